@@ -1,0 +1,1 @@
+"""What drives the engine and remembers its output: clocks, the sequencer and message logs."""

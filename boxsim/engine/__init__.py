@@ -1,0 +1,1 @@
+"""The trading rules, as a deterministic function from commands to events."""

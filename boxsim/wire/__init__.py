@@ -1,0 +1,1 @@
+"""Codecs for the wire formats. They take and return bytes, and do no I/O."""

@@ -1,0 +1,1 @@
+"""The High Speed Vendor Feed, protocol C7."""

@@ -1,0 +1,1 @@
+"""The HSVF publisher, on TCP and UDP."""
