@@ -1,0 +1,166 @@
+"""The shape of the config file. docs/configuration.md describes each key."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from ipaddress import IPv4Address
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from boxsim.model.instruments import EXPIRY_YEARS, ROOT_PATTERN, Series
+from boxsim.model.prices import TickTable, scaled
+
+MAX_CLASSES = 36**2 - 1
+"""The feed names a class's group in two characters."""
+
+Port = Annotated[int, Meta(ge=0, le=65_535)]
+Ticks = Annotated[int, Meta(ge=1, le=1_000_000)]
+
+
+class Section(Struct, frozen=True, forbid_unknown_fields=True):
+    pass
+
+
+class Network(Section, frozen=True):
+    host: str = "127.0.0.1"
+    fix_port: Port = 9878
+    hsvf_port: Port = 9880
+    retransmission_port: Port = 9881
+    opra_port: Port = 9882
+    http_port: Port = 9890
+
+    def __post_init__(self) -> None:
+        # An empty host would quietly mean every interface.
+        _match("host", self.host, "[A-Za-z0-9._:%-]{1,253}", "an IP address or a host name")
+        _unique("port", filter(None, self.ports().values()))
+
+    def ports(self) -> dict[str, int]:
+        return {
+            "fix": self.fix_port,
+            "hsvf": self.hsvf_port,
+            "retransmission": self.retransmission_port,
+            "opra": self.opra_port,
+            "http": self.http_port,
+        }
+
+
+class Fix(Section, frozen=True):
+    comp_id: str = "BOX"
+    strict: bool = False
+
+    def __post_init__(self) -> None:
+        _check_comp_id(self.comp_id)
+
+
+class Hsvf(Section, frozen=True):
+    improvement_orders: bool = True
+
+
+class Rules(Section, frozen=True):
+    auction_ms: Annotated[int, Meta(ge=1, le=99_990)] = 100
+    exposure_ms: Annotated[int, Meta(ge=0, le=1_000)] = 1_000
+    drill_through_ticks: Ticks = 3
+    expose_complex_on_entry: bool = False
+    auto_match_base: Literal["example", "rule"] = "example"
+
+
+class OptionClass(Section, frozen=True):
+    root: str
+    expiries: Annotated[tuple[date, ...], Meta(min_length=1)]
+    strikes: Annotated[tuple[Decimal, ...], Meta(min_length=1)]
+    ticks: TickTable = TickTable.PENNY
+
+    def __post_init__(self) -> None:
+        _match("root", self.root, ROOT_PATTERN, "1 to 6 capital letters or digits")
+        for expiry in self.expiries:
+            if expiry.year not in EXPIRY_YEARS:
+                raise ValueError(f"expiry {expiry} is not in the years 2000 to 2099")
+        _unique("expiry", self.expiries)
+        for strike in self.strikes:
+            _strike_mills(strike)
+        _unique("strike", self.strikes)
+
+    def series(self) -> Iterator[Series]:
+        """List every expiry and strike, as a call and a put."""
+        strikes_mills = sorted(map(_strike_mills, self.strikes))
+        for expiry in sorted(self.expiries):
+            for strike_mills in strikes_mills:
+                yield Series(self.root, expiry, True, strike_mills)
+                yield Series(self.root, expiry, False, strike_mills)
+
+
+class Participant(Section, frozen=True):
+    comp_id: str
+    firm: str
+    market_maker: bool = False
+    drill_through_ticks: dict[str, Ticks] = {}  # noqa: RUF012 (msgspec copies empty defaults)
+
+    def __post_init__(self) -> None:
+        _check_comp_id(self.comp_id)
+        _match("firm", self.firm, "[A-Za-z0-9]{1,4}", "1 to 4 letters or digits")
+
+
+class HsvfLine(Section, frozen=True):
+    name: str
+    content: Literal["top", "depth", "auctions"]
+    address: str
+
+    def __post_init__(self) -> None:
+        _match("name", self.name, "[A-Z0-9]{2}|[0-9]", "two capital letters or digits, as in 11")
+        parse_address(self.address)
+
+
+class Config(Section, frozen=True):
+    version: Literal[1] = 1
+    network: Network = Network()
+    fix: Fix = Fix()
+    hsvf: Hsvf = Hsvf()
+    rules: Rules = Rules()
+    classes: Annotated[tuple[OptionClass, ...], Meta(max_length=MAX_CLASSES)] = ()
+    participants: tuple[Participant, ...] = ()
+    hsvf_lines: tuple[HsvfLine, ...] = ()
+
+    def __post_init__(self) -> None:
+        _unique("classes: root", (each.root for each in self.classes))
+        _unique("participants: comp_id", (each.comp_id for each in self.participants))
+        _unique("hsvf_lines: name", (line.name for line in self.hsvf_lines))
+        _unique("hsvf_lines: address", (line.address for line in self.hsvf_lines))
+
+
+def parse_address(text: str) -> tuple[IPv4Address, int]:
+    host, _, port = text.partition(":")
+    try:
+        if 0 < int(port) <= 65_535:
+            return IPv4Address(host), int(port)
+    except ValueError:
+        pass
+    raise ValueError(f"address {text!r} should be an IPv4 address and port, as in 239.1.1.1:30011")
+
+
+def _strike_mills(strike: Decimal) -> int:
+    mills = scaled(strike, 3)
+    # The feed has seven digits for a strike, so only the smaller ones get a third decimal.
+    if mills is None or not 0 < mills < (10**7 if mills % 10 else 10**8):
+        raise ValueError(
+            f"strike {strike} should be from 0.001 to 99999.99, in at most 7 digits and 3 decimals"
+        )
+    return mills
+
+
+def _check_comp_id(comp_id: str) -> None:
+    _match("comp_id", comp_id, "[!-~]{1,32}", "1 to 32 ASCII characters without spaces")
+
+
+def _match(key: str, value: str, pattern: str, wanted: str) -> None:
+    if not re.fullmatch(pattern, value):
+        raise ValueError(f"{key} {value!r} should be {wanted}")
+
+
+def _unique(what: str, values: Iterable[object]) -> None:
+    seen = set()
+    for value in values:
+        if value in seen:
+            raise ValueError(f"{what} {value} is given twice")
+        seen.add(value)

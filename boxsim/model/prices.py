@@ -1,0 +1,43 @@
+"""Prices are whole cents everywhere inside the exchange, and never pass through a float."""
+
+from decimal import Decimal
+from enum import StrEnum
+
+MAX_PRICE_CENTS = 999_999
+"""What the feed's six price digits hold."""
+
+_TICK_BREAK_CENTS = 300
+_MAX_DIGITS = 18
+
+
+class TickTable(StrEnum):
+    """Rule 7050: a class's minimum increments, under $3.00 and from $3.00."""
+
+    NICKEL = "nickel"
+    PENNY = "penny"
+    ALL_PENNY = "all-penny"
+
+    def increment_cents(self, price_cents: int) -> int:
+        return _INCREMENTS_CENTS[self][price_cents >= _TICK_BREAK_CENTS]
+
+
+_INCREMENTS_CENTS = {
+    TickTable.NICKEL: (5, 10),
+    TickTable.PENNY: (1, 5),
+    TickTable.ALL_PENNY: (1, 1),
+}
+
+
+def scaled(number: Decimal, places: int) -> int | None:
+    """Return `number` times 10**places if that is a whole number of sane size. Never rounds."""
+    if not number:
+        return 0
+    if not number.is_finite() or abs(number.adjusted()) > _MAX_DIGITS:
+        return None
+    numerator, denominator = number.as_integer_ratio()
+    whole, fraction = divmod(numerator * 10**places, denominator)
+    return None if fraction else int(whole)
+
+
+def dollars(cents: int) -> str:
+    return f"{'-' if cents < 0 else ''}{abs(cents) // 100}.{abs(cents) % 100:02d}"

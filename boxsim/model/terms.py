@@ -1,0 +1,67 @@
+"""The words that describe an order."""
+
+from enum import IntEnum, StrEnum
+
+MAX_QUANTITY = 999_999
+"""The largest order, which the feed's instrument keys announce in six digits."""
+
+
+class Side(IntEnum):
+    """A side is a sign: for either side, the higher `side * price` is the more aggressive."""
+
+    BUY = 1
+    SELL = -1
+
+    @property
+    def opposite(self) -> "Side":
+        return _SIDES[-self]
+
+    def times(self, number: int) -> "Side":
+        """Return the side on which trading `number` of something (minus sells it) comes out."""
+        return self if number > 0 else _SIDES[-self]
+
+
+_SIDES = {1: Side.BUY, -1: Side.SELL}
+
+
+class Account(StrEnum):
+    """Whom an order is for. The values are BOX's account type codes."""
+
+    PUBLIC_CUSTOMER = "C"
+    BROKER_DEALER = "F"
+    MARKET_MAKER = "M"
+    PROFESSIONAL = "T"
+    BROKER_DEALER_AS_CUSTOMER = "W"
+    AWAY_MARKET_MAKER = "X"
+
+
+PROTECTED = frozenset(
+    {Account.PUBLIC_CUSTOMER, Account.BROKER_DEALER_AS_CUSTOMER, Account.AWAY_MARKET_MAKER}
+)
+"""Rule 7245(f)(3)(ii), (g)(4): Public Customers, and broker-dealers that are not Participants."""
+
+PROPRIETARY = frozenset({Account.BROKER_DEALER, Account.MARKET_MAKER})
+
+
+class OrderType(StrEnum):
+    LIMIT = "limit"
+    MARKET = "market"
+    BOX_TOP = "box-top"
+
+
+class Duration(StrEnum):
+    DAY = "day"
+    FILL_AND_KILL = "fill-and-kill"
+
+
+class Role(StrEnum):
+    """An order's part in an auction."""
+
+    NONE = "none"
+    AGENCY = "agency"
+    PRIMARY = "primary"
+    IMPROVEMENT = "improvement"
+
+
+AWAY_EXCHANGES = frozenset("ACDEGHIJMNPQSTUVWXZ")
+"""OPRA's participant codes, without BOX's own B."""
