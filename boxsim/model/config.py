@@ -7,7 +7,7 @@ from decimal import Decimal
 from ipaddress import IPv4Address
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, field
 
 from boxsim.model.instruments import EXPIRY_YEARS, ROOT_PATTERN, Series
 from boxsim.model.prices import TickTable, scaled
@@ -95,7 +95,7 @@ class Participant(Section, frozen=True):
     comp_id: str
     firm: str
     market_maker: bool = False
-    drill_through_ticks: dict[str, Ticks] = {}  # noqa: RUF012 (msgspec copies empty defaults)
+    drill_through_ticks: dict[str, Ticks] = {}
 
     def __post_init__(self) -> None:
         _check_comp_id(self.comp_id)
@@ -114,10 +114,10 @@ class HsvfLine(Section, frozen=True):
 
 class Config(Section, frozen=True):
     version: Literal[1] = 1
-    network: Network = Network()
-    fix: Fix = Fix()
-    hsvf: Hsvf = Hsvf()
-    rules: Rules = Rules()
+    network: Network = field(default_factory=Network)
+    fix: Fix = field(default_factory=Fix)
+    hsvf: Hsvf = field(default_factory=Hsvf)
+    rules: Rules = field(default_factory=Rules)
     classes: Annotated[tuple[OptionClass, ...], Meta(max_length=MAX_CLASSES)] = ()
     participants: tuple[Participant, ...] = ()
     hsvf_lines: tuple[HsvfLine, ...] = ()

@@ -5,6 +5,9 @@ from enum import IntEnum, StrEnum
 MAX_QUANTITY = 999_999
 """The largest order, which the feed's instrument keys announce in six digits."""
 
+ASSURED_PERCENT = 40
+"""Rule 7245(g)(1): the initiator's share of an auction, however many compete."""
+
 
 class Side(IntEnum):
     """A side is a sign: for either side, the higher `side * price` is the more aggressive."""

@@ -1,0 +1,192 @@
+"""Who gets an auction's agency order: Rule 7245(f)(3) and (g), and Rule 7150 alike.
+
+This is a pure function of the auction's terms and of the interest that stands against it at the
+end. It goes down the prices from the best to the primary's. At each:
+
+1. book interest;
+2. orders that rested before the broadcast, by time;
+3. at the primary's price, the protected orders that it yields to;
+4. at the primary's price, its entitlement;
+5. all other orders, by time, except that a broker-dealer waits for the protected ones;
+6. at the primary's price, the primary, for all that is left.
+
+An auto-match primary also matches the competing size at each price on the way to its own.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from boxsim.model.events import Basis
+from boxsim.model.terms import ASSURED_PERCENT, PROTECTED, Account, Side
+
+_SOLE_COMPETITOR_PERCENT = 50
+
+
+class Source(Enum):
+    BOOK_INTEREST = auto()
+    BEFORE_BROADCAST = auto()
+    DURING_AUCTION = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Competitor:
+    source: Source
+    price_cents: int
+    quantity: int
+    priority: int = 0
+    account: Account | None = None
+
+
+@dataclass(frozen=True)
+class Primary:
+    side: Side
+    account: Account
+    original_quantity: int
+    start_price_cents: int
+    price_cents: int
+    """The start price, unless a single-priced primary has been improved."""
+    priority: int
+    auto_match: bool
+    auto_match_limit_cents: int | None
+    surrender_quantity: int
+    base_is_balance: bool
+    """Follow the text of Rule 7245(g)(2) where it differs from the filing's Example 3."""
+
+
+class Award(NamedTuple):
+    competitor: Competitor | None
+    """Absent for the primary."""
+    price_cents: int
+    quantity: int
+    basis: Basis
+    explanation: str
+
+
+def allocate(primary: Primary, balance: int, competitors: Iterable[Competitor]) -> list[Award]:
+    """Share out `balance`, all of it, in the order in which the trades print."""
+    by_price: dict[int, list[Competitor]] = {primary.price_cents: []}
+    for competitor in sorted(competitors, key=lambda each: each.priority):
+        if primary.side * (competitor.price_cents - primary.price_cents) >= 0:
+            by_price.setdefault(competitor.price_cents, []).append(competitor)
+
+    pot = _Pot(balance)
+    # Rule 7245(g)(6): the most that the primary's privileges may bring it.
+    privilege = primary.original_quantity - primary.surrender_quantity
+    base = primary.original_quantity
+    for price_cents in sorted(by_price, key=lambda each: -primary.side * each):
+        level = by_price[price_cents]
+        competing = sum(each.quantity for each in level)
+        matching = _auto_matches(primary, price_cents)
+        match = min(competing, privilege) if matching else 0
+        if price_cents == primary.price_cents or (matching and competing + match >= pot.balance):
+            break
+        pot.give_ahead_of_primary(level)
+        pot.give_by_time(_from(Source.DURING_AUCTION, level))
+        if matching:
+            pot.give(None, price_cents, match, Basis.AUTO_MATCH, f"matches the {competing} here")
+            privilege -= match
+            base -= competing + match
+
+    if primary.auto_match:
+        rivals = len(level)
+        base = pot.balance if primary.base_is_balance else base
+    else:
+        rivals = sum(map(len, by_price.values()))
+    _share_final_price(pot, primary, price_cents, level, _entitlement(base, rivals, privilege))
+    return pot.awards
+
+
+def _share_final_price(
+    pot: "_Pot",
+    primary: Primary,
+    price_cents: int,
+    level: Sequence[Competitor],
+    entitlement: tuple[int, str],
+) -> None:
+    pot.give_ahead_of_primary(level)
+    others = []
+    for competitor in _from(Source.DURING_AUCTION, level):
+        if _yields_to(primary, competitor):
+            pot.fill(competitor, Basis.YIELDED_TO, "the initiator yields to this account")
+        else:
+            others.append(competitor)
+    if others:  # With nobody left to share with, the primary's two steps are one trade.
+        quantity, explanation = entitlement
+        basis = Basis.AUTO_MATCH if primary.auto_match else Basis.ENTITLEMENT
+        pot.give(None, price_cents, quantity, basis, explanation)
+        pot.give_by_time(others)
+    pot.give(None, price_cents, pot.balance, Basis.REMAINDER, "the initiator guarantees the rest")
+
+
+def _auto_matches(primary: Primary, price_cents: int) -> bool:
+    limit_cents = primary.auto_match_limit_cents
+    return primary.auto_match and (
+        limit_cents is None or primary.side * (limit_cents - price_cents) >= 0
+    )
+
+
+def _entitlement(base: int, rivals: int, privilege: int) -> tuple[int, str]:
+    """Rule 7245(g)(1), (g)(2): 40%, or 50% against one competitor. Rule 7245(g)(5): at least 1."""
+    percent = _SOLE_COMPETITOR_PERCENT if rivals == 1 else ASSURED_PERCENT
+    quantity = max(1, base * percent // 100)
+    explanation = f"{percent}% of {base}, {rivals} competitor{'s' * (rivals != 1)}"
+    if quantity > privilege:
+        return privilege, f"{explanation}, less what was surrendered"
+    return quantity, explanation
+
+
+def _yields_to(primary: Primary, competitor: Competitor) -> bool:
+    if competitor.account not in PROTECTED:
+        return False
+    if primary.account is Account.BROKER_DEALER:  # Rule 7245(g)(4)(i)
+        return True
+    if primary.account is not Account.MARKET_MAKER:
+        return False
+    at_start = competitor.price_cents == primary.start_price_cents
+    if primary.auto_match:  # Rule 7245(g)(4)(iii)
+        return not at_start
+    # Rule 7245(g)(4)(ii); and (iii), where it "matches" only the orders that were there first.
+    return at_start or competitor.priority < primary.priority
+
+
+def _from(source: Source, level: Sequence[Competitor]) -> list[Competitor]:
+    return [competitor for competitor in level if competitor.source is source]
+
+
+class _Pot:
+    """What is left of the agency order, and where the rest went."""
+
+    def __init__(self, balance: int) -> None:
+        self.balance = balance
+        self.awards: list[Award] = []
+
+    def give(
+        self, to: Competitor | None, price_cents: int, most: int, basis: Basis, explanation: str
+    ) -> None:
+        if quantity := min(most, self.balance):
+            self.balance -= quantity
+            self.awards.append(Award(to, price_cents, quantity, basis, explanation))
+
+    def fill(self, competitor: Competitor, basis: Basis, explanation: str) -> None:
+        self.give(competitor, competitor.price_cents, competitor.quantity, basis, explanation)
+
+    def give_ahead_of_primary(self, level: Sequence[Competitor]) -> None:
+        for competitor in _from(Source.BOOK_INTEREST, level):  # Rule 7245(f)(3)(i)
+            self.fill(competitor, Basis.BOOK_INTEREST, "book interest goes first at its price")
+        for competitor in _from(Source.BEFORE_BROADCAST, level):  # Rule 7245(f)(3)(ii), (g)(3)
+            self.fill(competitor, Basis.RESTED_FIRST, "rested before the broadcast")
+
+    def give_by_time(self, competitors: Sequence[Competitor]) -> None:
+        """Rule 7245(f)(3)(ii): a Participant broker-dealer waits for every protected order."""
+        last_protected = max(
+            (each.priority for each in competitors if each.account in PROTECTED), default=0
+        )
+
+        def turn(competitor: Competitor) -> tuple[int, bool]:
+            held_back = competitor.account is Account.BROKER_DEALER
+            return max(competitor.priority, last_protected * held_back), held_back
+
+        for competitor in sorted(competitors, key=turn):
+            self.fill(competitor, Basis.PRICE_TIME, "price, then time")

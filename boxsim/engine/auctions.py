@@ -1,0 +1,87 @@
+"""The life of a PIP or COPIP, from the broadcast to its end (Rules 7150(f), 7245(f))."""
+
+from collections.abc import Sequence
+from heapq import heappop, heappush
+
+from boxsim.engine.auction import Auction
+from boxsim.engine.auction_checks import rule
+from boxsim.engine.conclusion import execute_agency_order
+from boxsim.engine.ledger import Ledger
+from boxsim.engine.markets import Market, StrategyMarket
+from boxsim.model.config import Rules
+from boxsim.model.events import AuctionEnded, AuctionStarted
+from boxsim.model.reasons import Reason, RefusedError
+
+
+class Auctions:
+    def __init__(self, ledger: Ledger, rules: Rules) -> None:
+        self._ledger = ledger
+        self._rules = rules
+        self._running: dict[Market, Auction] = {}
+        self._copips_by_leg: dict[Market, list[Auction]] = {}
+        self._by_deadline: list[tuple[int, int, Auction]] = []
+
+    def on(self, market: Market) -> Auction | None:
+        return self._running.get(market)
+
+    def on_strategies_with(self, leg: Market) -> Sequence[Auction]:
+        return tuple(self._copips_by_leg.get(leg, ()))
+
+    def numbered(self, market: Market, number: int | None) -> Auction:
+        auction = self._running.get(market)
+        if auction is None or auction.number != number:
+            raise RefusedError(
+                Reason.AUCTION_NOT_RUNNING, f"auction {number} is not running on {market.symbol}"
+            )
+        return auction
+
+    def check_none_on(self, market: Market) -> None:
+        """IM-7150-3, IM-7245-3: one auction an instrument. A leg may have its own."""
+        if market in self._running:
+            cited = "IM-7245-3" if isinstance(market, StrategyMarket) else "IM-7150-3"
+            raise RefusedError(
+                Reason.AUCTION_RUNNING, f"an auction is already running on it ({cited})"
+            )
+
+    def next_to_end(self) -> Auction | None:
+        while self._by_deadline:
+            auction = self._by_deadline[0][2]
+            if self._running.get(auction.market) is auction:
+                return auction
+            heappop(self._by_deadline)
+        return None
+
+    def start(self, auction: Auction) -> None:
+        market = auction.market
+        market.auctions_held = auction.number
+        self._ledger.accept(auction.primary)
+        self._ledger.accept(auction.agency)
+        self._running[market] = auction
+        if isinstance(market, StrategyMarket):
+            for leg in market.legs:
+                self._copips_by_leg.setdefault(leg, []).append(auction)
+        heappush(self._by_deadline, (auction.ends_ns, auction.agency.order_id, auction))
+        self._ledger.events.append(
+            AuctionStarted(
+                market.symbol,
+                auction.number,
+                auction.agency.state(),
+                auction.primary.state(),
+                auction.start_price_cents,
+                self._rules.auction_ms,
+                auction.ends_ns,
+            )
+        )
+
+    def conclude(self, auction: Auction, early: bool) -> None:
+        market = auction.market
+        del self._running[market]
+        if isinstance(market, StrategyMarket):
+            for leg in market.legs:
+                self._copips_by_leg[leg].remove(auction)
+        execute_agency_order(self._ledger, auction, self._rules.auto_match_base == "rule")
+        for order in (auction.primary, *auction.improvements):
+            if order.leaves:
+                text = f"unfilled at the end of the auction ({rule(market, '(f)(3)')})"
+                self._ledger.cancel(order, Reason.AUCTION_ENDED, text)
+        self._ledger.events.append(AuctionEnded(market.symbol, auction.number, early))

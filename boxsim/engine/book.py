@@ -1,0 +1,82 @@
+"""One side of a price/time book (Rules 7130, 7240(b)(3)(i)), for a series or a strategy."""
+
+from bisect import bisect_left, insort
+from collections import OrderedDict
+from collections.abc import Iterator
+
+from boxsim.engine.orders import Order
+from boxsim.model.events import DEPTH_LEVELS, Level
+from boxsim.model.terms import Account, Side
+
+
+class PriceLevel:
+    __slots__ = ("orders", "totals")
+
+    def __init__(self, price_cents: int) -> None:
+        # A plain dict finds its first key in linear time once its front has been deleted.
+        self.orders: OrderedDict[Order, None] = OrderedDict()
+        self.totals = Level(price_cents, 0, 0, 0, 0)
+
+    def first(self) -> Order:
+        return next(iter(self.orders))
+
+    def count(self, order: Order, quantity: int, orders: int) -> None:
+        old = self.totals
+        customer = order.account is Account.PUBLIC_CUSTOMER
+        self.totals = Level(
+            old.price_cents,
+            old.quantity + quantity,
+            old.orders + orders,
+            old.customer_quantity + quantity * customer,
+            old.customer_orders + orders * customer,
+        )
+
+
+class BookSide:
+    __slots__ = ("_levels", "_ranks", "_side")
+
+    def __init__(self, side: Side) -> None:
+        self._side = side
+        # A rank is side * price, so the best is last on either side, where it is cheap to remove.
+        self._ranks: list[int] = []
+        self._levels: dict[int, PriceLevel] = {}
+
+    def __iter__(self) -> Iterator[PriceLevel]:
+        """Go through the levels, best first."""
+        return map(self._levels.__getitem__, reversed(self._ranks))
+
+    def best_cents(self) -> int | None:
+        return self._side * self._ranks[-1] if self._ranks else None
+
+    def first(self) -> Order | None:
+        return self._levels[self._ranks[-1]].first() if self._ranks else None
+
+    def at(self, price_cents: int) -> PriceLevel:
+        return self._levels[self._side * price_cents]
+
+    def depth(self) -> tuple[Level, ...]:
+        return tuple([self._levels[rank].totals for rank in self._ranks[: -DEPTH_LEVELS - 1 : -1]])
+
+    def add(self, order: Order) -> None:
+        rank = self._side * order.limit_cents
+        if (level := self._levels.get(rank)) is None:
+            level = self._levels[rank] = PriceLevel(order.limit_cents)
+            insort(self._ranks, rank)
+        level.orders[order] = None
+        level.count(order, order.leaves, 1)
+        order.resting = True
+
+    def shrink(self, order: Order, quantity: int) -> None:
+        """Account for an order that is about to lose `quantity`, and keeps its place."""
+        self.at(order.limit_cents).count(order, -quantity, 0)
+
+    def remove(self, order: Order) -> None:
+        rank = self._side * order.limit_cents
+        level = self._levels[rank]
+        del level.orders[order]
+        order.resting = False
+        if level.orders:
+            level.count(order, -order.leaves, -1)
+        else:
+            del self._levels[rank]
+            del self._ranks[bisect_left(self._ranks, rank)]

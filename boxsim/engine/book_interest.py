@@ -1,0 +1,88 @@
+"""BOX Book Interest (Rule 7245(a)(3)): the legs' resting orders, seen as whole strategies.
+
+`side` is always the side of the interest itself. Bids for A+B come from bids on A and on B; bids
+for A-B come from bids on A and offers on B.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from boxsim.engine.bands import Band
+from boxsim.engine.book import BookSide, PriceLevel
+from boxsim.engine.markets import Market, StrategyMarket
+from boxsim.engine.orders import Order
+from boxsim.model.terms import Side
+
+Excluded = Callable[[Order], bool]
+"""Picks out resting orders that may not trade."""
+
+
+class Interest(NamedTuple):
+    price_cents: int
+    quantity: int
+    leg_prices_cents: tuple[int, ...]
+
+    def is_within(self, bands: Sequence[Band]) -> bool:
+        return all(map(Band.holds, bands, self.leg_prices_cents))
+
+
+def best_interest(market: Market, side: Side, excluded: Excluded | None = None) -> Interest | None:
+    """Return the units that the legs' best prices make, whatever the away markets show.
+
+    Rule 7240(b)(2)(ii): there are none while a leg's best price has less than its ratio.
+    """
+    if not isinstance(market, StrategyMarket):
+        return None
+    prices_cents, units = [], []
+    for leg, ratio in zip(market.legs, market.ratios, strict=True):
+        level = next(iter(leg.books[side.times(ratio)]), None)
+        if level is None or (quantity := _quantity(level, excluded)) < abs(ratio):
+            return None
+        prices_cents.append(level.totals.price_cents)
+        units.append(quantity // abs(ratio))
+    return _interest(market, prices_cents, min(units))
+
+
+def executable_interest(
+    market: Market, side: Side, excluded: Excluded | None = None
+) -> Interest | None:
+    """Return the best interest if every leg of it is also at the NBBO."""
+    interest = best_interest(market, side, excluded)
+    return interest if interest and interest.is_within(market.leg_bands()) else None
+
+
+def interest_levels(market: Market, side: Side, excluded: Excluded) -> Iterator[Interest]:
+    """Go down all the interest, passing over what is excluded or too small for a unit."""
+    if not isinstance(market, StrategyMarket):
+        return
+    ladders = [
+        unit_levels(leg.books[side.times(ratio)], ratio, excluded)
+        for leg, ratio in zip(market.legs, market.ratios, strict=True)
+    ]
+    prices_cents, units = [0] * len(ladders), [0] * len(ladders)
+    while True:
+        for leg, ladder in enumerate(ladders):
+            if not units[leg]:
+                prices_cents[leg], units[leg] = next(ladder, (0, 0))
+        if not (quantity := min(units)):
+            return
+        yield _interest(market, prices_cents, quantity)
+        units = [each - quantity for each in units]
+
+
+def unit_levels(book: BookSide, ratio: int, excluded: Excluded) -> Iterator[tuple[int, int]]:
+    """Give each price at which one leg can supply whole units, and how many."""
+    for level in book:
+        if units := _quantity(level, excluded) // abs(ratio):
+            yield level.totals.price_cents, units
+
+
+def _quantity(level: PriceLevel, excluded: Excluded | None) -> int:
+    if excluded is None:
+        return level.totals.quantity
+    return sum(order.leaves for order in level.orders if not excluded(order))
+
+
+def _interest(market: Market, prices_cents: list[int], quantity: int) -> Interest:
+    net_cents = sum(map(int.__mul__, market.ratios, prices_cents))
+    return Interest(net_cents, quantity, tuple(prices_cents))
