@@ -1,0 +1,35 @@
+"""Wakes the sequencer when the engine's next deadline comes on the real clock."""
+
+import asyncio
+
+from boxsim.core.sequencer import Sequencer, Step
+from boxsim.model.times import MILLISECOND_NS
+
+
+class Alarm:
+    """A sequencer listener. Waking is only a prompt: the sequencer reads the clock for itself."""
+
+    def __init__(self, sequencer: Sequencer) -> None:
+        self._sequencer = sequencer
+        self._deadline_ns: int | None = None
+        self._timer: asyncio.TimerHandle | None = None
+
+    def on_step(self, step: Step) -> None:
+        pass
+
+    def flush(self) -> None:
+        deadline_ns = self._sequencer.next_deadline_ns()
+        if deadline_ns == self._deadline_ns:
+            return
+        if self._timer:
+            self._timer.cancel()
+        self._deadline_ns, self._timer = deadline_ns, None
+        if deadline_ns is not None:
+            # libuv counts whole milliseconds from a time that it caches, so it can wake early.
+            wait_ms = -((self._sequencer.now_ns() - deadline_ns) // MILLISECOND_NS)
+            self._timer = asyncio.get_running_loop().call_later(wait_ms / 1_000, self._ring)
+
+    def _ring(self) -> None:
+        self._deadline_ns = None
+        self._sequencer.meet_deadlines()
+        self.flush()

@@ -1,0 +1,88 @@
+"""The only caller of the engine.
+
+Each command gets a number and a strictly increasing timestamp, and every deadline that has come is
+met first. So a response stamped after an auction's end is late, in whatever order the event loop
+ran its callbacks.
+
+Work comes in batches, usually one socket read. Listeners see each step at once and buffer what
+they have to say; whoever began the batch ends it with `flush`, and each socket is written once.
+"""
+
+from typing import NamedTuple, Protocol
+
+from boxsim.core.clock import Clock, ManualClock
+from boxsim.engine.engine import Engine
+from boxsim.model.commands import Command, PassTime, StartAuction
+from boxsim.model.config import Config
+from boxsim.model.events import Event
+
+_PASS_TIME = PassTime()
+
+
+class Step(NamedTuple):
+    number: int
+    time_ns: int
+    command: Command
+    events: list[Event]
+
+
+class Listener(Protocol):
+    def on_step(self, step: Step) -> None:
+        """Take note of a step. It must not submit a command before it returns."""
+
+    def flush(self) -> None:
+        """Write out what the batch produced."""
+
+
+class Sequencer:
+    def __init__(self, config: Config, clock: Clock) -> None:
+        self.clock = clock
+        self._engine = Engine(config)
+        self._listeners: list[Listener] = []
+        self._steps = 0
+        self._last_ns = 0
+
+    def add_listener(self, listener: Listener) -> None:
+        self._listeners.append(listener)
+
+    def now_ns(self) -> int:
+        return max(self.clock.now_ns(), self._last_ns)
+
+    def next_deadline_ns(self) -> int | None:
+        return self._engine.next_deadline()
+
+    def submit(self, command: Command) -> list[Event]:
+        events = self._apply(command, self.meet_deadlines())
+        if isinstance(command, StartAuction):
+            # Rule 7245(f)(1): the time runs from the broadcast, so that cannot wait for the batch.
+            self.flush()
+        return events
+
+    def meet_deadlines(self) -> int:
+        """Let all that is due happen, and return the timestamp for the next command."""
+        while True:
+            now_ns = max(self.clock.now_ns(), self._last_ns + 1)
+            deadline_ns = self._engine.next_deadline()
+            if deadline_ns is None or deadline_ns > now_ns:
+                return now_ns
+            self._apply(_PASS_TIME, max(deadline_ns, self._last_ns + 1))
+            self.flush()
+
+    def advance(self, duration_ns: int) -> None:
+        """Move the manual clock on, and let all that falls due happen at its own time."""
+        assert isinstance(self.clock, ManualClock), "only the manual clock can be moved"
+        # From the last timestamp, which may be a few nanoseconds ahead of a clock that stood still.
+        self.clock.set(self.now_ns() + duration_ns)
+        self.meet_deadlines()
+
+    def flush(self) -> None:
+        for listener in self._listeners:
+            listener.flush()
+
+    def _apply(self, command: Command, now_ns: int) -> list[Event]:
+        self._steps += 1
+        self._last_ns = now_ns
+        step = Step(self._steps, now_ns, command, self._engine.apply(command, now_ns))
+        for listener in self._listeners:
+            listener.on_step(step)
+        return step.events

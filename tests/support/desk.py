@@ -1,0 +1,197 @@
+"""Drives the engine through the sequencer, in a trader's words.
+
+Orders go by the names that the test gives them. A mirrored desk sells where the test buys, and
+reflects every leg price about $3.00, on the way in and on the way out. So one test body checks
+both sides of the market.
+"""
+
+from datetime import date
+
+from boxsim.core.clock import ManualClock
+from boxsim.core.sequencer import Sequencer
+from boxsim.model import commands, events
+from boxsim.model.instruments import Leg
+from boxsim.model.terms import Account, Duration, OrderType, Side
+from tests.support.market import A, B, cents, config
+
+BUY, SELL = Side.BUY, Side.SELL
+A_PLUS_B = (Leg(A, 1), Leg(B, 1))
+_MIRROR_CENTS = 600
+
+
+class Desk:
+    def __init__(self, mirrored=False, **rules):
+        self.mirrored = mirrored
+        self.sequencer = Sequencer(config(rules=rules), ManualClock(date(2030, 1, 2)))
+        self.sequencer.add_listener(self)
+        self.events = []
+        self._orders = {}  # name: (firm, instrument, terms)
+        self._names = {}
+        self._legs = {}
+        self._books = {}
+
+    # What traders do. Each returns the refusal, if there is one.
+
+    def order(
+        self, name, side, quantity, instrument, price=None, *,
+        firm="MM1", account=None, kind=None, duration="day", auction=None,
+    ):  # fmt: skip
+        terms = commands.OrderTerms(
+            quantity,
+            self._price(cents(price), instrument),
+            _account(account, firm),
+            OrderType(kind or ("limit" if price else "market")),
+            Duration(duration),
+        )
+        command = commands.NewOrder(firm, name, instrument, self._side(side), terms, auction)
+        refusal = self._submit(command)
+        self._orders[name] = (firm, instrument, terms)
+        return refusal
+
+    def buy(self, name, *args, **options):
+        return self.order(name, BUY, *args, **options)
+
+    def sell(self, name, *args, **options):
+        return self.order(name, SELL, *args, **options)
+
+    def replace(self, name, quantity, price, firm=None, account=None):
+        owner, instrument, old = self._orders[name]
+        price_cents = self._price(cents(price), instrument)
+        terms = commands.OrderTerms(quantity, price_cents, Account(account or old.account))
+        return self._submit(commands.ReplaceOrder(firm or owner, name, self._id(name), terms))
+
+    def cancel(self, name, firm=None):
+        return self._submit(commands.CancelOrder(firm or self._orders[name][0], self._id(name)))
+
+    def away(self, series, bid=None, ask=None, exchange="C"):
+        sides = [
+            commands.AwaySide(self._price(cents(price), series), 10) if price else None
+            for price in (bid, ask)
+        ]
+        if self.mirrored:
+            sides.reverse()
+        return self._submit(commands.SetAwayQuote(series, exchange, *sides))
+
+    def auction(
+        self, quantity, instrument, price, *,
+        firm="FIRM1", account=None, agency="C", auto_match=False, limit=None, surrender=0,
+    ):  # fmt: skip
+        """Start an auction in which "agency" sells and "primary" buys."""
+        command = commands.StartAuction(
+            firm, instrument, self._side(BUY), quantity, self._price(cents(price), instrument),
+            "primary", _account(account, firm), "agency", Account(agency),
+            auto_match or limit is not None, self._price(cents(limit), instrument), surrender,
+        )  # fmt: skip
+        refusal = self._submit(command)
+        if not refusal:
+            self._auction = command
+            self._number = self.of_type(events.AuctionStarted)[-1].auction
+            terms = commands.OrderTerms(quantity, None, command.primary_account)
+            self._orders["primary"] = self._orders["agency"] = (firm, instrument, terms)
+        return refusal
+
+    def improve(self, name, quantity, price, firm="MM2", **options):
+        options.setdefault("auction", self._number)
+        return self.buy(name, quantity, self._auction.instrument, price, firm=firm, **options)
+
+    def improve_primary(self, price, quantity=None, firm=None):
+        start = self._auction
+        return self._submit(
+            commands.ImprovePrimary(
+                firm or start.participant,
+                "primary",
+                start.instrument,
+                self._number,
+                start.side,
+                quantity or start.quantity,
+                self._price(cents(price), start.instrument),
+            )
+        )
+
+    def wait(self, ms=100):
+        self.sequencer.advance(ms * 1_000_000)
+
+    # What they see.
+
+    def of_type(self, kind):
+        return [event for event in self.events if isinstance(event, kind)]
+
+    def trades(self):
+        """Return (taker, maker, quantity, price) for each trade. Book interest is "book"."""
+        return [
+            (
+                self._names[trade.taker.order_id],
+                self._names[trade.maker.order_id] if trade.maker else "book",
+                trade.quantity,
+                self._shown(trade.price_cents, trade.symbol),
+            )
+            for trade in self.of_type(events.Traded)
+        ]
+
+    def allocation(self):
+        """Return (with whom, quantity, price) for each of the agency order's trades."""
+        return [trade[1:] for trade in self.trades() if trade[0] == "agency"]
+
+    def leg_trades(self):
+        """Return (series, resting order, quantity, price) for each leg of each strategy trade."""
+        return [
+            (
+                leg.series,
+                leg.resting and self._names[leg.resting.order_id],
+                leg.quantity,
+                self._shown(leg.price_cents, leg.series),
+            )
+            for trade in self.of_type(events.Traded)
+            for leg in trade.legs
+        ]
+
+    def cancellations(self):
+        return [(e.order.client_id, e.reason.value) for e in self.of_type(events.OrderCancelled)]
+
+    def book(self, instrument):
+        """Return the bids and the offers as last published, each a list of (quantity, price)."""
+        symbol = next((s for s, legs in self._legs.items() if legs == instrument), instrument)
+        sides = [
+            [(level.quantity, self._shown(level.price_cents, symbol)) for level in levels]
+            for levels in self._books.get(symbol, ((), ()))
+        ]
+        return tuple(reversed(sides) if self.mirrored else sides)
+
+    # The sequencer's listener.
+
+    def on_step(self, step):
+        self.events += step.events
+        for event in step.events:
+            if isinstance(event, events.OrderAccepted):
+                self._names[event.order.order_id] = event.order.client_id
+            elif isinstance(event, events.StrategyListed):
+                self._legs[event.symbol] = event.legs
+            elif isinstance(event, events.BookChanged):
+                self._books[event.symbol] = (event.bids, event.asks)
+
+    def flush(self):
+        pass
+
+    def _submit(self, command):
+        happened = self.sequencer.submit(command)
+        return happened[0] if happened and isinstance(happened[0], events.Rejected) else None
+
+    def _id(self, name):
+        return max(order_id for order_id, each in self._names.items() if each == name)
+
+    def _side(self, side):
+        return side.opposite if self.mirrored else side
+
+    def _price(self, price_cents, instrument):
+        if price_cents is None or not self.mirrored:
+            return price_cents
+        legs = self._legs.get(instrument, instrument)
+        weight = 1 if isinstance(legs, str) else sum(leg.ratio for leg in legs)
+        return weight * _MIRROR_CENTS - price_cents
+
+    def _shown(self, price_cents, symbol):
+        return f"{self._price(price_cents, symbol) / 100:.2f}"
+
+
+def _account(account, firm):
+    return Account(account or ("M" if firm.startswith("MM") else "F"))
