@@ -1,0 +1,23 @@
+import pytest
+
+from tests.support.desk import Desk
+from tests.support.market import A, B
+
+
+@pytest.fixture(params=[False, True], ids=["as-written", "mirrored"])
+def mirrored(request):
+    return request.param
+
+
+@pytest.fixture
+def desk(mirrored):
+    return Desk(mirrored)
+
+
+@pytest.fixture
+def legs(desk):
+    """A is 1.00 by 1.04 and B is 1.00 by 1.06, so A+B is 2.00 by 2.10, ten on each side."""
+    desk.buy("A bid", 10, A, "1.00")
+    desk.sell("A offer", 10, A, "1.04")
+    desk.buy("B bid", 10, B, "1.00")
+    desk.sell("B offer", 10, B, "1.06")
