@@ -1,0 +1,177 @@
+"""Reads a frame into fields and repeating groups, and checks them against the dictionary.
+
+A message that breaks the dictionary still comes back, with its first fault and its header, because
+the session must count it and answer it.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from boxsim.wire.fix import dictionary
+from boxsim.wire.fix.dictionary import HEADER, Form, Layout, RejectReason
+from boxsim.wire.fix.framing import SOH
+from boxsim.wire.fix.tags import Tag, label
+
+Fields = dict[int, str]
+
+_TAGS = {str(tag): int(tag) for tag in (*dictionary.STANDARD_TAGS, *Tag)}
+_FRAME_TAGS = (Tag.BeginString, Tag.BodyLength, Tag.CheckSum)
+_LAYOUTS = dictionary.SESSION_MESSAGES | dictionary.APPLICATION_MESSAGES
+
+
+class FaultError(Exception):
+    """What a session-level Reject says. FIX 4.2 has no reason code for the order of tags."""
+
+    def __init__(self, reason: RejectReason | None, tag: int | None, text: str) -> None:
+        super().__init__(text)
+        self.reason = reason
+        self.tag = tag
+        self.text = text
+
+
+@dataclass(slots=True)
+class Message:
+    begin_string: str
+    msg_type: str
+    fields: Fields = field(default_factory=dict)
+    groups: dict[int, list[Fields]] = field(default_factory=dict)
+    fault: FaultError | None = None
+
+    @property
+    def sequence(self) -> int | None:
+        text = self.fields.get(Tag.MsgSeqNum, "")
+        return int(text) if dictionary.COUNT.accepts(text) else None
+
+
+def parse(frame: bytes, strict: bool) -> Message:
+    """Parse what the framer found. With `strict`, refuse standard tags that BOX does not list."""
+    begin, _, *pairs, _, _ = frame.decode("latin-1").split(SOH)
+    message = Message(begin.removeprefix("8="), pairs[0].removeprefix("35="))
+    try:
+        if layout := _LAYOUTS.get(message.msg_type):
+            _read(message, pairs, layout, strict)
+        elif message.msg_type in dictionary.DEFINED_MESSAGE_TYPES:
+            _read(message, _header_pairs(pairs), Layout(), strict)
+        else:
+            text = f"MsgType(35) {message.msg_type} is not a FIX 4.2 message"
+            raise FaultError(RejectReason.INVALID_MSG_TYPE, Tag.MsgType, text)
+    except FaultError as fault:
+        message.fault = fault
+        for pair in _header_pairs(pairs):
+            tag, _, value = pair.partition("=")
+            message.fields.setdefault(int(tag), value)
+    return message
+
+
+def missing(tag: int) -> FaultError:
+    return FaultError(RejectReason.REQUIRED_TAG_MISSING, tag, f"{label(tag)} not found")
+
+
+def _header_pairs(pairs: list[str]) -> list[str]:
+    return [pair for pair in pairs if _TAGS.get(pair.partition("=")[0]) in HEADER.tags]
+
+
+def _read(message: Message, pairs: list[str], layout: Layout, strict: bool) -> None:
+    is_session = message.msg_type in dictionary.SESSION_MESSAGES
+    forms = dictionary.FORMS if is_session else dictionary.APPLICATION_FORMS
+    fields = message.fields
+    group: Layout | None = None
+    entries: list[Fields] = []
+    in_body = False
+    for tag, value in _tagged(pairs):
+        if group and tag in group.tags and _joins_group(tag, entries, group, layout):
+            entries[-1][tag] = _checked(tag, value, forms)
+            continue
+        if tag in layout.tags:
+            in_body = True
+        elif tag not in HEADER.tags:
+            _check_ignorable(tag, is_session, strict)
+            continue
+        elif in_body and tag not in fields:
+            raise FaultError(None, tag, f"{label(tag)} belongs in the header, before the body")
+        if tag in fields:
+            raise FaultError(None, tag, f"{label(tag)} appears more than once")
+        fields[tag] = _checked(tag, value, forms)
+        if group := layout.groups.get(tag):
+            entries = message.groups[tag] = []
+
+    _require(HEADER.required, fields)
+    _require(layout.required, fields)
+    for tag, entries in message.groups.items():
+        _check_group(tag, int(fields[tag]), entries, layout)
+    if Tag.SecurityType in fields:
+        _check_instrument(fields)
+
+
+def _tagged(pairs: list[str]) -> Iterator[tuple[int, str]]:
+    remaining = iter(pairs)
+    data_tag, data_length = None, 0
+    for pair in remaining:
+        text, _, value = pair.partition("=")
+        if (tag := _TAGS.get(text)) is None:
+            number = int(text) if text.isascii() and text.isdigit() and len(text) < 10 else None
+            raise FaultError(RejectReason.INVALID_TAG, number, f"tag {text[:20]} is not defined")
+        if text == data_tag:
+            while len(value) < data_length and (more := next(remaining, None)) is not None:
+                value += SOH + more
+        elif text in dictionary.DATA_TAGS and dictionary.COUNT.accepts(value):
+            data_tag, data_length = dictionary.DATA_TAGS[text], int(value)
+        if not value:
+            raise FaultError(RejectReason.EMPTY_VALUE, tag, f"{label(tag)} has no value")
+        yield tag, value
+
+
+def _checked(tag: int, value: str, forms: Mapping[int, Form]) -> str:
+    if (form := forms.get(tag)) and not form.accepts(value):
+        raise FaultError(form.reason, tag, f"{label(tag)} should be {form.wanted}, not {value}")
+    return value
+
+
+def _joins_group(tag: int, entries: list[Fields], group: Layout, layout: Layout) -> bool:
+    delimiter = group.required[0]
+    if tag == delimiter:
+        entries.append({})
+    elif not entries or tag in entries[-1]:
+        if entries and tag in layout.tags:  # The message's own field, after the group.
+            return False
+        text = f"{label(tag)} is out of order: each entry starts with {label(delimiter)}"
+        raise FaultError(None, tag, text)
+    return True
+
+
+def _check_ignorable(tag: int, is_session: bool, strict: bool) -> None:
+    if tag in _FRAME_TAGS:
+        raise FaultError(None, tag, f"{label(tag)} appears more than once")
+    if is_session:
+        ignorable = tag in dictionary.STANDARD_SESSION_TAGS
+    else:
+        ignorable = not strict and tag in dictionary.STANDARD_TAGS
+    if not ignorable:
+        text = f"{label(tag)} is not defined for this message"
+        raise FaultError(RejectReason.TAG_NOT_FOR_THIS_MESSAGE, tag, text)
+
+
+def _require(tags: tuple[Tag, ...], fields: Fields) -> None:
+    for tag in tags:
+        if tag not in fields:
+            raise missing(tag)
+
+
+def _check_group(tag: int, count: int, entries: list[Fields], layout: Layout) -> None:
+    if count != len(entries):
+        text = f"{label(tag)} is {count}, but the group has {len(entries)}"
+        raise FaultError(RejectReason.INCORRECT_VALUE, tag, text)
+    if not count:
+        raise FaultError(RejectReason.INCORRECT_VALUE, tag, f"{label(tag)} should be 1 or more")
+    for entry in entries:
+        _require(layout.groups[tag].required, entry)
+
+
+def _check_instrument(fields: Fields) -> None:
+    """An instrument is a series, a strategy's symbol or a strategy's legs."""
+    is_series = fields[Tag.SecurityType] == "OPT"
+    if Tag.NoLegs not in fields:
+        _require(dictionary.SERIES_TAGS if is_series else (Tag.Symbol,), fields)
+    elif is_series:
+        text = "SecurityType(167) should be MLEG with NoLegs(555)"
+        raise FaultError(RejectReason.INCORRECT_VALUE, Tag.SecurityType, text)

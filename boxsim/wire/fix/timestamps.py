@@ -1,0 +1,41 @@
+"""FIX's UTCTimestamp. We read 0, 3, 6 or 9 fractional digits, and write 3."""
+
+import re
+from datetime import UTC, datetime
+from functools import lru_cache
+
+from boxsim.model.times import MILLISECOND_NS, SECOND_NS
+
+_SECONDS = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)", re.ASCII)
+_FRACTION = re.compile(r"(\.(\d{3}){1,3})?", re.ASCII)
+_SECONDS_LENGTH = len("YYYYMMDD-HH:MM:SS")
+
+
+def format_timestamp(time_ns: int) -> str:
+    seconds, rest_ns = divmod(time_ns, SECOND_NS)
+    return f"{_format_seconds(seconds)}.{rest_ns // MILLISECOND_NS:03d}"
+
+
+def parse_timestamp(text: str) -> int | None:
+    """Return the time in nanoseconds, or None if this is no timestamp."""
+    seconds, fraction = _parse_seconds(text[:_SECONDS_LENGTH]), text[_SECONDS_LENGTH:]
+    if seconds is None or not _FRACTION.fullmatch(fraction):
+        return None
+    return seconds * SECOND_NS + int(fraction[1:].ljust(9, "0"))
+
+
+@lru_cache(maxsize=8)
+def _format_seconds(seconds: int) -> str:
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y%m%d-%H:%M:%S}"
+
+
+@lru_cache(maxsize=64)
+def _parse_seconds(text: str) -> int | None:
+    if not (match := _SECONDS.fullmatch(text)):
+        return None
+    year, month, day, hour, minute, second = map(int, match.groups())
+    try:
+        # The second is added afterwards, because FIX allows a leap second and datetime does not.
+        return int(datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()) + second
+    except ValueError:
+        return None
