@@ -6,9 +6,11 @@ process.
 """
 
 from array import array
+from functools import cached_property
 from itertools import accumulate, pairwise
 from os import SEEK_END
 from tempfile import TemporaryFile
+from typing import IO
 
 _OFFSET_BYTES = array("Q").itemsize
 _KEPT_IN_MEMORY = 1_024
@@ -16,11 +18,19 @@ _KEPT_IN_MEMORY = 1_024
 
 class MessageLog:
     def __init__(self) -> None:
-        self._data = TemporaryFile()  # noqa: SIM115 (closed by `close`)
-        self._index = TemporaryFile()  # noqa: SIM115
-        self._index.write(bytes(_OFFSET_BYTES))
         self._filed = 0
         self._recent: list[bytes] = []
+
+    # Opened when first needed: most sessions never say enough, and descriptors are few.
+    @cached_property
+    def _data(self) -> IO[bytes]:
+        return TemporaryFile()
+
+    @cached_property
+    def _index(self) -> IO[bytes]:
+        index = TemporaryFile()  # noqa: SIM115 (closed by `close`)
+        index.write(bytes(_OFFSET_BYTES))
+        return index
 
     def __len__(self) -> int:
         return self._filed + len(self._recent)
@@ -45,8 +55,9 @@ class MessageLog:
         return [data[begin - base : end - base] for begin, end in pairwise(offsets)] + recent
 
     def close(self) -> None:
-        self._data.close()
-        self._index.close()
+        if self._filed:
+            self._data.close()
+            self._index.close()
 
     def _file(self, messages: list[bytes]) -> None:
         size = self._data.seek(0, SEEK_END)

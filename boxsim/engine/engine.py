@@ -126,6 +126,7 @@ class Engine:
         order = self._changeable_order(command.participant, command.order_id)
         if order.role is Role.IMPROVEMENT:
             self._auctions.numbered(order.market, order.auction).improvements.remove(order)
+        order.client_id = command.client_id or order.client_id
         self._ledger.cancel(order, Reason.REQUESTED, "cancelled on request")
 
     def _start_auction(self, command: StartAuction) -> None:

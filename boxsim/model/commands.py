@@ -46,6 +46,7 @@ class ReplaceOrder(Command, frozen=True):
 class CancelOrder(Command, frozen=True):
     participant: str
     order_id: int
+    client_id: str | None = None
 
 
 class StartAuction(Command, frozen=True):

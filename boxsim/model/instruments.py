@@ -35,10 +35,6 @@ class Series(Struct, frozen=True):
     def symbol(self) -> str:
         return f"{self.root}{self.expiry:%y%m%d}{'PC'[self.is_call]}{self.strike_mills:08d}"
 
-    @property
-    def padded_symbol(self) -> str:
-        return self.root.ljust(6) + self.symbol[len(self.root) :]
-
     @classmethod
     def parse(cls, symbol: str) -> "Series":
         """Read an OSI symbol, with or without padding."""

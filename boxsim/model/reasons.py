@@ -4,7 +4,11 @@ from enum import StrEnum
 
 
 class Reason(StrEnum):
-    # Refusals
+    # Refusals by a gateway
+    DUPLICATE_ID = "duplicate-id"
+    INVALID_FIELD = "invalid-field"
+    UNSUPPORTED = "unsupported"
+    # Refusals by the engine
     UNKNOWN_PARTICIPANT = "unknown-participant"
     UNKNOWN_INSTRUMENT = "unknown-instrument"
     INVALID_STRATEGY = "invalid-strategy"

@@ -1,0 +1,52 @@
+"""The writing half of a connection whose output is read from a message log."""
+
+import asyncio
+from typing import cast
+
+import structlog
+
+log = structlog.get_logger()
+
+
+class PacedProtocol(asyncio.Protocol):
+    """Takes output only while the socket has room, a piece for each turn of the loop.
+
+    So a peer that stops reading costs no memory, and a long replay delays nobody.
+    """
+
+    def __init__(self) -> None:
+        self.loop = asyncio.get_running_loop()
+        self._has_room = True
+        self._next_turn: asyncio.Handle | None = None
+
+    def has_output(self) -> bool:
+        raise NotImplementedError
+
+    def write_piece(self) -> None:
+        raise NotImplementedError
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self.transport = cast(asyncio.Transport, transport)
+        host, port, *_ = transport.get_extra_info("peername") or ("unknown", 0)
+        self.log = log.bind(peer=f"{host}:{port}")
+
+    def pause_writing(self) -> None:
+        self._has_room = False
+
+    def resume_writing(self) -> None:
+        self._has_room = True
+        self._flush_next_turn()
+
+    def can_write(self) -> bool:
+        return self._has_room and not self.transport.is_closing()
+
+    def flush(self) -> None:
+        if self.has_output() and self.can_write():
+            self.write_piece()
+            if self.has_output():
+                self._flush_next_turn()
+
+    def _flush_next_turn(self) -> None:
+        if self._next_turn:
+            self._next_turn.cancel()
+        self._next_turn = self.loop.call_soon(self.flush)

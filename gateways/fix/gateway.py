@@ -1,0 +1,75 @@
+"""The FIX gateway: a session for each participant, and the connections that carry them."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from functools import partial
+
+import structlog
+
+from boxsim.core.message_log import MessageLog
+from boxsim.core.sequencer import Sequencer, Step
+from boxsim.model.config import Config
+from boxsim.model.times import SECOND_NS
+from gateways.fix.connection import Connection
+from gateways.fix.order_entry import OrderEntry
+from gateways.fix.reports import Reporter
+from gateways.fix.session import LOGOUT_WAIT_NS, Session
+from gateways.fix.tickets import Blotter
+
+log = structlog.get_logger()
+
+
+class FixGateway:
+    """A sequencer listener."""
+
+    def __init__(
+        self, config: Config, sequencer: Sequencer, real_time_ns: Callable[[], int] = time.time_ns
+    ) -> None:
+        self._config = config.fix
+        self._sequencer = sequencer
+        self._real_time_ns = real_time_ns
+        blotter = Blotter()
+        self._reporter = Reporter(blotter, real_time_ns)
+        order_entry = OrderEntry(sequencer, blotter, self._reporter, real_time_ns)
+        self.sessions = {
+            each.comp_id: Session(
+                each.comp_id,
+                config.fix,
+                MessageLog,
+                order_entry.handle,
+                partial(_warn, each.comp_id),
+            )
+            for each in config.participants
+        }
+        self._connections: dict[Connection, None] = {}
+
+    def accept(self) -> Connection:
+        return Connection(
+            self._config,
+            self.sessions,
+            self._connections,
+            self._sequencer.flush,
+            self._real_time_ns,
+        )
+
+    def on_step(self, step: Step) -> None:
+        self._reporter.on_step(step)
+
+    def flush(self) -> None:
+        for connection in list(self._connections):
+            connection.flush()
+
+    async def stop(self) -> None:
+        """Log every client out, and give each a moment to answer."""
+        text = "the exchange is shutting down"
+        waiting = [connection.log_out(text) for connection in list(self._connections)]
+        if waiting:
+            await asyncio.wait(waiting, timeout=LOGOUT_WAIT_NS / SECOND_NS)
+        for session in self.sessions.values():
+            session.disconnect()
+            session.outbox.close()
+
+
+def _warn(comp_id: str, text: str) -> None:
+    log.warning("FIX session", comp_id=comp_id, problem=text)

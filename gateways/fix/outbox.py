@@ -1,0 +1,107 @@
+"""One session's outgoing messages: numbered, stored, and read back for sending or resending.
+
+Every message goes into the store, and the connection takes from there when its socket has room.
+What it still owes is only a few ranges of numbers, so a client that stops reading costs no memory,
+and a long resend is served a piece at a time.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from boxsim.wire.fix.dictionary import SESSION_MESSAGES
+from boxsim.wire.fix.framing import SOH, frame
+from boxsim.wire.fix.timestamps import format_timestamp
+
+MESSAGES_PER_WRITE = 1_024
+
+
+class Store(Protocol):
+    def __len__(self) -> int: ...
+    def append(self, message: bytes) -> None: ...
+    def read(self, start: int, stop: int) -> list[bytes]: ...
+    def close(self) -> None: ...
+
+
+@dataclass(slots=True)
+class _Span:
+    first: int
+    last: int
+    resend: bool = False
+    gap_from: int | None = None
+    """Where the run of session messages that this resend is passing over began."""
+
+
+class Outbox:
+    def __init__(self, sender: str, target: str, new_store: Callable[[], Store]) -> None:
+        self._ids = f"49={sender}\x0156={target}\x01"
+        self._new_store = new_store
+        self._store = new_store()
+        self.last_sequence = 0
+        self.owed: deque[_Span] = deque()
+
+    def add(self, msg_type: str, body: str, now_ns: int, transmit: bool) -> None:
+        """Number and store a message. If it is not transmitted, it waits for a ResendRequest."""
+        sequence = self.last_sequence = self.last_sequence + 1
+        self._store.append(frame(self._header(msg_type, sequence, now_ns) + body))
+        if not transmit:
+            return
+        if self.owed and not self.owed[-1].resend and self.owed[-1].last == sequence - 1:
+            self.owed[-1].last = sequence
+        else:
+            self.owed.append(_Span(sequence, sequence))
+
+    def resend(self, first: int, last: int) -> None:
+        self.owed.append(_Span(first, last, resend=True))
+
+    def take(self, now_ns: int) -> bytes:
+        """Return the next piece of what is owed."""
+        frames: list[bytes] = []
+        room = MESSAGES_PER_WRITE
+        while self.owed and room:
+            span = self.owed[0]
+            stored = self._store.read(span.first - 1, min(span.last, span.first - 1 + room))
+            frames += self._again(span, stored, now_ns) if span.resend else stored
+            room -= len(stored)
+            span.first += len(stored)
+            if span.first > span.last:
+                self.owed.popleft()
+        return b"".join(frames)
+
+    def reset(self) -> None:
+        self.close()
+        self._store = self._new_store()
+        self.last_sequence = 0
+        self.owed.clear()
+
+    def close(self) -> None:
+        self._store.close()
+
+    def _again(self, span: _Span, stored: list[bytes], now_ns: int) -> list[bytes]:
+        """Mark application messages as possible duplicates, and gap-fill the others."""
+        frames = []
+        for sequence, message in enumerate(stored, span.first):
+            _, _, kind, _, _, _, sent, rest = message.decode("latin-1").split(SOH, 7)
+            msg_type = kind.removeprefix("35=")
+            if msg_type in SESSION_MESSAGES:
+                span.gap_from = span.gap_from or sequence
+                if sequence == span.last:
+                    frames.append(self._gap_fill(span.gap_from, sequence + 1, now_ns))
+                continue
+            if span.gap_from:
+                frames.append(self._gap_fill(span.gap_from, sequence, now_ns))
+                span.gap_from = None
+            header = self._header(msg_type, sequence, now_ns)
+            body = rest[: -len("10=000|")]
+            frames.append(frame(f"{header}43=Y\x01122={sent.removeprefix('52=')}\x01{body}"))
+        return frames
+
+    def _gap_fill(self, sequence: int, next_sequence: int, now_ns: int) -> bytes:
+        return frame(
+            f"{self._header('4', sequence, now_ns)}43=Y\x01122={format_timestamp(now_ns)}\x01"
+            f"123=Y\x0136={next_sequence}\x01"
+        )
+
+    def _header(self, msg_type: str, sequence: int, now_ns: int) -> str:
+        return f"35={msg_type}\x01{self._ids}34={sequence}\x0152={format_timestamp(now_ns)}\x01"

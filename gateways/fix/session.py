@@ -1,0 +1,317 @@
+"""The acceptor's side of a FIX 4.2 session, with no I/O and no clock.
+
+A session outlives its connections, and so do its sequence numbers. Its owner passes in messages
+with the time, asks `deadline_ns` when to call `on_timer`, writes what `take_output` returns, and
+hangs up when it `is_finished`.
+
+    DISCONNECTED --Logon--> ACTIVE --we send Logout--> LOGGING_OUT
+          ^                   |                             |
+          |          their Logout, a fatal          their Logout, or
+          |            fault, or silence                time runs out
+          |                   v                             |
+          +--disconnect-- CLOSING <-------------------------+
+
+Messages are handled strictly in sequence. One that comes early is held, and a ResendRequest asks
+for those before it. A ResendRequest or Logout that comes early is also acted on at once, so that
+two sides with a gap each do not wait for one another.
+"""
+
+from collections.abc import Callable
+from enum import Enum, auto
+
+from boxsim.model.config import Fix
+from boxsim.model.times import SECOND_NS
+from boxsim.wire.fix.dictionary import RejectReason
+from boxsim.wire.fix.framing import BEGIN_STRING, text_field
+from boxsim.wire.fix.parsing import FaultError, Message, missing
+from boxsim.wire.fix.tags import Tag
+from boxsim.wire.fix.timestamps import parse_timestamp
+from gateways.fix.outbox import Outbox, Store
+
+SENDING_TIME_TOLERANCE_S = 120
+LOGOUT_WAIT_NS = 2 * SECOND_NS
+RESEND_PATIENCE_NS = 10 * SECOND_NS
+"""A gap that stays open this long is asked for again: the resend may have been garbled too."""
+MAX_HELD_MESSAGES = 1_000
+MAX_OWED_RANGES = 200
+_STRICT_LEAST_HEARTBEAT_S = 30
+
+
+class State(Enum):
+    DISCONNECTED = auto()
+    ACTIVE = auto()
+    LOGGING_OUT = auto()
+    CLOSING = auto()
+
+
+class _FatalError(Exception):
+    """Ends the connection with a Logout, after a Reject if there is a fault to name."""
+
+    def __init__(self, text: str, fault: FaultError | None = None) -> None:
+        super().__init__(text)
+        self.text = text
+        self.fault = fault
+
+
+class Session:
+    def __init__(
+        self,
+        comp_id: str,
+        config: Fix,
+        new_store: Callable[[], Store],
+        deliver: Callable[["Session", Message], None],
+        warn: Callable[[str], None],
+    ) -> None:
+        self.comp_id = comp_id
+        self.state = State.DISCONNECTED
+        self.outbox = Outbox(config.comp_id, comp_id, new_store)
+        self._config = config
+        self._deliver = deliver
+        self._warn = warn
+        self._expected = 1
+        self._held: dict[int, Message | None] = {}
+        """Messages that came early. None stands for one that has already been acted on."""
+        self._requested_through = self._progress_ns = 0
+        self._heartbeat_ns = 0
+        self._now_ns = self._sent_ns = self._received_ns = self._give_up_ns = 0
+        self._test_request_sent = False
+        self._handlers: dict[str, Callable[[Message], None]] = {
+            "0": lambda _: None,
+            "1": self._on_test_request,
+            "2": self._on_resend_request,
+            "3": self._on_reject,
+            "4": self._on_sequence_reset,
+            "5": self._on_logout,
+            "A": self._on_second_logon,
+        }
+
+    def receive(self, message: Message, now_ns: int) -> None:
+        """Take the next message. The first on a connection must be a Logon for this session."""
+        if self.state is State.CLOSING:
+            return
+        self._now_ns = self._received_ns = now_ns
+        self._test_request_sent = False
+        try:
+            sequence = self._check_header(message)
+            resets = message.msg_type == "A" and message.fields.get(Tag.ResetSeqNumFlag) == "Y"
+            if self.state is State.DISCONNECTED or resets:
+                self._log_on(message, sequence, resets)
+            elif message.msg_type == "4" and message.fields.get(Tag.GapFillFlag) != "Y":
+                self._handle(message)  # A reset, unlike a gap fill, ignores its own number.
+            else:
+                self._sequence(message, sequence)
+            self._release_held()
+        except _FatalError as fatal:
+            if fatal.fault and self.state is not State.DISCONNECTED:
+                self._reject(message, fatal.fault)
+                if message.sequence == self._expected:
+                    self._expected += 1
+            self._hang_up(fatal.text)
+
+    def send(self, msg_type: str, body: str, now_ns: int) -> None:
+        """Send a message, or keep it for resending if the client is not there to take it."""
+        transmit = self.state is State.ACTIVE
+        self.outbox.add(msg_type, body, now_ns, transmit)
+        if transmit:
+            self._sent_ns = now_ns
+
+    def log_out(self, text: str, now_ns: int) -> None:
+        if self.state is State.ACTIVE:
+            self.send("5", text_field(text), now_ns)
+            self.state, self._give_up_ns = State.LOGGING_OUT, now_ns + LOGOUT_WAIT_NS
+
+    def deadline_ns(self) -> int | None:
+        if self.state in (State.LOGGING_OUT, State.CLOSING):
+            return self._give_up_ns
+        if self.state is State.DISCONNECTED or not self._heartbeat_ns:
+            return None
+        return min(self._sent_ns + self._heartbeat_ns, self._silence_ends_ns())
+
+    def on_timer(self, now_ns: int) -> None:
+        deadline_ns = self.deadline_ns()
+        if deadline_ns is None or now_ns < deadline_ns:
+            return
+        self._now_ns = now_ns
+        if self.state is not State.ACTIVE:
+            self.state = State.CLOSING
+            self.outbox.owed.clear()
+        elif now_ns < self._silence_ends_ns():
+            self._say("0", "")
+        elif self._test_request_sent:
+            self._hang_up("no answer to a TestRequest: send a Heartbeat every HeartBtInt(108)")
+        else:
+            self._test_request_sent = True
+            self._say("1", f"112=TEST{self.outbox.last_sequence + 1}\x01")
+
+    def take_output(self, now_ns: int) -> bytes:
+        return self.outbox.take(now_ns)
+
+    def is_logged_on(self) -> bool:
+        return self.state is State.ACTIVE
+
+    def is_finished(self) -> bool:
+        return self.state is State.CLOSING and not self.outbox.owed
+
+    def disconnect(self) -> None:
+        self.state = State.DISCONNECTED
+        self.outbox.owed.clear()
+        self._forget_gap()
+
+    def _check_header(self, message: Message) -> int:
+        if message.begin_string != BEGIN_STRING:
+            raise _FatalError(f"BeginString(8) should be {BEGIN_STRING}")
+        if (sequence := message.sequence) is None:
+            raise _FatalError("MsgSeqNum(34) not found, or not a number")
+        fields = message.fields
+        for tag, comp_id in (
+            (Tag.SenderCompID, self.comp_id),
+            (Tag.TargetCompID, self._config.comp_id),
+        ):
+            if (fields.get(tag) or comp_id) != comp_id:
+                text = f"{tag.name}({tag}) should be {comp_id}"
+                raise _FatalError(text, FaultError(RejectReason.COMP_ID, tag, text))
+        sent_ns = parse_timestamp(fields.get(Tag.SendingTime, ""))
+        if sent_ns is None:
+            return sequence  # The parser has found the fault.
+        if abs(sent_ns - self._now_ns) > SENDING_TIME_TOLERANCE_S * SECOND_NS:
+            text = f"SendingTime(52) should be UTC, within {SENDING_TIME_TOLERANCE_S} s of now"
+            raise _FatalError(text, FaultError(RejectReason.SENDING_TIME, Tag.SendingTime, text))
+        if fields.get(Tag.PossDupFlag) == "Y" and message.msg_type != "4" and not message.fault:
+            if Tag.OrigSendingTime not in fields:
+                message.fault = missing(Tag.OrigSendingTime)
+            elif (parse_timestamp(fields[Tag.OrigSendingTime]) or 0) > sent_ns:
+                text = "OrigSendingTime(122) is later than SendingTime(52)"
+                fault = FaultError(RejectReason.SENDING_TIME, Tag.OrigSendingTime, text)
+                raise _FatalError(text, fault)
+        return sequence
+
+    def _log_on(self, message: Message, sequence: int, resets: bool) -> None:
+        if message.fault:
+            raise _FatalError(message.fault.text)
+        heartbeat_s = int(message.fields[Tag.HeartBtInt])
+        if self._config.strict and 0 < heartbeat_s < _STRICT_LEAST_HEARTBEAT_S:
+            raise _FatalError(
+                f"HeartBtInt(108) should be 0 or at least {_STRICT_LEAST_HEARTBEAT_S}"
+            )
+        if resets:
+            if sequence != 1:
+                raise _FatalError("MsgSeqNum(34) should be 1 with ResetSeqNumFlag(141)=Y")
+            self.outbox.reset()
+            self._expected = 1
+            self._forget_gap()
+        elif sequence < self._expected:
+            raise _FatalError(f"{self._too_low(sequence)}; 141=Y resets")
+        self.state = State.ACTIVE
+        self._heartbeat_ns = heartbeat_s * SECOND_NS
+        self._say("A", f"98=0\x01108={heartbeat_s}\x01" + "141=Y\x01" * resets)
+        self._held[sequence] = None
+
+    def _sequence(self, message: Message, sequence: int) -> None:
+        if sequence == self._expected:
+            self._expected += 1
+            self._progress_ns = self._now_ns
+            self._handle(message)
+        elif sequence > self._expected:
+            urgent = message.msg_type in ("2", "5") and not message.fault
+            # One that does not fit is not lost: it is asked for again.
+            if len(self._held) < MAX_HELD_MESSAGES:
+                self._held.setdefault(sequence, None if urgent else message)
+            if urgent:
+                self._handle(message)
+        elif message.fields.get(Tag.PossDupFlag) != "Y":
+            raise _FatalError(self._too_low(sequence))
+        elif message.fault and message.fault.tag == Tag.OrigSendingTime:
+            self._reject(message, message.fault)
+
+    def _release_held(self) -> None:
+        while self._expected in self._held and self.state is not State.CLOSING:
+            message = self._held.pop(self._expected)
+            self._expected += 1
+            if message:
+                self._handle(message)
+        stalled = self._now_ns - self._progress_ns >= RESEND_PATIENCE_NS
+        if self._held and (self._expected > self._requested_through or stalled):
+            self._requested_through, self._progress_ns = min(self._held) - 1, self._now_ns
+            self._warn(f"gap: expected MsgSeqNum {self._expected}, received {min(self._held)}")
+            self._say("2", f"7={self._expected}\x0116=0\x01")
+
+    def _handle(self, message: Message) -> None:
+        try:
+            if message.fault:
+                raise message.fault
+            if handler := self._handlers.get(message.msg_type):
+                handler(message)
+            else:
+                self._deliver(self, message)
+        except FaultError as fault:
+            self._reject(message, fault)
+
+    def _on_test_request(self, message: Message) -> None:
+        self._say("0", f"112={message.fields[Tag.TestReqID]}\x01")
+
+    def _on_resend_request(self, message: Message) -> None:
+        first, last = int(message.fields[Tag.BeginSeqNo]), int(message.fields[Tag.EndSeqNo])
+        newest = self.outbox.last_sequence
+        if not 1 <= first <= newest:
+            text = f"BeginSeqNo(7) should be from 1 to {newest}, the last sent"
+            raise FaultError(RejectReason.INCORRECT_VALUE, Tag.BeginSeqNo, text)
+        if 0 < last < first:
+            text = "EndSeqNo(16) should be 0, or at least BeginSeqNo(7)"
+            raise FaultError(RejectReason.INCORRECT_VALUE, Tag.EndSeqNo, text)
+        if len(self.outbox.owed) >= MAX_OWED_RANGES:
+            raise _FatalError("too many ResendRequests are waiting to be read")
+        self.outbox.resend(first, min(last or newest, newest))
+
+    def _on_reject(self, message: Message) -> None:
+        sequence, text = message.fields[Tag.RefSeqNum], message.fields.get(Tag.Text, "")
+        self._warn(f"the client rejected our message {sequence}: {text}")
+
+    def _on_sequence_reset(self, message: Message) -> None:
+        new_sequence = int(message.fields[Tag.NewSeqNo])
+        if new_sequence < self._expected:
+            text = f"NewSeqNo(36) should be at least {self._expected}"
+            raise FaultError(RejectReason.INCORRECT_VALUE, Tag.NewSeqNo, text)
+        self._expected = new_sequence
+        self._held = {at: each for at, each in self._held.items() if at >= new_sequence}
+
+    def _on_logout(self, _: Message) -> None:
+        self._say("5", "")
+        self._close()
+
+    def _on_second_logon(self, _: Message) -> None:
+        raise _FatalError("a second Logon needs ResetSeqNumFlag(141)=Y")
+
+    def _reject(self, message: Message, fault: FaultError) -> None:
+        self._warn(f"rejected message {message.sequence}: {fault.text}")
+        body = f"45={message.sequence}\x01"
+        if fault.tag is not None:
+            body += f"371={fault.tag}\x01"
+        if message.msg_type:
+            body += f"372={message.msg_type}\x01"
+        if fault.reason is not None:
+            body += f"373={fault.reason}\x01"
+        self._say("3", body + text_field(fault.text))
+
+    def _hang_up(self, text: str) -> None:
+        self._warn(f"logged out: {text}")
+        self.outbox.add("5", text_field(text), self._now_ns, transmit=True)
+        self._close()
+
+    def _close(self) -> None:
+        self.state, self._give_up_ns = State.CLOSING, self._now_ns + LOGOUT_WAIT_NS
+
+    def _say(self, msg_type: str, body: str) -> None:
+        """Send a session message. It means nothing later, so none is kept for an absent client."""
+        if self.state is State.ACTIVE:
+            self.send(msg_type, body, self._now_ns)
+
+    def _forget_gap(self) -> None:
+        self._held.clear()
+        self._requested_through = 0
+
+    def _silence_ends_ns(self) -> int:
+        """Allow a fifth more than the interval for transmission, before and after a TestRequest."""
+        return self._received_ns + self._heartbeat_ns * 6 // 5 * (1 + self._test_request_sent)
+
+    def _too_low(self, sequence: int) -> str:
+        return f"MsgSeqNum too low, expecting {self._expected} but received {sequence}"

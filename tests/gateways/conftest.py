@@ -1,0 +1,21 @@
+from contextlib import closing
+
+import pytest
+
+from tests.support.fix import Venue
+
+
+@pytest.fixture
+def venue():
+    with closing(Venue()) as venue:
+        yield venue
+
+
+@pytest.fixture
+def client(venue):
+    return venue.log_on("FIRM1")
+
+
+@pytest.fixture
+def other(venue):
+    return venue.log_on("FIRM2")
