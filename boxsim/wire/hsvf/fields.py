@@ -1,0 +1,145 @@
+"""HSVF's field types. Each knows its width, and how to write and read its value."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from boxsim.model.instruments import EXPIRY_YEARS, Series
+
+Price = int | Decimal | str | None
+"""Whole cents; or a Decimal, which keeps its own places; or a code such as `000OUV0`; or absent.
+
+Prices are read back as any of these but cents, so a record is written again to the same bytes.
+"""
+
+_MULTIPLIERS: dict[str, int] = {letter: 10**power for power, letter in enumerate("CDEFGHIJ", 2)}
+_PRICE_CODE = re.compile("000OUV0|0000T[0-9]{2}")
+_NO_PRICE = "0000000"
+
+
+class Field(NamedTuple):
+    name: str
+    """Empty for a filler."""
+    width: int
+    write: Callable[[Any], str]
+    read: Callable[[str], Any]
+    default: object = None
+
+
+class Repeat(NamedTuple):
+    """A count, then that many entries. Its value, under the count's name, is a list of them."""
+
+    counter: Field
+    fields: tuple[Field, ...]
+
+
+def text(name: str, width: int = 1, default: str = "") -> Field:
+    return Field(name, width, lambda value: value.ljust(width), str.rstrip, default)
+
+
+def number(name: str, width: int) -> Field:
+    return Field(name, width, lambda value: str(value).zfill(width), _read_number, 0)
+
+
+def digits(name: str, width: int) -> Field:
+    """A time or a duration, kept as the digits that were sent."""
+    return text(name, width, "0" * width)
+
+
+def blank(width: int = 1) -> Field:
+    return text("", width)
+
+
+def zeros(width: int) -> Field:
+    return digits("", width)
+
+
+def size(name: str, width: int) -> Field:
+    """When too large, the last character is a multiplier, rounding down."""
+
+    def write(value: int) -> str:
+        if value < 10**width:
+            return str(value).zfill(width)
+        for letter, multiplier in _MULTIPLIERS.items():
+            if value // multiplier < 10 ** (width - 1):
+                return f"{value // multiplier:0{width - 1}d}{letter}"
+        return "9" * (width - 1) + "J"
+
+    def read(raw: str) -> int:
+        if multiplier := _MULTIPLIERS.get(raw[-1]):
+            return _read_number(raw[:-1]) * multiplier
+        return _read_number(raw)
+
+    return Field(name, width, write, read, 0)
+
+
+def px(name: str) -> Field:
+    return Field(name, 7, _write_px, _read_px)
+
+
+def spx(name: str) -> Field:
+    return Field(name, 8, _write_spx, _read_spx)
+
+
+def month_code(month: int, is_call: bool) -> str:
+    return chr(ord("A" if is_call else "M") + month - 1)
+
+
+def _read_number(raw: str) -> int:
+    if not raw.isdigit():
+        raise ValueError("not a number")
+    return int(raw)
+
+
+def _write_px(price: Price) -> str:
+    if isinstance(price, int):
+        return f"{price:06d}2"
+    if isinstance(price, Decimal):
+        places = -int(price.as_tuple().exponent)
+        return f"{int(price.scaleb(places)):06d}{places}"
+    return price or _NO_PRICE
+
+
+def _read_px(raw: str) -> Price:
+    if _PRICE_CODE.fullmatch(raw):
+        return raw
+    if raw == _NO_PRICE:
+        return None
+    return Decimal(_read_number(raw[:6])).scaleb(-_read_number(raw[6]))
+
+
+def _write_spx(price: Price) -> str:
+    if isinstance(price, int | Decimal) and price < 0:
+        return "-" + _write_px(-price)
+    return "+" + _write_px(price)
+
+
+def _read_spx(raw: str) -> Price:
+    if raw[0] not in "+-":
+        raise ValueError("no sign")
+    price = _read_px(raw[1:])
+    return -price if raw[0] == "-" and isinstance(price, Decimal) else price
+
+
+@lru_cache(maxsize=16_384)
+def _write_series(symbol: str) -> str:
+    series = Series.parse(symbol)
+    mills, expiry = series.strike_mills, series.expiry
+    strike = f"{mills:07d}3" if mills % 10 else f"{mills // 10:07d}2"
+    return f"{series.root:<6}{month_code(expiry.month, series.is_call)} {strike}{expiry:%y%d}"
+
+
+def _read_series(raw: str) -> str:
+    is_put, month = divmod(ord(raw[6]) - ord("A"), 12)
+    mills, rest = divmod(_read_number(raw[8:15]) * 1_000, 10 ** _read_number(raw[15]))
+    if is_put not in (0, 1) or rest:
+        raise ValueError("no such month code or strike")
+    expiry = date(EXPIRY_YEARS.start + _read_number(raw[16:18]), month + 1, _read_number(raw[18:]))
+    return Series(raw[:6].rstrip(), expiry, not is_put, mills).symbol
+
+
+SERIES = Field("series", 20, _write_series, _read_series)
+"""Its value is the OSI symbol."""
