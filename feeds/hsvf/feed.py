@@ -1,0 +1,42 @@
+"""The HSVF: one history of records, and the TCP subscribers and UDP lines that read it."""
+
+from boxsim.core.clock import Clock
+from boxsim.core.sequencer import Step
+from boxsim.model.config import Config, HsvfLine
+from feeds.hsvf.history import History
+from feeds.hsvf.publisher import Publisher
+from feeds.hsvf.tcp import Subscriber
+from feeds.hsvf.udp import Line
+
+
+class Feed:
+    """A sequencer listener."""
+
+    def __init__(self, config: Config, clock: Clock) -> None:
+        self.history = History()
+        self._clock = clock
+        self._publisher = Publisher(config, self.history)
+        self._subscribers: set[Subscriber] = set()
+        self._lines: list[Line] = []
+
+    def accept(self) -> Subscriber:
+        return Subscriber(self.history, self._clock, self._subscribers)
+
+    def open_line(self, config: HsvfLine, interface: str) -> None:
+        self._lines.append(Line(config, interface, self.history, self._clock))
+
+    def on_step(self, step: Step) -> None:
+        self._publisher.on_step(step)
+
+    def flush(self) -> None:
+        for line in self._lines:
+            line.flush()
+        for subscriber in self._subscribers:
+            subscriber.flush()
+
+    def close(self) -> None:
+        for line in self._lines:
+            line.close()
+        for subscriber in list(self._subscribers):
+            subscriber.close()
+        self.history.log.close()

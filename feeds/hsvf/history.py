@@ -1,0 +1,97 @@
+"""The day's records, stored once, and each reader's numbered view of them.
+
+A reader takes some kinds of record, and numbers them from 1 with no gaps. So a record's number
+depends on who reads it, and is not stored: a cursor counts as it goes. To let a cursor start in
+the middle, the history notes how many of each kind came before every thousandth record.
+"""
+
+from bisect import bisect_right
+from enum import IntEnum
+from typing import NamedTuple
+
+from boxsim.core.message_log import MessageLog
+
+_CHECKPOINT_EVERY = 1_024
+_ROOT_BYTES = 6
+
+
+class Topic(IntEnum):
+    REFERENCE = 0
+    """Keys and summaries."""
+    STATUS = 1
+    TRADES = 2
+    TOP = 3
+    DEPTH = 4
+    AUCTIONS = 5
+
+
+class View(NamedTuple):
+    topics: frozenset[Topic]
+    strategies: bool = True
+
+
+class Entry(NamedTuple):
+    sequence: int
+    root: bytes
+    """The record's class, padded with blanks. All blanks if it concerns every class."""
+    encoded: bytes
+
+
+def padded_root(root: str) -> bytes:
+    return root.ljust(_ROOT_BYTES).encode("ascii")
+
+
+def _kind(topic: Topic, is_strategy: bool) -> int:
+    return 2 * topic + is_strategy
+
+
+class History:
+    def __init__(self) -> None:
+        self.log = MessageLog()
+        self.counts = [0] * 2 * len(Topic)
+        self.checkpoints = [tuple(self.counts)]
+
+    def append(self, topic: Topic, is_strategy: bool, root: str, encoded: bytes) -> None:
+        kind = _kind(topic, is_strategy)
+        self.log.append(b"%c%b%b" % (kind, padded_root(root), encoded))
+        self.counts[kind] += 1
+        if len(self.log) % _CHECKPOINT_EVERY == 0:
+            self.checkpoints.append(tuple(self.counts))
+
+
+class Cursor:
+    def __init__(self, history: History, view: View, after: int) -> None:
+        """Start after the view's record of that number, or with the next if there is none yet."""
+        self._log = history.log
+        self._kinds = frozenset(
+            _kind(topic, is_strategy)
+            for topic in view.topics
+            for is_strategy in {False, view.strategies}
+        )
+        self.sequence = min(after, self._count(history.counts))
+        """The number of the last record passed."""
+        checkpoint = bisect_right(history.checkpoints, self.sequence, key=self._count) - 1
+        self._position = checkpoint * _CHECKPOINT_EVERY
+        to_pass = self.sequence - self._count(history.checkpoints[checkpoint])
+        for stored in self._log.read(self._position, self._position + _CHECKPOINT_EVERY):
+            if not to_pass:
+                break
+            to_pass -= stored[0] in self._kinds
+            self._position += 1
+
+    def is_behind(self) -> bool:
+        return self._position < len(self._log)
+
+    def read(self) -> list[Entry]:
+        """Go on by a bounded step, which may hold no record of this view."""
+        entries = []
+        for stored in self._log.read(self._position, self._position + _CHECKPOINT_EVERY):
+            self._position += 1
+            if stored[0] in self._kinds:
+                self.sequence += 1
+                root, encoded = stored[1 : 1 + _ROOT_BYTES], stored[1 + _ROOT_BYTES :]
+                entries.append(Entry(self.sequence, root, encoded))
+        return entries
+
+    def _count(self, counts: list[int] | tuple[int, ...]) -> int:
+        return sum(counts[kind] for kind in self._kinds)

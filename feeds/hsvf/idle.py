@@ -1,0 +1,37 @@
+"""Sends V on a line that has gone quiet."""
+
+import asyncio
+from collections.abc import Callable
+
+from boxsim.core.clock import Clock
+from boxsim.wire.hsvf.codec import encode, frame
+from feeds.hsvf.history import Cursor
+from feeds.hsvf.times import hhmmss
+
+
+class IdleTimer:
+    """Silence is measured in real time, whichever clock the market is on."""
+
+    def __init__(
+        self, silence_s: float, cursor: Cursor, clock: Clock, send: Callable[[bytes], None]
+    ) -> None:
+        self._silence_s = silence_s
+        self._cursor = cursor
+        self._clock = clock
+        self._send = send
+        self._loop = asyncio.get_running_loop()
+        self.note_traffic()
+        self._timer = self._loop.call_later(silence_s, self._ring)
+
+    def note_traffic(self) -> None:
+        self._due_s = self._loop.time() + self._silence_s
+
+    def cancel(self) -> None:
+        self._timer.cancel()
+
+    def _ring(self) -> None:
+        if self._loop.time() >= self._due_s:
+            self.note_traffic()
+            idle = encode("V", {"time": hhmmss(self._clock.now_ns())})
+            self._send(frame(self._cursor.sequence, idle))
+        self._timer = self._loop.call_later(max(0.001, self._due_s - self._loop.time()), self._ring)

@@ -1,0 +1,71 @@
+"""The fields that introduce an instrument: its keys (J, JS) and its first summary (N, NS)."""
+
+from collections.abc import Iterable
+from itertools import count
+from string import ascii_uppercase, digits
+
+from boxsim.model.config import OptionClass
+from boxsim.model.events import StrategyListed
+from boxsim.model.instruments import Series
+from boxsim.model.prices import MAX_PRICE_CENTS, TickTable
+from boxsim.model.terms import MAX_QUANTITY
+from boxsim.wire.hsvf.fields import month_code
+
+_NICKEL_TABLE = "0000T12"
+_BASE_36 = digits + ascii_uppercase
+
+
+class Keys:
+    """Gives each class a group, and each of its instruments a number within it."""
+
+    def __init__(self, classes: Iterable[OptionClass]) -> None:
+        self.groups = {each.root: _code(number, 2) for number, each in enumerate(classes, 1)}
+        self._numbers = {root: count(1) for root in self.groups}
+
+    def of_series(self, series: Series, ticks: TickTable) -> dict[str, object]:
+        """Return the fields of both J and N."""
+        least_cents = ticks.increment_cents(0)
+        return self._common(series.root, series.symbol) | {
+            "series": series.symbol,
+            "currency": "USD",
+            "max_price": MAX_PRICE_CENTS - MAX_PRICE_CENTS % ticks.increment_cents(MAX_PRICE_CENTS),
+            "min_price": least_cents,
+            "tick": _NICKEL_TABLE if ticks is TickTable.NICKEL else least_cents,
+            "style": "A",
+            "flow": "OE",
+            "option_marker": "U",
+            "underlying": series.root,
+        }
+
+    def of_strategy(self, strategy: StrategyListed) -> dict[str, object]:
+        """Return the fields of both JS and NS."""
+        legs = [Series.parse(leg.series) for leg in strategy.legs]
+        expiry = min(leg.expiry for leg in legs)
+        one_to_one = [abs(leg.ratio) for leg in strategy.legs] == [1, 1]
+        return self._common(strategy.root, strategy.symbol) | {
+            "strategy": strategy.symbol,
+            "year": expiry.year % 100,
+            "month": month_code(expiry.month, any(leg.is_call for leg in legs)),
+            "day": expiry.day,
+            "max_price": MAX_PRICE_CENTS,
+            "min_price": -MAX_PRICE_CENTS,
+            "tick": 1,
+            "implied": "C" if one_to_one else "S",
+            "legs": [
+                {"sign": "-+"[leg.ratio > 0], "ratio": abs(leg.ratio), "leg_code": leg.series}
+                for leg in strategy.legs
+            ],
+        }
+
+    def _common(self, root: str, symbol: str) -> dict[str, object]:
+        return {
+            "max_size": MAX_QUANTITY,
+            "min_size": 1,
+            "group": self.groups[root],
+            "instrument": _code(next(self._numbers[root]), 4),
+            "external_code": symbol,
+        }
+
+
+def _code(number: int, width: int) -> str:
+    return "".join(_BASE_36[number // 36**place % 36] for place in reversed(range(width)))

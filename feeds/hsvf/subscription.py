@@ -1,0 +1,60 @@
+"""What one TCP subscriber asked for in its RS record, and the bytes that it is owed. No I/O."""
+
+from boxsim.wire.hsvf.codec import HsvfError, Record, encode, frame
+from feeds.hsvf.history import Cursor, History, Topic, View, padded_root
+
+_ALWAYS = frozenset({Topic.REFERENCE, Topic.STATUS})
+_TOP = _ALWAYS | {Topic.TOP, Topic.TRADES, Topic.AUCTIONS}
+_DEPTH = _ALWAYS | {Topic.DEPTH, Topic.TRADES, Topic.AUCTIONS}
+DATA_CHOICES = {
+    "Y": _DEPTH,
+    "I": _DEPTH,
+    "N": _TOP,
+    "G": _TOP,
+    "T": _ALWAYS | {Topic.TRADES},
+    "P": _ALWAYS | {Topic.AUCTIONS},
+}
+_ALLOWED = {
+    "products": ("YN",),
+    "data": tuple(DATA_CHOICES),
+    "strategies": ("Y", "N"),
+    "summaries_only": ("Y", "N"),
+    "no_gap_records": ("0", "1"),
+    "protocol": ("C7",),
+}
+
+
+class Subscription:
+    def __init__(self, request: Record, history: History) -> None:
+        if request.type != "RS":
+            raise HsvfError(f"the first record should be RS, not {request.type}")
+        fields = request.fields
+        for name, allowed in _ALLOWED.items():
+            if fields[name] not in allowed:
+                raise HsvfError(f"{name} should be {' or '.join(allowed)}, not {fields[name]!r}")
+        topics = DATA_CHOICES[fields["data"]]
+        if fields["summaries_only"] == "Y":
+            topics = frozenset({Topic.REFERENCE})
+        view = View(topics, fields["strategies"] == "Y")
+        self.cursor = Cursor(history, view, after=fields["last_received"])
+        self._marks_gaps = fields["no_gap_records"] == "0"
+        self._roots = {padded_root(each["root"]) for each in fields["classes"]}
+        if self._roots:
+            self._roots.add(padded_root(""))
+
+    def take(self) -> bytes:
+        """Return the next piece of the feed. A W stands for each run of other classes' records."""
+        frames = []
+        skipped_from = None
+        for sequence, root, encoded in self.cursor.read():
+            if self._roots and root not in self._roots:
+                skipped_from = skipped_from or sequence
+                continue
+            frames.append(self._gap(skipped_from, sequence - 1) + frame(sequence, encoded))
+            skipped_from = None
+        return b"".join(frames) + self._gap(skipped_from, self.cursor.sequence)
+
+    def _gap(self, first: int | None, last: int) -> bytes:
+        if first is None or not self._marks_gaps:
+            return b""
+        return frame(first, encode("W", {"last": last % 10**9}))

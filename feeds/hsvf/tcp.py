@@ -1,0 +1,75 @@
+"""Moves bytes between one TCP subscriber and its subscription."""
+
+import asyncio
+
+from boxsim.core.clock import Clock
+from boxsim.core.paced import PacedProtocol
+from boxsim.wire.hsvf.codec import HsvfError, Splitter, decode, encode, frame
+from feeds.hsvf.history import History
+from feeds.hsvf.idle import IdleTimer
+from feeds.hsvf.subscription import Subscription
+
+_IDLE_S = 1
+_SUBSCRIBE_WAIT_S = 10
+
+
+class Subscriber(PacedProtocol):
+    def __init__(self, history: History, clock: Clock, registry: set["Subscriber"]) -> None:
+        super().__init__()
+        self._history = history
+        self._clock = clock
+        self._registry = registry
+        self._splitter = Splitter()
+        self._subscription: Subscription | None = None
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        super().connection_made(transport)
+        self._registry.add(self)
+        self._timer: asyncio.TimerHandle | IdleTimer = self.loop.call_later(
+            _SUBSCRIBE_WAIT_S, self._refuse, "no RS record between STX and ETX was received"
+        )
+
+    def data_received(self, data: bytes) -> None:
+        if self._subscription or not (records := self._splitter.feed(data)):
+            return
+        try:
+            self._subscription = Subscription(decode(records[0]), self._history)
+        except HsvfError as error:
+            self._refuse(str(error))
+            return
+        self.log.info("HSVF subscription", after=self._subscription.cursor.sequence)
+        self._timer.cancel()
+        self._timer = self._idle = IdleTimer(
+            _IDLE_S, self._subscription.cursor, self._clock, self._write
+        )
+        self.flush()
+
+    def eof_received(self) -> bool:
+        """Keep a subscriber that has only finished talking, as `nc` does."""
+        return self._subscription is not None
+
+    def connection_lost(self, error: Exception | None) -> None:
+        self._timer.cancel()
+        self._registry.discard(self)
+        self._subscription = None
+
+    def has_output(self) -> bool:
+        return self._subscription is not None and self._subscription.cursor.is_behind()
+
+    def write_piece(self) -> None:
+        if self._subscription:
+            self._write(self._subscription.take())
+
+    def close(self) -> None:
+        self._subscription = None
+        self.transport.close()
+
+    def _write(self, data: bytes) -> None:
+        if data and self.can_write():
+            self._idle.note_traffic()
+            self.transport.write(data)
+
+    def _refuse(self, text: str) -> None:
+        self.log.warning("HSVF subscription refused", problem=text)
+        self.transport.write(frame(0, encode("ER", {"code": 1, "text": text[:80]})))
+        self.close()

@@ -1,0 +1,19 @@
+"""The feed's times of day, which are US Eastern."""
+
+from functools import lru_cache
+
+from boxsim.model.times import MILLISECOND_NS, SECOND_NS, eastern
+
+
+def hhmmss(time_ns: int) -> str:
+    return _hhmmss(time_ns // SECOND_NS)
+
+
+def hhmmsscc(time_ns: int) -> str:
+    """Round down to hundredths, so that no responder thinks that it has longer than it has."""
+    return f"{hhmmss(time_ns)}{time_ns % SECOND_NS // (10 * MILLISECOND_NS):02d}"
+
+
+@lru_cache(maxsize=4)
+def _hhmmss(seconds: int) -> str:
+    return f"{eastern(seconds * SECOND_NS):%H%M%S}"

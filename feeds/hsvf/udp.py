@@ -1,0 +1,71 @@
+"""A UDP line of the feed, to a multicast group or to one address."""
+
+import socket
+from collections.abc import Iterable, Iterator
+
+import structlog
+
+from boxsim.core.clock import Clock
+from boxsim.model.config import HsvfLine, parse_address
+from boxsim.wire.hsvf.codec import frame
+from feeds.hsvf.history import Cursor, History, Topic, View
+from feeds.hsvf.idle import IdleTimer
+
+log = structlog.get_logger()
+
+MAX_DATAGRAM_BYTES = 1_000
+_IDLE_S = 60
+_LEFT_OUT = {
+    "top": {Topic.DEPTH},
+    "depth": {Topic.TOP},
+    "auctions": {Topic.TOP, Topic.DEPTH, Topic.TRADES},
+}
+
+
+class Line:
+    def __init__(self, config: HsvfLine, interface: str, history: History, clock: Clock) -> None:
+        """Multicast leaves by the interface with that IPv4 address; by the routes, for 0.0.0.0."""
+        address, port = parse_address(config.address)
+        self._name = config.name
+        self._destination = (str(address), port)
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket.setblocking(False)
+        if address.is_multicast:
+            via = socket.inet_aton(interface)
+            self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, via)
+        self._cursor = Cursor(history, View(frozenset(Topic) - _LEFT_OUT[config.content]), after=0)
+        self._idle = IdleTimer(_IDLE_S, self._cursor, clock, self._send)
+        self._failing = False
+
+    def flush(self) -> None:
+        while self._cursor.is_behind():
+            records = (frame(entry.sequence, entry.encoded) for entry in self._cursor.read())
+            for datagram in _pack(records):
+                self._send(datagram)
+
+    def close(self) -> None:
+        self._idle.cancel()
+        self._socket.close()
+
+    def _send(self, datagram: bytes) -> None:
+        """A datagram that cannot go is lost, as on a real line, and its numbers show the gap."""
+        self._idle.note_traffic()
+        try:
+            self._socket.sendto(datagram, self._destination)
+        except OSError as error:
+            if not self._failing:
+                log.warning("HSVF line is losing datagrams", line=self._name, problem=str(error))
+            self._failing = True
+        else:
+            self._failing = False
+
+
+def _pack(records: Iterable[bytes]) -> Iterator[bytes]:
+    datagram = b""
+    for record in records:
+        if len(datagram) + len(record) > MAX_DATAGRAM_BYTES:
+            yield datagram
+            datagram = b""
+        datagram += record
+    if datagram:
+        yield datagram

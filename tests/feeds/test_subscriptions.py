@@ -1,0 +1,57 @@
+import pytest
+
+from boxsim.wire.hsvf.codec import HsvfError
+from tests.support.desk import A_PLUS_B
+from tests.support.market import NICKEL, A, B
+
+
+@pytest.mark.parametrize(
+    ("choices", "types"),
+    [
+        ({"data": "Y"}, "H M O C T JS NS HS"),
+        ({"data": "I"}, "H M O C T JS NS HS"),
+        ({"data": "N"}, "F M O C T JS NS FS"),
+        ({"data": "T"}, "C JS NS"),
+        ({"data": "P"}, "M O T JS NS"),
+        ({"data": "N", "strategies": "N"}, "F M O C T"),
+        ({"data": "Y", "summaries_only": "Y"}, "JS NS"),
+    ],
+)
+def test_each_choice_has_its_records_and_its_own_gapless_numbers(exchange, choices, types):
+    live = exchange.subscribe(**choices)
+    exchange.buy("bid", 1, A, "1.00")
+    exchange.auction(1, B, "1.00")
+    exchange.wait()
+    exchange.buy("complex", 1, A_PLUS_B, "2.00")
+    heard = live.records()
+    assert " ".join(record.type for record in heard) == types
+    day = exchange.subscribe(after=0, **choices).records()
+    assert [record.sequence for record in day] == list(range(1, len(day) + 1))
+    assert day[-len(heard) :] == heard
+
+
+def test_replay_resumes_anywhere_in_a_long_day(exchange):
+    for number in range(1_500):
+        exchange.buy("bid", 1, A, "1.00")
+        if number % 3 == 0:
+            exchange.sell("hit", 1, A, "1.00")
+    day = exchange.subscribe("N", after=0).raw()
+    assert len(day) == 28 + 1_500 + 2 * 500
+    for after in [1, 27, *range(570, 600), 1_024, 2_000, len(day) - 1, len(day), len(day) + 5]:
+        assert exchange.subscribe("N", after=after).raw() == day[after:]
+
+
+@pytest.mark.parametrize("no_gap_records", ["0", "1"])
+def test_other_classes_are_skipped_with_or_without_a_w(exchange, no_gap_records):
+    reader = exchange.subscribe("N", roots=["ABC"], no_gap_records=no_gap_records)
+    for series in (A, B, NICKEL, A):
+        exchange.buy("bid", 1, series, "1.00")
+    heard = [(each.sequence, each.type, each.fields.get("last")) for each in reader.records()]
+    with_gaps = [(29, "W", 30), (31, "F", None), (32, "W", 32)]
+    assert heard == (with_gaps if no_gap_records == "0" else with_gaps[1:2])
+
+
+@pytest.mark.parametrize("choice", [{"data": "X"}, {"protocol": "C5"}, {"strategies": "1"}])
+def test_a_bad_choice_is_named(exchange, choice):
+    with pytest.raises(HsvfError, match=f"^{next(iter(choice))} should be"):
+        exchange.subscribe(**choice)
