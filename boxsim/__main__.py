@@ -1,0 +1,3 @@
+from boxsim.cli.main import app
+
+app(prog_name="boxsim")

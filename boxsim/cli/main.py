@@ -1,0 +1,130 @@
+"""The commands and their options. Each imports its own work, so that `--help` stays quick."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+class ClockKind(StrEnum):
+    REAL = "real"
+    MANUAL = "manual"
+
+
+class LogFormat(StrEnum):
+    CONSOLE = "console"
+    JSON = "json"
+
+
+class LogLevel(StrEnum):
+    DEBUG = "debug"
+    INFO = "info"
+    WARNING = "warning"
+    ERROR = "error"
+
+
+class FeedData(StrEnum):
+    DEPTH = "depth"
+    TOP = "top"
+    TRADES = "trades"
+    AUCTIONS = "auctions"
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"boxsim {version('boxsim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """A simulator of the BOX Options Exchange: FIX in, HSVF out. Not affiliated with BOX."""
+
+
+@app.command()
+def serve(
+    config: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", envvar="BOXSIM_CONFIG", help="A TOML file; else the built-in config."
+        ),
+    ] = None,
+    clock: Annotated[
+        ClockKind,
+        Option(envvar="BOXSIM_CLOCK", help="Manual time moves only by POST /api/clock/advance."),
+    ] = ClockKind.REAL,
+    ports_file: Annotated[
+        Path | None,
+        Option(metavar="FILE", envvar="BOXSIM_PORTS_FILE", help="Write the ports here when ready."),
+    ] = None,
+    log_format: Annotated[
+        LogFormat, Option(envvar="BOXSIM_LOG_FORMAT", help="How to write the log.")
+    ] = LogFormat.CONSOLE,
+    log_level: Annotated[
+        LogLevel, Option(envvar="BOXSIM_LOG_LEVEL", help="Debug adds each refused order.")
+    ] = LogLevel.INFO,
+) -> None:
+    """Run the exchange."""
+    from boxsim.cli.logs import configure_logging
+    from boxsim.cli.serve import serve
+
+    configure_logging(log_level, log_format is LogFormat.JSON)
+    with _errors_in_one_line():
+        serve(config, clock is ClockKind.MANUAL, ports_file)
+
+
+@app.command()
+def feed(
+    host: Annotated[str, Option(help="The TCP feed's host.")] = "127.0.0.1",
+    port: Annotated[int, Option(min=1, max=65_535, help="The TCP feed's port.")] = 9880,
+    data: Annotated[FeedData, Option(help="What to subscribe to.")] = FeedData.DEPTH,
+    classes: Annotated[
+        list[str] | None,
+        Option("--class", metavar="ROOT", help="Only this class; may be repeated."),
+    ] = None,
+    after: Annotated[
+        int, Option(min=0, max=999_999_999, help="Replay the day from after this sequence number.")
+    ] = 0,
+    live: Annotated[bool, Option("--live", help="Replay nothing.")] = False,
+    udp: Annotated[
+        str | None, Option(metavar="ADDRESS:PORT", help="Listen to a UDP line instead of TCP.")
+    ] = None,
+    interface: Annotated[str, Option(help="Where to join a multicast group.")] = "127.0.0.1",
+    as_json: Annotated[bool, Option("--json", help="Print JSON lines, not a table.")] = False,
+    idle: Annotated[bool, Option("--idle", help="Also print the V of an idle line.")] = False,
+    count: Annotated[int | None, Option(min=1, help="Stop after this many records.")] = None,
+) -> None:
+    """Subscribe to the HSVF and print its records."""
+    from boxsim.cli.feed import LIVE, join, print_records, subscribe
+
+    if udp and (classes or after or data is not FeedData.DEPTH):
+        raise typer.BadParameter("--data, --class and --after are for TCP: a UDP line is fixed")
+    with _errors_in_one_line():
+        if udp:
+            source = join(udp, interface)
+        else:
+            source = subscribe(host, port, data, classes or [], LIVE if live else after)
+        print_records(source, as_json, count, idle)
+
+
+@contextmanager
+def _errors_in_one_line() -> Iterator[None]:
+    from boxsim.model.decoding import InputError
+
+    try:
+        yield
+    except InputError as error:
+        typer.echo(f"boxsim: {error}", err=True)
+        raise typer.Exit(1) from None

@@ -1,0 +1,92 @@
+"""Reads the config: the file if there is one, then BOXSIM_ variables, then the built-in rest."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from boxsim.model.builtin import with_builtins
+from boxsim.model.config import Config
+from boxsim.model.decoding import InputError, convert, suggestion
+
+_SCALAR_SECTIONS = ("network", "fix", "hsvf", "rules")
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def load_config(path: Path | None, environment: Mapping[str, str], today: date) -> Config:
+    try:
+        config = with_builtins(convert(_read_toml(path) if path else {}, Config), today)
+        _check_participants_classes(config)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return _with_variables(config, environment)
+
+
+def variable_names(config: Config) -> dict[str, tuple[str, str]]:
+    """Map each variable to the section and key that it sets."""
+    return {
+        f"BOXSIM_{section}_{key}".upper(): (section, key)
+        for section in _SCALAR_SECTIONS
+        for key in getattr(config, section).__struct_fields__
+    }
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(error.strerror) from None
+    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
+    try:
+        text = data.decode(next(marked, "utf-8-sig"))
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(f"line {line} is not UTF-8: save the file as UTF-8") from None
+    if "\0" in text:
+        raise InputError("this is not UTF-8 text: save the file as UTF-8")
+    lines = re.split("\r\n|\r|\n", text)
+    try:
+        return tomllib.loads("\n".join(lines), parse_float=Decimal)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        at = re.search(r"at line (\d+)", str(error))
+        quoted = f": {lines[int(at[1]) - 1][:80]!r}" if at else ""
+        raise InputError(f"not valid TOML: {error}{quoted}") from None
+
+
+def _check_participants_classes(config: Config) -> None:
+    roots = [each.root for each in config.classes]
+    for participant in config.participants:
+        for root in participant.drill_through_ticks:
+            if root not in roots:
+                raise InputError(
+                    f"participant {participant.comp_id}: drill_through_ticks names {root!r}, "
+                    f"which is not a class; {suggestion(root, roots)}"
+                )
+
+
+def _with_variables(config: Config, environment: Mapping[str, str]) -> Config:
+    given = {name: at for name, at in variable_names(config).items() if environment.get(name)}
+    for section in _SCALAR_SECTIONS:
+        names = {name: key for name, (home, key) in given.items() if home == section}
+        old = getattr(config, section)
+        values = msgspec.structs.asdict(old) | {
+            key: environment[name] for name, key in names.items()
+        }
+        try:
+            new = convert(values, type(old), from_text=True)
+        except InputError as error:
+            blamed = [name for name, key in names.items() if str(error).startswith(key)]
+            raise InputError(f"{', '.join(blamed or names)}: {error}") from None
+        config = msgspec.structs.replace(config, **{section: new})
+    return config

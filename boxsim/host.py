@@ -1,0 +1,87 @@
+"""Wires the sequencer to the gateways and the feed, and to their sockets."""
+
+import asyncio
+import errno
+import os
+import socket
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+
+from boxsim.core.alarm import Alarm
+from boxsim.core.clock import Clock, ManualClock
+from boxsim.core.sequencer import Sequencer
+from boxsim.model.config import Config
+from boxsim.model.decoding import InputError
+from feeds.hsvf.feed import Feed
+from gateways.control.server import ControlServer
+from gateways.fix.gateway import FixGateway
+from gateways.reserved import ReservedPort
+
+_BACKLOG = 1_024
+
+
+@asynccontextmanager
+async def running_host(config: Config, clock: Clock) -> AsyncIterator[dict[str, int]]:
+    """Run the exchange, and give its ports once all listen. Leaving logs the clients out."""
+    async with AsyncExitStack() as stack:
+        listeners = {
+            name: stack.enter_context(_listen(name, config.network.host, port))
+            for name, port in config.network.ports().items()
+        }
+        ports = {name: listener.getsockname()[1] for name, listener in listeners.items()}
+
+        sequencer = Sequencer(config, clock)
+        feed = Feed(config, clock)
+        stack.callback(feed.close)
+        for line in config.hsvf_lines:
+            feed.open_line(line, _ipv4_interface(listeners["hsvf"]))
+        fix = FixGateway(config, sequencer)
+        stack.push_async_callback(fix.stop)
+        # The feed goes first, so that an initiator never hears of its auction before the market.
+        sequencer.add_listener(feed)
+        sequencer.add_listener(fix)
+        if not isinstance(clock, ManualClock):
+            sequencer.add_listener(Alarm(sequencer))
+
+        control = ControlServer(sequencer)
+        control.start(listeners["http"])
+        stack.push_async_callback(control.stop)
+        protocols: dict[str, Callable[[], asyncio.Protocol]] = {
+            "fix": fix.accept,
+            "hsvf": feed.accept,
+            "retransmission": lambda: ReservedPort("retransmission"),
+            "opra": lambda: ReservedPort("opra"),
+        }
+        loop = asyncio.get_running_loop()
+        for name, accept in protocols.items():
+            server = await loop.create_server(accept, sock=listeners[name], backlog=_BACKLOG)
+            stack.callback(server.close)
+        sequencer.flush()
+        yield ports
+
+
+def _listen(name: str, host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    # Naming the protocol is what makes plain asyncio turn off Nagle's algorithm.
+    listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
+    try:
+        if os.name == "posix":
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((host, port))
+        listener.listen(_BACKLOG)
+    except OSError as error:
+        listener.close()
+        key = f"{name}_port" if error.errno in (errno.EADDRINUSE, errno.EACCES) else "host"
+        raise InputError(
+            f"cannot listen on {host}:{port}: {error.strerror}; "
+            f"change network.{key} in the config, or set BOXSIM_NETWORK_{key.upper()}"
+        ) from None
+    return listener
+
+
+def _ipv4_interface(listener: socket.socket) -> str:
+    """Return where multicast leaves: a host that listens on loopback keeps its feed there too."""
+    address: str = listener.getsockname()[0]
+    if listener.family == socket.AF_INET:
+        return address
+    return "127.0.0.1" if address == "::1" else "0.0.0.0"

@@ -1,0 +1,122 @@
+from datetime import date
+
+import pytest
+
+from boxsim.cli.settings import load_config
+from boxsim.model.decoding import InputError
+from tests.support.host import REPOSITORY
+
+TODAY = date(2030, 1, 18)  # A third Friday.
+EXAMPLE = REPOSITORY / "config" / "example.toml"
+CLASS = '[[classes]]\nroot = "XYZ"\nexpiries = [2035-01-19]\nstrikes = [50]\n'
+FIRM = '[[participants]]\ncomp_id = "F"\nfirm = "1"\n'
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, encoding="utf-8", **variables):
+        (tmp_path / "c.toml").write_bytes(text.encode(encoding))
+        return load_config(tmp_path / "c.toml", variables, TODAY)
+
+    return load
+
+
+def test_the_built_in_config_lists_the_next_monthly_expiries():
+    config = load_config(None, {}, TODAY)
+    assert config.classes[0].expiries == (date(2030, 2, 15), date(2030, 3, 15), date(2030, 4, 19))
+    assert [each.comp_id for each in config.participants] == ["FIRM1", "FIRM2", "MM1", "MM2"]
+    assert list(config.network.ports().values()) == [9878, 9880, 9881, 9882, 9890]
+
+
+def test_the_example_file_shows_the_defaults_and_lists_exact_strikes():
+    example, built_in = load_config(EXAMPLE, {}, TODAY), load_config(None, {}, TODAY)
+    for section in ("network", "fix", "rules"):
+        assert getattr(example, section) == getattr(built_in, section)
+    assert "XYZ350216P00052500" in [series.symbol for series in example.classes[0].series()]
+
+
+def test_the_keys_that_change_nothing_still_load(load):
+    rules = (
+        "[rules]\nexposure_ms = 1000\ndrill_through_ticks = 3\nexpose_complex_on_entry = false\n"
+    )
+    config = load(f"{rules}{FIRM}drill_through_ticks = {{ XYZ = 2 }}")
+    assert config.participants[0].drill_through_ticks == {"XYZ": 2}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
+def test_a_file_as_windows_saves_it(load, encoding):
+    text = EXAMPLE.read_text()
+    assert load(f"# café\n{text}".replace("\n", "\r\n"), encoding) == load(text)
+
+
+def test_a_file_in_an_unmarked_code_page_is_refused_by_line(load):
+    with pytest.raises(InputError, match="line 2 is not UTF-8"):
+        load("\n# café", "cp1252")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[netwrk]", "unknown key 'netwrk'; did you mean 'network'?"),
+        ("[network]\nfixport = 1", "network: unknown key 'fixport'; did you mean 'fix_port'?"),
+        ("fix_port = 1", "unknown key 'fix_port'; it belongs under [network]"),
+        ("[fix]\nzzz = 1", "fix: unknown key 'zzz'; choose from comp_id, strict"),
+        (
+            "[network]\nfix_port = 70000",
+            "network.fix_port: expected a whole number <= 65535, not 70000",
+        ),
+        ('[network]\nfix_port = "1"', "network.fix_port: expected a whole number, not '1'"),
+        ("[network]\nfix_port = 9880", "network: port 9880 is given twice"),
+        ('[network]\nhost = ""', "network: host '' should be an IP address"),
+        ('[fix]\nstrict = "no"', "fix.strict: expected true or false, not 'no'"),
+        ('[fix]\ncomp_id = "A\\u0001B"', "fix: comp_id 'A\\x01B' should be"),
+        ('[rules]\nauto_match_base = "rules"', "'rules' is not allowed; did you mean 'rule'?"),
+        ("version = 2", "version: 2 is not allowed; choose from 1"),
+        (
+            CLASS + 'ticks = "nickle"',
+            "classes[#1].ticks: 'nickle' is not allowed; did you mean 'nickel'?",
+        ),
+        (CLASS.replace("XYZ", "xyz"), "classes[#1]: root 'xyz' should be"),
+        (CLASS.replace("[50]", "[50.0001]"), "strike 50.0001 should be"),
+        (CLASS.replace("[50]", "[nan]"), "strike NaN should be"),
+        (CLASS.replace("[50]", "[50, 50.0]"), "strike 50.0 is given twice"),
+        (CLASS.replace("[50]", "[]"), "classes[#1].strikes: expected at least one value"),
+        (
+            CLASS.replace("2035-01-19", '"1/19/35"'),
+            "expected a date such as 2035-01-19, not '1/19/35'",
+        ),
+        (CLASS.replace("2035", "2135"), "expiry 2135-01-19 is not in the years"),
+        (CLASS + CLASS, "classes: root XYZ is given twice"),
+        (FIRM + '[[participants]]\nfirm = "2"', "participants[#2]: the key 'comp_id' is missing"),
+        (
+            FIRM + "drill_through_ticks = { XZY = 2 }",
+            "'XZY', which is not a class; did you mean 'XYZ'?",
+        ),
+        (
+            FIRM + "drill_through_ticks = { XYZ = 0 }",
+            "drill_through_ticks: expected a whole number >= 1",
+        ),
+        ('[[hsvf_lines]]\nname = "11"\ncontent = "top"\naddress = "x"', "address 'x' should be"),
+        ("[network]\nhost = localhost", "(at line 2, column 8): 'host = localhost'"),
+    ],
+)
+def test_a_mistake_is_named(load, text, message):
+    with pytest.raises(InputError, match=r"c\.toml: ") as raised:
+        load(text)
+    assert message in str(raised.value)
+
+
+def test_variables_override_the_file(load):
+    config = load(
+        "[rules]\nauction_ms = 50",
+        BOXSIM_RULES_AUCTION_MS="20",
+        BOXSIM_FIX_STRICT="true",
+        BOXSIM_NETWORK_FIX_PORT="9880",
+        BOXSIM_NETWORK_HSVF_PORT="9878",
+    )
+    assert (config.rules.auction_ms, config.fix.strict, config.network.fix_port) == (20, True, 9880)
+
+
+def test_a_bad_variable_is_named(load):
+    with pytest.raises(InputError, match=r"^BOXSIM_NETWORK_FIX_PORT: .* whole number, not 'x'"):
+        load("", BOXSIM_NETWORK_FIX_PORT="x", BOXSIM_NETWORK_HTTP_PORT="1")

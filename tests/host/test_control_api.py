@@ -1,0 +1,66 @@
+import pytest
+
+from tests.support.fix import picks
+from tests.support.host import Host
+from tests.support.market import A
+
+QUOTE = {"series": A, "exchange": "C", "ask": "1.02", "ask_size": 10}
+
+
+def test_the_manual_clock_moves_only_when_asked(host):
+    status, health = host.http("GET", "/healthz")
+    assert (status, health["status"], health["time"][11:23]) == (200, "ok", "09:30:00.000")
+    assert (
+        host.http("POST", "/api/clock/advance", {"ms": 1_250})[1]["time"][11:23] == "09:30:01.250"
+    )
+
+
+def test_an_away_quote_bounds_trading_until_it_is_withdrawn(host):
+    client = host.log_on("FIRM1")
+    padded = {"series": "XYZ   350119C00050000", "ask": 1.02, "ask_available": 5}
+    assert host.http("PUT", "/api/away-quotes", QUOTE | padded)[0] == 200
+    client.order("locks", 1, 1, "1.02")
+    assert picks(client.receive(2), 150) == [("0",), ("4",)]
+    assert host.http("PUT", "/api/away-quotes", {"series": A, "exchange": "C"})[0] == 200
+    client.order("rests", 1, 1, "1.02")
+    client.send("1", "112=and nothing more")
+    assert picks(client.receive(2), 35, 150) == [("8", "0"), ("0", None)]
+
+
+@pytest.fixture(scope="module")
+def shared_host(tmp_path_factory):
+    with Host(tmp_path_factory.mktemp("host"), "--clock", "manual") as host:
+        yield host
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "cause"),
+    [
+        (QUOTE | {"series": "XYZ350119C00051000"}, 404, "unknown series"),
+        (QUOTE | {"series": "XYZ"}, 400, "OSI symbol"),
+        (QUOTE | {"exchange": "B"}, 400, "exchange"),
+        (QUOTE | {"ask": "1.005"}, 400, "whole cents"),
+        (QUOTE | {"ask": "NaN"}, 400, "whole cents"),
+        (QUOTE | {"ask": "1e999999"}, 400, "whole cents"),
+        (QUOTE | {"ask": "-1"}, 400, "-1.00"),
+        (QUOTE | {"ask_size": -1}, 400, "ask_size"),
+        (QUOTE | {"bid": "1.00"}, 400, "bid and bid_size go together"),
+        (QUOTE | {"asksize": 1}, 400, "did you mean 'ask_size'?"),
+        (QUOTE | {"\ud800": 1}, 400, "not JSON"),
+        ({"exchange": "C"}, 400, "'series' is missing"),
+        ("{", 400, "not JSON"),
+        pytest.param("[" * 60_000, 400, "not JSON", id="deep"),
+        pytest.param(" " * 70_000, 413, "Too Large", id="large"),
+    ],
+)
+def test_a_bad_quote_is_explained(shared_host, body, status, cause):
+    answer = shared_host.http("PUT", "/api/away-quotes", body)
+    assert answer[0] == status
+    assert cause in answer[1]["detail"]
+
+
+@pytest.mark.parametrize("body", [{"ms": -1}, {"ms": "soon"}, {"ms": 0.5}, {"ms": 10**20}, {}])
+def test_a_bad_advance_is_explained(shared_host, body):
+    status, answer = shared_host.http("POST", "/api/clock/advance", body)
+    assert status == 400
+    assert "ms" in answer["detail"]

@@ -1,0 +1,91 @@
+import json
+import os
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+
+from tests.support.host import BOXSIM, ENVIRONMENT, REPOSITORY, Host, Subscriber, run
+from tests.support.market import CONFIG
+
+IN_NAMESPACE = "TESTS_IN_OWN_NETWORK"
+
+
+def lines(**addresses):
+    return CONFIG + "".join(
+        f'[[hsvf_lines]]\nname = "1{number}"\ncontent = "{content}"\naddress = "{address}"\n'
+        for number, (content, address) in enumerate(addresses.items())
+    )
+
+
+def trade_and_auction(host):
+    client = host.log_on("FIRM1")
+    client.order("bid", 1, 1, "1.00")
+    client.order("hit", 2, 1, "1.00")
+    client.auction(1, "2.00")
+    client.receive(6)
+    host.advance(100)
+
+
+def test_each_unicast_line_has_its_own_content_and_numbers(tmp_path):
+    expected = {
+        "top": "F C F JS NS MS OS CS C C TS",
+        "depth": "H C H JS NS MS OS CS C C TS",
+        "auctions": "JS NS MS OS TS",
+    }
+    with ExitStack() as stack:
+        receivers, addresses = {}, {}
+        for content in expected:
+            receiver = stack.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+            receiver.bind(("127.0.0.1", 0))
+            receiver.settimeout(20)
+            receivers[content] = Subscriber(receiver)
+            addresses[content] = f"127.0.0.1:{receiver.getsockname()[1]}"
+        host = stack.enter_context(Host(tmp_path, "--clock", "manual", config=lines(**addresses)))
+        trade_and_auction(host)
+        for content, line in receivers.items():
+            records = line.until("TS")
+            assert [record.sequence for record in records] == list(range(1, len(records) + 1))
+            assert " ".join(record.type for record in records[28:]) == expected[content]
+            assert all(
+                len(datagram) <= 1_000 and (datagram[0], datagram[-1]) == (2, 3)
+                for datagram in line.reads
+            )
+
+
+def test_multicast(request, tmp_path):
+    """This test runs itself again in a network namespace that has nothing but loopback."""
+    if IN_NAMESPACE not in os.environ:
+        return run_in_namespace(request.node.nodeid)
+    command = [*BOXSIM, "feed", "--udp", "239.1.1.1:30011", "--json", "--count", "30"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with ExitStack() as stack:
+        subscribers = [stack.enter_context(subprocess.Popen(command, **pipes)) for _ in range(2)]
+        for subscriber in subscribers:
+            stack.callback(subscriber.kill)
+            assert "listening" in subscriber.stderr.readline()
+        config = lines(top="239.1.1.1:30011")
+        trade_and_auction(stack.enter_context(Host(tmp_path, "--clock", "manual", config=config)))
+        for subscriber in subscribers:
+            records = [
+                json.loads(line) for line in subscriber.communicate(timeout=20)[0].splitlines()
+            ]
+            assert [record["sequence"] for record in records] == list(range(1, 31))
+            assert (records[-1]["type"], records[-1]["price"]) == ("C", "1.00")
+    return None
+
+
+def run_in_namespace(test):
+    for unshare in ("unshare -n", "unshare -rn"):
+        if run("sh", "-c", f"{unshare} ip link set lo up").returncode == 0:
+            break
+    else:
+        pytest.skip("cannot make a network namespace: it takes Linux, iproute2 and permission")
+    script = 'ip link set lo up && exec "$0" -m pytest -q -p no:cacheprovider "$1"'
+    environment = ENVIRONMENT | {IN_NAMESPACE: "1"}
+    result = run(
+        *unshare.split(), "sh", "-c", script, sys.executable, test, cwd=REPOSITORY, env=environment
+    )
+    assert "1 passed" in result.stdout, result.stdout + result.stderr
