@@ -66,7 +66,7 @@ def _explain(error: str, data: object, root: inspect.Type) -> str:
         problem = f"the key {key[1]!r} is missing"
     elif isinstance(kind, inspect.EnumType):
         problem = _not_a_choice(value, [member.value for member in kind.cls])
-    elif isinstance(kind, inspect.LiteralType):
+    elif isinstance(kind, inspect.LiteralType) and problem.startswith("Invalid enum"):
         problem = _not_a_choice(value, kind.values)
     elif expected := re.fullmatch("Expected (.*?)(?:, got .*)?", problem):
         wanted = expected[1]

@@ -71,6 +71,7 @@ def test_a_file_in_an_unmarked_code_page_is_refused_by_line(load):
         ('[fix]\nstrict = "no"', "fix.strict: expected true or false, not 'no'"),
         ('[fix]\ncomp_id = "A\\u0001B"', "fix: comp_id 'A\\x01B' should be"),
         ('[rules]\nauto_match_base = "rules"', "'rules' is not allowed; did you mean 'rule'?"),
+        ('version = "1"', "version: expected a whole number, not '1'"),
         ("version = 2", "version: 2 is not allowed; choose from 1"),
         (
             CLASS + 'ticks = "nickle"',
