@@ -1,0 +1,77 @@
+"""The examples in the docs, run as they are written."""
+
+import os
+import re
+import shutil
+import sys
+import tomllib
+from contextlib import closing
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from boxsim.cli.settings import load_config, variable_names
+from tests.support.fix import Venue, picks
+from tests.support.host import ENVIRONMENT, REPOSITORY, Host, run
+
+PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    found = re.findall(f"```{language}\n(.*?)```", (REPOSITORY / page).read_text(), re.DOTALL)
+    assert found
+    return found
+
+
+def test_the_example_client_prints_what_the_readme_shows(tmp_path):
+    def undated(text):
+        return re.sub(r"XYZ\d{6}C", "XYZ......C", text)
+
+    # A longer auction, so that a busy machine cannot make the example's response late.
+    with Host(tmp_path, config="[rules]\nauction_ms = 1000") as host:
+        client = REPOSITORY / "docs" / "example_client.py"
+        result = run(sys.executable, client, host.ports["fix"], host.ports["hsvf"])
+    assert undated(result.stdout) == undated(blocks("README.md", "text")[0]), result.stderr
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="needs curl")
+def test_the_commands(host):
+    path = os.pathsep.join([str(Path(sys.executable).parent), ENVIRONMENT["PATH"]])
+    for script in blocks("docs/control-api.md", "sh") + blocks("docs/hsvf.md", "sh"):
+        script = script.replace(":9890", f":{host.ports['http']}")
+        script = script.replace("boxsim feed", f"boxsim feed --port {host.ports['hsvf']}")
+        result = run("sh", "-ec", script, env=ENVIRONMENT | {"PATH": path, "no_proxy": "*"})
+        assert (result.returncode, result.stderr) == (0, ""), script
+
+
+def test_the_fix_messages():
+    with closing(Venue()) as venue:
+        client = venue.log_on("FIRM1")
+        for line in "".join(blocks("docs/fix.md", "fix")).splitlines():
+            client.send(*line.removeprefix("35=").split("|", 1))
+        assert picks(client.receive(), 11, 150) == [
+            ("one", "0"),
+            ("two", "5"),
+            ("spread", "0"),
+            ("primary", "0"),
+            ("agency", "0"),
+            ("better", "5"),
+        ]
+
+
+def test_the_config_examples_load_and_every_key_is_listed_with_its_default(tmp_path):
+    (tmp_path / "c.toml").write_text("".join(blocks("docs/configuration.md", "toml")))
+    config = load_config(tmp_path / "c.toml", {}, date(2030, 1, 2))
+    page = (REPOSITORY / "docs" / "configuration.md").read_text()
+    rows = re.findall(r"^\| `(\w+)\.(\w+)` \| `(.*?)` \|", page, re.MULTILINE)
+    assert {(section, key): tomllib.loads(f"v = {value}")["v"] for section, key, value in rows} == {
+        (section, key): getattr(getattr(config, section), key)
+        for section, key in variable_names(config).values()
+    }
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
