@@ -38,6 +38,7 @@ class Layout:
     required: tuple[Tag, ...] = ()
     optional: tuple[Tag, ...] = ()
     groups: Mapping[int, "Layout"] = field(default_factory=dict)
+    may_be_empty: bool = False
     tags: frozenset[int] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -80,10 +81,14 @@ FORMS: dict[int, Form] = {
     Tag.AddQty: _DECIMAL,
     Tag.AuctionType: _CHARACTER,
     Tag.BeginSeqNo: COUNT,
+    Tag.BidPx: _DECIMAL,
+    Tag.BidSize: _DECIMAL,
     Tag.ClearingFirm: _up_to(4),
     Tag.ClOrdID: _up_to(50),
     Tag.CombinedOrdType: _CHARACTER,
     Tag.ContraLegPositionEffect: _OPEN_CLOSE,
+    Tag.DefBidSize: _DECIMAL,
+    Tag.DefOfferSize: _DECIMAL,
     Tag.EncryptMethod: _one_of("0"),
     Tag.EndSeqNo: COUNT,
     Tag.ExecBroker: _up_to(4),
@@ -105,6 +110,10 @@ FORMS: dict[int, Form] = {
     Tag.NewSeqNo: COUNT,
     Tag.NoClearingData: COUNT,
     Tag.NoLegs: COUNT,
+    Tag.NoQuoteEntries: COUNT,
+    Tag.NoQuoteSets: COUNT,
+    Tag.OfferPx: _DECIMAL,
+    Tag.OfferSize: _DECIMAL,
     Tag.OpenClose: _one_of("O", "C", *MIXED_OPEN_CLOSE, wanted="O, C or a code for mixed legs"),
     Tag.OrderQty: _DECIMAL,
     Tag.OrdType: _CHARACTER,
@@ -116,6 +125,10 @@ FORMS: dict[int, Form] = {
     Tag.PriceImprovement: _DECIMAL,
     Tag.PutOrCall: _one_of("0", "1"),
     Tag.QtyType: _CHARACTER,
+    Tag.QuoteCancelType: _one_of(*"1234"),
+    Tag.QuoteEntryID: _up_to(50),
+    Tag.QuoteID: _up_to(50),
+    Tag.QuoteResponseLevel: _one_of(*"012"),
     Tag.RefSeqNum: COUNT,
     Tag.ResetSeqNumFlag: _BOOLEAN,
     Tag.Rule80A: _one_of(*"CFMTWX"),
@@ -125,7 +138,9 @@ FORMS: dict[int, Form] = {
     Tag.StrikePrice: _DECIMAL,
     Tag.Symbol: _up_to(20),
     Tag.TimeInForce: _CHARACTER,
+    Tag.TotQuoteEntries: COUNT,
     Tag.TransactTime: _TIMESTAMP,
+    Tag.UnderlyingSymbol: _up_to(20),
 }
 APPLICATION_FORMS = FORMS | {Tag.Text: _up_to(MAX_TEXT_LENGTH)}
 """A client's engine may say as much as it likes in a Logout or a Reject."""
@@ -160,6 +175,16 @@ _SINGLE_OPTIONS = (
     *_ORDER_OPTIONS, *SERIES_TAGS, Tag.ExpireDate, Tag.ExecInst, Tag.ExecutingParticipantID,
     Tag.RoutingInst, Tag.PriceImprovement,
 )
+_QUOTE_OPTIONS = (Tag.QuoteReqID, Tag.QuoteResponseLevel)
+_QUOTED = (Tag.SecurityType, Tag.BidPx, Tag.OfferPx, Tag.BidSize, Tag.OfferSize, Tag.TransactTime)
+_QUOTE_SET = Layout(
+    (Tag.QuoteSetID, Tag.UnderlyingSymbol, Tag.NoQuoteEntries),
+    (Tag.TotQuoteEntries,),
+    {Tag.NoQuoteEntries: Layout((Tag.QuoteEntryID, *SERIES_TAGS[1:]), (Tag.Symbol, *_QUOTED))},
+)
+_QUOTE_TO_CANCEL = Layout(
+    (Tag.Symbol,), (Tag.SecurityType, *SERIES_TAGS[1:], Tag.UnderlyingSymbol), may_be_empty=True
+)
 
 APPLICATION_MESSAGES = {
     "D": Layout((*_ORDER, Tag.OpenClose), _SINGLE_OPTIONS),
@@ -183,6 +208,15 @@ APPLICATION_MESSAGES = {
                 (Tag.ClOrdID, Tag.Rule80A), (*_CLEARING, Tag.OpenClose, Tag.TransactTime)
             ),
         },
+    ),
+    "S": Layout((Tag.QuoteID, *SERIES_TAGS), (*_QUOTE_OPTIONS, *_QUOTED)),
+    "i": Layout(
+        (Tag.QuoteID, Tag.NoQuoteSets),
+        (*_QUOTE_OPTIONS, Tag.DefBidSize, Tag.DefOfferSize),
+        {Tag.NoQuoteSets: _QUOTE_SET},
+    ),
+    "Z": Layout(
+        (Tag.QuoteID, Tag.QuoteCancelType), _QUOTE_OPTIONS, {Tag.NoQuoteEntries: _QUOTE_TO_CANCEL}
     ),
 }
 

@@ -6,6 +6,7 @@ the session must count it and answer it.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from boxsim.wire.fix import dictionary
 from boxsim.wire.fix.dictionary import HEADER, Form, Layout, RejectReason
@@ -35,12 +36,22 @@ class Message:
     msg_type: str
     fields: Fields = field(default_factory=dict)
     groups: dict[int, list[Fields]] = field(default_factory=dict)
+    """A nested group's entries are all in one list, each with its outer entry's fields too."""
     fault: FaultError | None = None
 
     @property
     def sequence(self) -> int | None:
         text = self.fields.get(Tag.MsgSeqNum, "")
         return int(text) if dictionary.COUNT.accepts(text) else None
+
+
+class _Group(NamedTuple):
+    tag: int
+    layout: Layout
+    owner: Fields
+    """The message, or the entry of an outer group, that holds its count."""
+    owner_layout: Layout
+    entries: list[Fields]
 
 
 def parse(frame: bytes, strict: bool) -> Message:
@@ -75,30 +86,35 @@ def _read(message: Message, pairs: list[str], layout: Layout, strict: bool) -> N
     is_session = message.msg_type in dictionary.SESSION_MESSAGES
     forms = dictionary.FORMS if is_session else dictionary.APPLICATION_FORMS
     fields = message.fields
-    group: Layout | None = None
-    entries: list[Fields] = []
+    groups: list[_Group] = []
+    nest: list[_Group] = []  # The groups that are still being read, outermost first.
     in_body = False
     for tag, value in _tagged(pairs):
-        if group and tag in group.tags and _joins_group(tag, entries, group, layout):
-            entries[-1][tag] = _checked(tag, value, forms)
-            continue
-        if tag in layout.tags:
-            in_body = True
-        elif tag not in HEADER.tags:
-            _check_ignorable(tag, is_session, strict)
-            continue
-        elif in_body and tag not in fields:
-            raise FaultError(None, tag, f"{label(tag)} belongs in the header, before the body")
-        if tag in fields:
-            raise FaultError(None, tag, f"{label(tag)} appears more than once")
-        fields[tag] = _checked(tag, value, forms)
-        if group := layout.groups.get(tag):
-            entries = message.groups[tag] = []
+        if nest and (group := _join(tag, nest)):
+            owner, owner_layout = group.entries[-1], group.layout
+        else:
+            if tag in layout.tags:
+                in_body = True
+            elif tag not in HEADER.tags:
+                _check_ignorable(tag, is_session, strict)
+                continue
+            elif in_body and tag not in fields:
+                raise FaultError(None, tag, f"{label(tag)} belongs in the header, before the body")
+            if tag in fields:
+                raise FaultError(None, tag, f"{label(tag)} appears more than once")
+            owner, owner_layout = fields, layout
+            nest.clear()
+        owner[tag] = _checked(tag, value, forms)
+        if entry_layout := owner_layout.groups.get(tag):
+            nest.append(_Group(tag, entry_layout, owner, owner_layout, []))
+            groups.append(nest[-1])
 
     _require(HEADER.required, fields)
     _require(layout.required, fields)
-    for tag, entries in message.groups.items():
-        _check_group(tag, int(fields[tag]), entries, layout)
+    for group in groups:
+        _check_group(group)
+        inherited = {} if group.owner is fields else group.owner
+        message.groups.setdefault(group.tag, []).extend(inherited | each for each in group.entries)
     if Tag.SecurityType in fields:
         _check_instrument(fields)
 
@@ -127,16 +143,22 @@ def _checked(tag: int, value: str, forms: Mapping[int, Form]) -> str:
     return value
 
 
-def _joins_group(tag: int, entries: list[Fields], group: Layout, layout: Layout) -> bool:
-    delimiter = group.required[0]
-    if tag == delimiter:
-        entries.append({})
-    elif not entries or tag in entries[-1]:
-        if entries and tag in layout.tags:  # The message's own field, after the group.
-            return False
-        text = f"{label(tag)} is out of order: each entry starts with {label(delimiter)}"
-        raise FaultError(None, tag, text)
-    return True
+def _join(tag: int, nest: list[_Group]) -> _Group | None:
+    """Find the group whose latest entry takes a field, and close those inside it."""
+    for depth, group in reversed(list(enumerate(nest))):
+        if tag not in group.layout.tags:
+            continue
+        entries, delimiter = group.entries, group.layout.required[0]
+        if tag == delimiter:
+            entries.append({})
+        elif not entries or tag in entries[-1]:
+            if entries and tag in group.owner_layout.tags:  # The owner's field, after the group.
+                continue
+            text = f"{label(tag)} is out of order: each entry starts with {label(delimiter)}"
+            raise FaultError(None, tag, text)
+        del nest[depth + 1 :]
+        return group
+    return None
 
 
 def _check_ignorable(tag: int, is_session: bool, strict: bool) -> None:
@@ -157,14 +179,15 @@ def _require(tags: tuple[Tag, ...], fields: Fields) -> None:
             raise missing(tag)
 
 
-def _check_group(tag: int, count: int, entries: list[Fields], layout: Layout) -> None:
+def _check_group(group: _Group) -> None:
+    tag, entries, count = group.tag, group.entries, int(group.owner[group.tag])
     if count != len(entries):
         text = f"{label(tag)} is {count}, but the group has {len(entries)}"
         raise FaultError(RejectReason.INCORRECT_VALUE, tag, text)
-    if not count:
+    if not count and not group.layout.may_be_empty:
         raise FaultError(RejectReason.INCORRECT_VALUE, tag, f"{label(tag)} should be 1 or more")
     for entry in entries:
-        _require(layout.groups[tag].required, entry)
+        _require(group.layout.required, entry)
 
 
 def _check_instrument(fields: Fields) -> None:
