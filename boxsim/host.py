@@ -44,6 +44,7 @@ async def running_host(config: Config, clock: Clock) -> AsyncIterator[dict[str, 
             sequencer.add_listener(Alarm(sequencer))
 
         control = ControlServer(sequencer)
+        sequencer.meet_deadlines()  # Begins the day, now that everyone is listening.
         control.start(listeners["http"])
         stack.push_async_callback(control.stop)
         protocols: dict[str, Callable[[], asyncio.Protocol]] = {
@@ -56,7 +57,6 @@ async def running_host(config: Config, clock: Clock) -> AsyncIterator[dict[str, 
         for name, accept in protocols.items():
             server = await loop.create_server(accept, sock=listeners[name], backlog=_BACKLOG)
             stack.callback(server.close)
-        sequencer.flush()
         yield ports
 
 

@@ -28,7 +28,7 @@ _NAMES_SHOWN = 8
 def serve(config_path: Path | None, manual_clock: bool, ports_file: Path | None) -> None:
     today = eastern(time.time_ns()).date()
     config = load_config(config_path, os.environ, today)
-    _warn_of_stray_variables(config)
+    _warn_of_stray_variables()
     clock = ManualClock(today) if manual_clock else RealClock()
     with asyncio.Runner(loop_factory=_loop_factory()) as runner:
         runner.run(_run(config, clock, ports_file))
@@ -69,9 +69,9 @@ def _write_ports(path: Path, ports: dict[str, int]) -> None:
         raise InputError(f"cannot write the ports file {path}: {error.strerror}") from None
 
 
-def _warn_of_stray_variables(config: Config) -> None:
+def _warn_of_stray_variables() -> None:
     """Only warn: Kubernetes sets BOXSIM_ variables of its own for a service of that name."""
-    known = variable_names(config)
+    known = variable_names()
     for name in os.environ:
         if name.startswith("BOXSIM_") and not (name in known or name.startswith(_OPTION_VARIABLES)):
             key = name.removeprefix("BOXSIM_").lower()
@@ -95,10 +95,14 @@ def _banner(config: Config, ports: dict[str, int], manual_clock: bool) -> str:
         ),
         ("Control", f"http://{host}:{ports['http']}", "GET /healthz"),
     ]
+    if schedule := config.schedule:
+        hours = f"{schedule.open:%H:%M} to {schedule.close:%H:%M}"
+        rows.append(("Schedule", hours, "US Eastern; GET /api/day gives the phase"))
+    state = "running" if schedule else "open"
     width = max(len(address) for _, address, _ in rows)
     return "\n".join(
         [
-            f"boxsim is open, on the {clock} clock. Ctrl+C stops it.",
+            f"boxsim is {state}, on the {clock} clock. Ctrl+C stops it.",
             *(f"  {name:<9} {address:<{width}}  {note}" for name, address, note in rows),
             f"  {count} series in {classes}, such as {next(config.classes[0].series()).symbol}",
         ]

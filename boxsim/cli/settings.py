@@ -12,10 +12,16 @@ from typing import Any
 import msgspec
 
 from boxsim.model.builtin import with_builtins
-from boxsim.model.config import Config
+from boxsim.model.config import Config, Fix, Hsvf, Network, Rules, Schedule, Section
 from boxsim.model.decoding import InputError, convert, suggestion
 
-_SCALAR_SECTIONS = ("network", "fix", "hsvf", "rules")
+_SCALAR_SECTIONS: dict[str, type[Section]] = {
+    "network": Network,
+    "fix": Fix,
+    "hsvf": Hsvf,
+    "rules": Rules,
+    "schedule": Schedule,
+}
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -30,15 +36,22 @@ def load_config(path: Path | None, environment: Mapping[str, str], today: date) 
         _check_participants_classes(config)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return _with_variables(config, environment)
+    config = _with_variables(config, environment)
+    for each in config.classes:
+        if each.close and not (config.schedule and config.schedule.open < each.close):
+            raise InputError(
+                f"{path}: class {each.root}: close needs a [schedule] that opens before it"
+            )
+    return config
 
 
-def variable_names(config: Config) -> dict[str, tuple[str, str]]:
+def variable_names() -> dict[str, tuple[str, str]]:
     """Map each variable to the section and key that it sets."""
     return {
         f"BOXSIM_{section}_{key}".upper(): (section, key)
-        for section in _SCALAR_SECTIONS
-        for key in getattr(config, section).__struct_fields__
+        for section, kind in _SCALAR_SECTIONS.items()
+        for key, default in msgspec.structs.asdict(kind()).items()
+        if not isinstance(default, tuple)
     }
 
 
@@ -76,17 +89,19 @@ def _check_participants_classes(config: Config) -> None:
 
 
 def _with_variables(config: Config, environment: Mapping[str, str]) -> Config:
-    given = {name: at for name, at in variable_names(config).items() if environment.get(name)}
-    for section in _SCALAR_SECTIONS:
+    given = {name: at for name, at in variable_names().items() if environment.get(name)}
+    for section, kind in _SCALAR_SECTIONS.items():
         names = {name: key for name, (home, key) in given.items() if home == section}
-        old = getattr(config, section)
+        if not names:
+            continue
+        old = getattr(config, section) or kind()
         values = msgspec.structs.asdict(old) | {
             key: environment[name] for name, key in names.items()
         }
         try:
-            new = convert(values, type(old), from_text=True)
+            new = convert(values, kind, from_text=True)
+            config = msgspec.structs.replace(config, **{section: new})
         except InputError as error:
             blamed = [name for name, key in names.items() if str(error).startswith(key)]
             raise InputError(f"{', '.join(blamed or names)}: {error}") from None
-        config = msgspec.structs.replace(config, **{section: new})
     return config

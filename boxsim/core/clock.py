@@ -1,11 +1,11 @@
 """Market time. FIX heartbeats and SendingTime never use it: they are always real."""
 
 import time
-from datetime import date, datetime
+from datetime import date
 from datetime import time as time_of_day
 from typing import Protocol
 
-from boxsim.model.times import EASTERN, SECOND_NS
+from boxsim.model.times import eastern_ns
 
 _OPENING_BELL = time_of_day(9, 30)
 
@@ -28,7 +28,7 @@ class ManualClock:
     """Stands still until it is moved. It starts at the opening bell, so that runs repeat."""
 
     def __init__(self, day: date) -> None:
-        self._now_ns = int(datetime.combine(day, _OPENING_BELL, EASTERN).timestamp()) * SECOND_NS
+        self._now_ns = eastern_ns(day, _OPENING_BELL)
 
     def now_ns(self) -> int:
         return self._now_ns

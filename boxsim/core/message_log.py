@@ -2,7 +2,7 @@
 
 One file holds the messages end to end, and another the offset at which each ends. The newest stay
 in memory too, where readers that keep up find them. The files have no names, and vanish with the
-process.
+log.
 """
 
 from array import array
@@ -11,6 +11,7 @@ from itertools import accumulate, pairwise
 from os import SEEK_END
 from tempfile import TemporaryFile
 from typing import IO
+from weakref import finalize
 
 _OFFSET_BYTES = array("Q").itemsize
 _KEPT_IN_MEMORY = 1_024
@@ -24,11 +25,11 @@ class MessageLog:
     # Opened when first needed: most sessions never say enough, and descriptors are few.
     @cached_property
     def _data(self) -> IO[bytes]:
-        return TemporaryFile()
+        return self._new_file()
 
     @cached_property
     def _index(self) -> IO[bytes]:
-        index = TemporaryFile()  # noqa: SIM115 (closed by `close`)
+        index = self._new_file()
         index.write(bytes(_OFFSET_BYTES))
         return index
 
@@ -54,10 +55,10 @@ class MessageLog:
         data = self._data.read(offsets[-1] - base)
         return [data[begin - base : end - base] for begin, end in pairwise(offsets)] + recent
 
-    def close(self) -> None:
-        if self._filed:
-            self._data.close()
-            self._index.close()
+    def _new_file(self) -> IO[bytes]:
+        file = TemporaryFile()  # noqa: SIM115 (it lives as long as the log)
+        finalize(self, file.close)
+        return file
 
     def _file(self, messages: list[bytes]) -> None:
         size = self._data.seek(0, SEEK_END)

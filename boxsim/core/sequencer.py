@@ -8,13 +8,15 @@ Work comes in batches, usually one socket read. Listeners see each step at once 
 they have to say; whoever began the batch ends it with `flush`, and each socket is written once.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from boxsim.core.clock import Clock, ManualClock
 from boxsim.engine.engine import Engine
 from boxsim.model.commands import Command, PassTime, StartAuction
 from boxsim.model.config import Config
-from boxsim.model.events import Event
+from boxsim.model.events import Event, Rejected
+from boxsim.model.reasons import RefusedError
 
 _PASS_TIME = PassTime()
 
@@ -37,7 +39,7 @@ class Listener(Protocol):
 class Sequencer:
     def __init__(self, config: Config, clock: Clock) -> None:
         self.clock = clock
-        self._engine = Engine(config)
+        self._engine = Engine(config, clock.now_ns())
         self._listeners: list[Listener] = []
         self._steps = 0
         self._last_ns = 0
@@ -57,6 +59,17 @@ class Sequencer:
             # Rule 7245(f)(1): the time runs from the broadcast, so that cannot wait for the batch.
             self.flush()
         return events
+
+    def require(self, command: Command) -> None:
+        """Submit a command, and raise its refusal if it has one."""
+        events = self.submit(command)
+        if events and isinstance(rejected := events[0], Rejected):
+            raise RefusedError(rejected.reason, rejected.text, rejected.entry)
+
+    def submit_fresh(self, make_command: Callable[[], Command]) -> list[Event]:
+        """Submit a command that is made from the state of things, with no deadline in between."""
+        now_ns = self.meet_deadlines()
+        return self._apply(make_command(), now_ns)
 
     def meet_deadlines(self) -> int:
         """Let all that is due happen, and return the timestamp for the next command."""

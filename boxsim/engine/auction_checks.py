@@ -25,15 +25,15 @@ def check_start(auction: Auction) -> None:
             Reason.INVALID_ACCOUNT, f"the agency order must be a customer's ({cited})"
         )
     if not 0 <= auction.surrender_quantity <= primary.quantity:
-        raise _terms("the surrender quantity must be from 0 to the order's (Rule 7245(g)(6))")
+        raise _terms("the surrender must be 0 to the order's size (Rule 7245(g)(6))")
     limit_cents = auction.auto_match_limit_cents
     if limit_cents is not None and not auction.meets_start(limit_cents):
-        raise _terms(f"the auto-match limit is worse than the start price ({cited})")
+        raise _terms(f"the auto-match limit is worse than the start ({cited})")
 
     price_cents = auction.start_price_cents
     for name, best_cents in (
         (_nbbo(market), market.national_best(side)),
-        ("BOX's best price", market.box_best(side)),
+        ("BOX's best", market.box_best(side)),
     ):
         if best_cents is not None and side * (price_cents - best_cents) < 0:
             raise _price(primary, price_cents, f"is worse than {name},", best_cents, cited)
@@ -45,9 +45,9 @@ def check_start(auction: Auction) -> None:
 def check_improvement(auction: Auction, order: Order) -> None:
     market = auction.market
     if order.participant.firm == auction.primary.participant.firm:
-        raise _terms(f"the initiator may not send Improvement Orders ({rule(market, '(f)(1)')})")
+        raise _terms(f"the initiator may not respond ({rule(market, '(f)(1)')})")
     if order.side is not auction.side:
-        raise _terms(f"an Improvement Order is on the initiator's side ({rule(market, '(f)(1)')})")
+        raise _terms(f"a response is on the initiator's side ({rule(market, '(f)(1)')})")
     _check_size_and_price(auction, order, order.quantity, order.limit_cents)
 
 
@@ -57,9 +57,9 @@ def check_improvement_change(auction: Auction, order: Order, terms: OrderTerms) 
     cited = rule(auction.market, "(f)(2)")
     gain_cents = order.side * (terms.price_cents - order.limit_cents)
     if gain_cents < 0:
-        raise _change(f"an Improvement Order's price may only improve ({cited})")
+        raise _change(f"the price may only improve ({cited})")
     if gain_cents == 0 and terms.quantity < order.quantity:
-        raise _change(f"an Improvement Order shrinks only at a better price ({cited})")
+        raise _change(f"it may shrink only at a better price ({cited})")
     _check_size_and_price(auction, order, terms.quantity, terms.price_cents)
 
 
@@ -67,9 +67,9 @@ def check_primary_change(auction: Auction, side: Side, quantity: int, price_cent
     """Rule 7245(f)(2)."""
     primary, cited = auction.primary, rule(auction.market, "(f)(2)")
     if auction.auto_match:
-        raise _change(f"an auto-match primary cannot be changed ({cited})")
+        raise _change(f"an auto-match primary cannot change ({cited})")
     if side is not primary.side or quantity != primary.quantity:
-        raise _change(f"the primary's side and size cannot be changed ({cited})")
+        raise _change(f"the primary's side and size are fixed ({cited})")
     if side * (price_cents - primary.limit_cents) <= 0:
         raise _price(primary, price_cents, "does not improve on", primary.limit_cents, cited)
     _check_far_side(primary, price_cents)
@@ -79,7 +79,7 @@ def check_may_change(order: Order) -> None:
     """Rule 7245(f)(2)."""
     if order.role in (Role.AGENCY, Role.PRIMARY):
         cited = rule(order.market, "(f)(2)")
-        raise _change(f"the {order.role} order cannot be cancelled or replaced ({cited})")
+        raise _change(f"the {order.role} order must stand to the end ({cited})")
 
 
 def _check_size_and_price(auction: Auction, order: Order, quantity: int, price_cents: int) -> None:
@@ -89,7 +89,7 @@ def _check_size_and_price(auction: Auction, order: Order, quantity: int, price_c
         raise RefusedError(Reason.INVALID_QUANTITY, f"larger than the agency order ({cited})")
     if not auction.meets_start(price_cents):
         start_cents = auction.start_price_cents
-        raise _price(order, price_cents, "is worse than the start price,", start_cents, cited)
+        raise _price(order, price_cents, "is worse than the start,", start_cents, cited)
     _check_far_side(order, price_cents)
 
 

@@ -5,6 +5,7 @@ from heapq import heappop, heappush
 
 from boxsim.engine.auction import Auction
 from boxsim.engine.auction_checks import rule
+from boxsim.engine.classes import TradedClass
 from boxsim.engine.conclusion import execute_agency_order
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.markets import Market, StrategyMarket
@@ -27,12 +28,13 @@ class Auctions:
     def on_strategies_with(self, leg: Market) -> Sequence[Auction]:
         return tuple(self._copips_by_leg.get(leg, ()))
 
+    def in_class(self, traded: TradedClass) -> list[Auction]:
+        return [each for market, each in self._running.items() if market.traded_class is traded]
+
     def numbered(self, market: Market, number: int | None) -> Auction:
         auction = self._running.get(market)
         if auction is None or auction.number != number:
-            raise RefusedError(
-                Reason.AUCTION_NOT_RUNNING, f"auction {number} is not running on {market.symbol}"
-            )
+            raise RefusedError(Reason.AUCTION_NOT_RUNNING, f"auction {number} is not running")
         return auction
 
     def check_none_on(self, market: Market) -> None:

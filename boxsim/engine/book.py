@@ -3,6 +3,7 @@
 from bisect import bisect_left, insort
 from collections import OrderedDict
 from collections.abc import Iterator
+from itertools import takewhile
 
 from boxsim.engine.orders import Order
 from boxsim.model.events import DEPTH_LEVELS, Level
@@ -19,6 +20,16 @@ class PriceLevel:
 
     def first(self) -> Order:
         return next(iter(self.orders))
+
+    def join(self, order: Order) -> None:
+        """An order keeps its time while it is exposed or waits for a price, so may not be last."""
+        if not self.orders or next(reversed(self.orders)).priority < order.priority:
+            self.orders[order] = None
+            return
+        later = list(takewhile(lambda each: each.priority > order.priority, reversed(self.orders)))
+        self.orders[order] = None
+        for each in reversed(later):
+            self.orders.move_to_end(each)
 
     def count(self, order: Order, quantity: int, orders: int) -> None:
         old = self.totals
@@ -45,6 +56,9 @@ class BookSide:
         """Go through the levels, best first."""
         return map(self._levels.__getitem__, reversed(self._ranks))
 
+    def __bool__(self) -> bool:
+        return bool(self._ranks)
+
     def best_cents(self) -> int | None:
         return self._side * self._ranks[-1] if self._ranks else None
 
@@ -54,6 +68,9 @@ class BookSide:
     def at(self, price_cents: int) -> PriceLevel:
         return self._levels[self._side * price_cents]
 
+    def totals(self) -> list[Level]:
+        return [level.totals for level in self]
+
     def depth(self) -> tuple[Level, ...]:
         return tuple([self._levels[rank].totals for rank in self._ranks[: -DEPTH_LEVELS - 1 : -1]])
 
@@ -62,7 +79,7 @@ class BookSide:
         if (level := self._levels.get(rank)) is None:
             level = self._levels[rank] = PriceLevel(order.limit_cents)
             insort(self._ranks, rank)
-        level.orders[order] = None
+        level.join(order)
         level.count(order, order.leaves, 1)
         order.resting = True
 

@@ -1,16 +1,41 @@
 """What any order must satisfy. Each check returns its input in the book's terms, or refuses."""
 
+from datetime import date
+
+from msgspec.structs import replace
+
 from boxsim.engine.markets import Market, SeriesMarket
 from boxsim.model.commands import OrderTerms
 from boxsim.model.config import Participant
 from boxsim.model.prices import MAX_PRICE_CENTS, dollars
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.model.terms import MAX_QUANTITY, Account, OrderType
+from boxsim.model.terms import (
+    MAX_QUANTITY,
+    UNFILTERED,
+    Account,
+    Duration,
+    Handling,
+    OrderType,
+    Phase,
+)
+
+_STRATEGY_DURATIONS = (Duration.DAY, Duration.FILL_AND_KILL, Duration.SESSION)
+_AUCTION_DURATIONS = (Duration.DAY, Duration.FILL_AND_KILL)
+_ALWAYS_FILTERED = (Account.PUBLIC_CUSTOMER, Account.BROKER_DEALER)
 
 
 def book_terms(
-    terms: OrderTerms, participant: Participant, market: Market, factor: int, in_auction: bool
+    terms: OrderTerms,
+    participant: Participant,
+    market: Market,
+    factor: int,
+    in_auction: bool,
+    day: date,
 ) -> OrderTerms:
+    _check_phase(terms, market)
+    _check_duration(terms, market, in_auction, day)
+    if terms.handling in UNFILTERED:
+        _check_unfiltered(terms, market, in_auction)
     check_account(terms.account, participant)
     quantity = book_quantity(terms.quantity, factor)
     price_cents = terms.price_cents
@@ -25,10 +50,17 @@ def book_terms(
         price_cents = book_price(price_cents, market, factor)
         # Rules 7150(k), 7245(j): auctions trade in cents, whatever the class.
         if isinstance(market, SeriesMarket) and not in_auction:
-            _check_tick(price_cents, market)
+            check_tick(price_cents, market)
     if factor == 1:
         return terms
-    return OrderTerms(quantity, price_cents, terms.account, terms.order_type, terms.duration)
+    return replace(terms, quantity=quantity, price_cents=price_cents)
+
+
+def check_trading(market: Market, what: str) -> None:
+    """Rule 7070: refuse something that pre-opening does not take."""
+    _check_open(market)
+    if market.traded_class.phase is Phase.PRE_OPENING:
+        raise RefusedError(Reason.WRONG_PHASE, f"{what} is not taken in pre-opening (Rule 7070)")
 
 
 def check_account(account: Account, participant: Participant) -> None:
@@ -55,18 +87,73 @@ def book_price(price_cents: int, market: Market, factor: int) -> int:
             f"to {dollars(MAX_PRICE_CENTS)}"
         )
     if price_cents % factor:
-        raise _bad_price(
-            f"{dollars(price_cents)} is off the tick: with ratios reduced it is not whole cents"
-        )
+        raise _bad_price(f"{dollars(price_cents)} is off the tick once the ratios are reduced")
     return price_cents // factor
 
 
-def _check_tick(price_cents: int, market: SeriesMarket) -> None:
-    increment_cents = market.ticks.increment_cents(price_cents)
+def check_tick(price_cents: int, market: SeriesMarket) -> None:
+    increment_cents = market.traded_class.ticks.increment_cents(price_cents)
     if price_cents % increment_cents:
         raise _bad_price(
             f"{dollars(price_cents)} is off the {dollars(increment_cents)} tick (Rule 7050)"
         )
+
+
+def _check_open(market: Market) -> None:
+    traded = market.traded_class
+    if traded.phase in (Phase.CLOSED, Phase.HALTED):
+        reason = Reason.CLASS_CLOSED if traded.phase is Phase.CLOSED else Reason.CLASS_HALTED
+        raise RefusedError(reason, f"{traded.root} is {traded.phase} (Rule 7070)")
+
+
+def _check_phase(terms: OrderTerms, market: Market) -> None:
+    on_opening = terms.order_type is OrderType.MARKET_ON_OPENING
+    if not isinstance(market, SeriesMarket):
+        if on_opening:
+            text = "a strategy takes no Market-on-Opening (Rule 7240(b)(4))"
+            raise RefusedError(Reason.INVALID_TYPE, text)
+        check_trading(market, "a Complex Order")
+    elif terms.order_type is OrderType.BOX_TOP:
+        check_trading(market, "BOX-Top")
+    elif terms.duration is Duration.FILL_AND_KILL:
+        check_trading(market, "Fill and Kill")
+    else:
+        _check_open(market)
+    if on_opening and market.traded_class.phase is not Phase.PRE_OPENING:
+        text = "Market-on-Opening is taken only in pre-opening (Rule 7070)"
+        raise RefusedError(Reason.WRONG_PHASE, text)
+
+
+def _check_duration(terms: OrderTerms, market: Market, in_auction: bool, day: date) -> None:
+    duration, expires = terms.duration, terms.expires
+    if in_auction and duration not in _AUCTION_DURATIONS:
+        problem = "an auction order lasts only its auction (Rule 7110)"
+    elif duration not in _STRATEGY_DURATIONS and not isinstance(market, SeriesMarket):
+        problem = "strategies take no GTC or GTD (Rule 7240(b)(4))"
+    elif (duration is Duration.GTD) != (expires is not None):
+        problem = "GTD and its date go together (Rule 7110)"
+    elif expires is not None and expires < day:
+        problem = f"the expiry date is before today, {day} (Rule 7110)"
+    else:
+        return
+    raise RefusedError(Reason.INVALID_DURATION, problem)
+
+
+def _check_unfiltered(terms: OrderTerms, market: Market, in_auction: bool) -> None:
+    is_iso = terms.handling is Handling.ISO
+    if (
+        in_auction
+        or not isinstance(market, SeriesMarket)
+        or terms.order_type is not OrderType.LIMIT
+    ):
+        problem = "only a series limit order skips the filter"
+    elif is_iso and terms.duration is not Duration.FILL_AND_KILL:
+        problem = "an ISO must be Fill and Kill"
+    elif not is_iso and terms.account in _ALWAYS_FILTERED:
+        problem = f"account type {terms.account} cannot skip the filter"
+    else:
+        return
+    raise RefusedError(Reason.INVALID_HANDLING, f"{problem} (Rule 7130(b))")
 
 
 def _bad_price(text: str) -> RefusedError:

@@ -60,12 +60,17 @@ def _competitors(auction: Auction) -> Iterator[tuple[Competitor, Order | Interes
         if not auction.meets_start(level.totals.price_cents):
             break
         orders += (order for order in level.orders if not auction.excludes(order))
+    orders += (
+        order
+        for order in market.exposed_on(side)
+        if auction.meets_start(order.standing_cents) and not auction.excludes(order)
+    )
     # A Complex Order may rest beyond the cNBBO. It competes at the best price that can print.
     printable = net_band(market.ratios, _widest_bands(auction))
     for order in orders:
         before = auction.is_before_broadcast(order)
         source = Source.BEFORE_BROADCAST if before else Source.DURING_AUCTION
-        price_cents = printable.clamp(order.limit_cents)
+        price_cents = printable.clamp(order.standing_cents)
         yield Competitor(source, price_cents, order.leaves, order.priority, order.account), order
 
 

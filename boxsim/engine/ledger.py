@@ -1,62 +1,108 @@
 """The only place where orders change, so that no change goes without its event."""
 
+from collections import OrderedDict, defaultdict
 from collections.abc import Sequence
 
 from boxsim.engine.bands import Band
 from boxsim.engine.book_interest import Excluded, Interest
 from boxsim.engine.leg_prices import price_legs
-from boxsim.engine.markets import Market, SeriesMarket
+from boxsim.engine.markets import NO_DEPTH, Market, SeriesMarket
 from boxsim.engine.orders import Order
 from boxsim.model.commands import OrderTerms
 from boxsim.model.events import (
     Allocation,
     BookChanged,
+    Condition,
     Event,
+    ExposureChanged,
     LegTrade,
     OrderAccepted,
     OrderCancelled,
+    OrderExposed,
     OrderReplaced,
+    OrderRouted,
     Traded,
 )
 from boxsim.model.reasons import Reason
-from boxsim.model.terms import Side
+from boxsim.model.terms import Duration, Handling, Phase, Role, Side
 
 
 class Ledger:
+    """A dict whose values are None is an ordered set."""
+
     def __init__(self) -> None:
-        self.open_orders: dict[int, Order] = {}
+        self.now_ns = 0
         self.events: list[Event] = []
-        # The markets whose book or away quotes this command has changed, as an ordered set.
         self.touched: dict[Market, None] = {}
-        self._last_order_id = 0
-        self._last_priority = 0
+        """The markets whose book or away quotes this command has changed."""
+        self.open_orders: dict[int, Order] = {}
+        # By participant, those of the open orders that it cancels wholesale.
+        self.quotes: dict[str, dict[tuple[Market, Side], Order]] = defaultdict(dict)
+        self.session_orders: dict[str, dict[Order, None]] = defaultdict(dict)
+        self._exposed: OrderedDict[Order, SeriesMarket] = OrderedDict()
+        self._last_order_id = self._last_priority = self._last_trade_id = 0
+
+    def first_exposed(self) -> Order | None:
+        """Every exposure is as long as any other, so the first to start is the first to end."""
+        return next(iter(self._exposed)) if self._exposed else None
 
     def accept(self, order: Order) -> None:
         order.order_id = self._last_order_id = self._last_order_id + 1
-        order.priority = self._last_priority = self._last_priority + 1
-        self.open_orders[order.order_id] = order
+        self._open(order)
         self.events.append(OrderAccepted(order.state(), order.factor))
 
     def rest(self, order: Order) -> None:
+        order.bound_cents = None  # Rule 7310 binds only an order that is marketable.
         order.market.books[order.side].add(order)
         self.touched[order.market] = None
 
+    def expose(self, order: Order, price_cents: int, duration_ns: int) -> None:
+        market = order.market
+        assert isinstance(market, SeriesMarket), "strategies are not exposed"
+        order.exposed_cents, order.exposure_ends_ns = price_cents, self.now_ns + duration_ns
+        self._exposed[order], market.exposed[order] = market, None
+        self.events.append(
+            OrderExposed(order.state(), price_cents, order.leaves, order.exposure_ends_ns)
+        )
+
+    def lift(self, order: Order) -> None:
+        """Take an order off its book, or out of its exposure."""
+        if order.resting:
+            order.market.books[order.side].remove(order)
+            self.touched[order.market] = None
+        elif order.exposed_cents is not None:
+            order.exposed_cents = None
+            del self._exposed.pop(order).exposed[order]
+            self.events.append(ExposureChanged(order.order_id, 0))
+
+    def route(self, order: Order, price_cents: int) -> None:
+        """Send an order to each away market at the best price in turn, until it is filled."""
+        market = order.market
+        assert isinstance(market, SeriesMarket), "strategies are not routed"
+        for exchange in market.away.at_best(order.side.opposite):
+            if quantity := order.leaves:
+                filled = market.away.take(exchange, order.side.opposite, quantity)
+                self.events.append(
+                    OrderRouted(order.order_id, exchange, price_cents, quantity, filled)
+                )
+                self._fill(order, filled)
+        self.touched[market] = None
+
     def reduce(self, order: Order, client_id: str, quantity: int) -> None:
         """Change an order in a way that keeps its place."""
-        if order.resting:
-            order.market.books[order.side].shrink(order, order.quantity - quantity)
-            self.touched[order.market] = None
+        self._shrink(order, order.quantity - quantity)
         order.client_id, order.quantity = client_id, quantity
         self.events.append(OrderReplaced(order.state()))
 
     def renew(self, order: Order, client_id: str, terms: OrderTerms) -> None:
         """Change an order in a way that takes it off the book and gives it a new time."""
-        self._lift(order)
+        self._close(order)
         order.client_id = client_id
         order.quantity, order.price_cents = terms.quantity, terms.price_cents
-        order.account = terms.account
-        order.order_type, order.duration = terms.order_type, terms.duration
-        order.priority = self._last_priority = self._last_priority + 1
+        order.account, order.order_type = terms.account, terms.order_type
+        order.duration, order.expires = terms.duration, terms.expires
+        order.handling = terms.handling
+        self._open(order)
         self.events.append(OrderReplaced(order.state()))
 
     def cancel(self, order: Order, reason: Reason, text: str) -> None:
@@ -75,27 +121,12 @@ class Ledger:
         """Trade two orders on one instrument. A strategy's legs print inside `bands`."""
         market = taker.market
         legs: list[LegTrade] = []
-        crossed = isinstance(market, SeriesMarket) and market.is_crossed()
         if not isinstance(market, SeriesMarket):
             for index, leg_cents, contracts in price_legs(market.ratios, bands, price_cents):
-                leg = market.legs[index]
-                legs.append(
-                    LegTrade(leg.symbol, leg_cents, contracts * quantity, None, leg.is_crossed())
-                )
+                legs.append(_print_leg(market.legs[index], leg_cents, contracts * quantity, None))
+        self._record(taker, maker, price_cents, quantity, legs, allocation)
         self._fill(taker, quantity)
         self._fill(maker, quantity)
-        self.events.append(
-            Traded(
-                market.symbol,
-                price_cents,
-                quantity,
-                taker.party(),
-                maker.party(),
-                tuple(legs),
-                allocation,
-                crossed,
-            )
-        )
 
     def trade_book_interest(
         self,
@@ -111,52 +142,106 @@ class Ledger:
         for leg, ratio, leg_cents in zip(
             market.legs, market.ratios, interest.leg_prices_cents, strict=True
         ):
-            crossed = leg.is_crossed()
             level = leg.books[taker.side.times(-ratio)].at(leg_cents)
             wanted = quantity * abs(ratio)
             while wanted:
                 resting = next(each for each in level.orders if not (excluded and excluded(each)))
                 contracts = min(wanted, resting.leaves)
+                legs.append(_print_leg(leg, leg_cents, contracts, resting))
                 self._fill(resting, contracts)
-                legs.append(LegTrade(leg.symbol, leg_cents, contracts, resting.party(), crossed))
                 wanted -= contracts
+        self._record(taker, None, interest.price_cents, quantity, legs, allocation)
         self._fill(taker, quantity)
-        self.events.append(
-            Traded(
-                market.symbol,
-                interest.price_cents,
-                quantity,
-                taker.party(),
-                None,
-                tuple(legs),
-                allocation,
-            )
-        )
+
+    def publish_books(self) -> None:
+        """Add an event for each book whose best levels have changed, or stand in a new phase."""
+        for market in self.touched:
+            depth, phase = market.depth(), market.traded_class.phase
+            if depth != market.published or (
+                phase is not market.published_phase and depth != NO_DEPTH
+            ):
+                market.published, market.published_phase = depth, phase
+                self.events.append(BookChanged(market.symbol, *depth, phase))
+        self.touched.clear()
 
     def finish_command(self) -> list[Event]:
-        """Add an event for each book whose best levels have changed, and hand them all over."""
-        for market in self.touched:
-            depth = market.books[Side.BUY].depth(), market.books[Side.SELL].depth()
-            if depth != market.published:
-                market.published = depth
-                self.events.append(BookChanged(market.symbol, *depth))
-        self.touched.clear()
+        self.publish_books()
         events, self.events = self.events, []
         return events
+
+    def _record(
+        self,
+        taker: Order,
+        maker: Order | None,
+        price_cents: int,
+        quantity: int,
+        legs: list[LegTrade],
+        allocation: Allocation | None,
+    ) -> None:
+        market = taker.market
+        market.tally = market.tally.plus(price_cents, quantity)
+        condition = Condition.AUCTION if allocation else _condition(taker)
+        self._last_trade_id += 1
+        self.events.append(
+            Traded(
+                self._last_trade_id,
+                market.symbol,
+                price_cents,
+                quantity,
+                taker.party(),
+                maker.party() if maker else None,
+                tuple(legs),
+                allocation,
+                isinstance(market, SeriesMarket)
+                and condition is not Condition.OPENING
+                and market.is_crossed(),
+                condition,
+            )
+        )
 
     def _fill(self, order: Order, quantity: int) -> None:
         if quantity == order.leaves:
             self._close(order)
-        elif order.resting:
-            order.market.books[order.side].shrink(order, quantity)
-            self.touched[order.market] = None
+        else:
+            self._shrink(order, quantity)
         order.filled += quantity
 
-    def _close(self, order: Order) -> None:
-        self._lift(order)
-        del self.open_orders[order.order_id]
-
-    def _lift(self, order: Order) -> None:
+    def _shrink(self, order: Order, quantity: int) -> None:
+        """Account for an order that is about to lose `quantity`, and keeps its place."""
         if order.resting:
-            order.market.books[order.side].remove(order)
+            order.market.books[order.side].shrink(order, quantity)
             self.touched[order.market] = None
+        elif order.exposed_cents is not None and quantity:
+            self.events.append(ExposureChanged(order.order_id, order.leaves - quantity))
+
+    def _open(self, order: Order) -> None:
+        order.priority = self._last_priority = self._last_priority + 1
+        self.open_orders[order.order_id] = order
+        if order.role is Role.QUOTE:
+            self.quotes[order.participant.comp_id][order.market, order.side] = order
+        elif order.duration is Duration.SESSION:
+            self.session_orders[order.participant.comp_id][order] = None
+
+    def _close(self, order: Order) -> None:
+        self.lift(order)
+        del self.open_orders[order.order_id]
+        if order.role is Role.QUOTE:
+            del self.quotes[order.participant.comp_id][order.market, order.side]
+        elif order.duration is Duration.SESSION:
+            del self.session_orders[order.participant.comp_id][order]
+
+
+def _print_leg(
+    leg: SeriesMarket, price_cents: int, contracts: int, resting: Order | None
+) -> LegTrade:
+    leg.tally = leg.tally.plus(price_cents, contracts)
+    party = resting.party() if resting else None
+    return LegTrade(leg.symbol, price_cents, contracts, party, leg.is_crossed())
+
+
+def _condition(taker: Order) -> Condition:
+    if taker.market.traded_class.phase is Phase.OPENING:
+        return Condition.OPENING
+    if taker.role is Role.CROSS:
+        return Condition.CUSTOMER_CROSS
+    return Condition.ISO if taker.handling is Handling.ISO else Condition.REGULAR

@@ -1,22 +1,43 @@
-"""What can be traded: the configured series, and the strategies that orders have created."""
+"""What can be traded today, and by whom: classes, series, strategies and participants."""
 
-from collections.abc import Iterable
+from datetime import date
 
+from boxsim.engine.classes import TradedClass
 from boxsim.engine.markets import Market, SeriesMarket, StrategyMarket
-from boxsim.model.config import OptionClass
-from boxsim.model.events import StrategyListed
-from boxsim.model.instruments import Instrument, Leg, normalise
+from boxsim.model.config import Config, Participant
+from boxsim.model.events import DayStarted, SeriesListed, StrategyListed
+from boxsim.model.instruments import (
+    LISTABLE_STRIKES,
+    Instrument,
+    Leg,
+    Series,
+    is_listable_strike,
+    normalise,
+)
 from boxsim.model.reasons import Reason, RefusedError
 
 
 class Listings:
-    def __init__(self, classes: Iterable[OptionClass]) -> None:
+    def __init__(self, config: Config) -> None:
+        self.day = date.min
+        self.classes = {each.root: TradedClass(each.root, each.ticks) for each in config.classes}
+        self._participants = {each.comp_id: each for each in config.participants}
         self._markets: dict[str, Market] = {}
         self._strategies: dict[tuple[Leg, ...], StrategyMarket] = {}
-        for option_class in classes:
+        self._strategies_ever = 0
+        for option_class in config.classes:
             for series in option_class.series():
-                symbol = series.symbol
-                self._markets[symbol] = SeriesMarket(symbol, series.root, option_class.ticks)
+                self._add_series(SeriesMarket(series, self.classes[series.root]))
+
+    def participant(self, comp_id: str) -> Participant:
+        if participant := self._participants.get(comp_id):
+            return participant
+        raise RefusedError(Reason.UNKNOWN_PARTICIPANT, f"{comp_id} is not a participant")
+
+    def traded_class(self, root: str) -> TradedClass:
+        if traded := self.classes.get(root):
+            return traded
+        raise RefusedError(Reason.UNKNOWN_INSTRUMENT, f"unknown class {root}")
 
     def find(self, instrument: Instrument) -> tuple[Market, int]:
         """Return an instrument's market, and how many of its units the given spelling makes.
@@ -36,21 +57,67 @@ class Listings:
             raise RefusedError(reason, f"unknown series {symbol}")
         return market
 
-    def list_if_new(self, market: Market) -> StrategyListed | None:
+    def list_if_new(self, market: Market) -> list[StrategyListed]:
         if not isinstance(market, StrategyMarket) or market.symbol in self._markets:
-            return None
-        legs = tuple(map(Leg, (leg.symbol for leg in market.legs), market.ratios))
-        self._markets[market.symbol] = self._strategies[legs] = market
+            return []
+        self._strategies_ever += 1
+        self._add_strategy(market)
+        return [market.listing()]
+
+    def list_series(self, series: Series) -> SeriesListed:
+        market = SeriesMarket(series, self.traded_class(series.root))
+        if market.symbol in self._markets:
+            raise RefusedError(Reason.ALREADY_LISTED, f"{market.symbol} is already listed")
+        if series.expiry < self.day:
+            raise RefusedError(Reason.INVALID_DAY, f"it expires before today, {self.day}")
+        if not is_listable_strike(series.strike_mills):
+            raise RefusedError(Reason.INVALID_PRICE, f"strikes run {LISTABLE_STRIKES}")
+        self._add_series(market)
+        return market.listing()
+
+    def carry_over(self, day: date) -> None:
+        """Keep only what has not expired by that day, ready to trade afresh."""
+        markets = list(self._markets.values())
+        self._markets.clear()
+        self._strategies.clear()
+        for traded in self.classes.values():
+            traded.series.clear()
+            traded.strategies.clear()
+        for market in markets:
+            if all(leg.series.expiry >= day for leg in market.legs):
+                market.turn_page()
+                if isinstance(market, StrategyMarket):
+                    self._add_strategy(market)
+                elif isinstance(market, SeriesMarket):
+                    market.strategies.clear()
+                    market.away.clear()
+                    self._add_series(market)
+
+    def start_day(self, day: date) -> DayStarted:
+        self.day = day
+        classes = self.classes.values()
+        return DayStarted(
+            day,
+            tuple(market.listing() for traded in classes for market in traded.series),
+            tuple(market.listing() for traded in classes for market in traded.strategies),
+        )
+
+    def _add_series(self, market: SeriesMarket) -> None:
+        self._markets[market.symbol] = market
+        market.traded_class.series.append(market)
+
+    def _add_strategy(self, market: StrategyMarket) -> None:
+        self._markets[market.symbol] = self._strategies[market.listing().legs] = market
+        market.traded_class.strategies.append(market)
         for leg in market.legs:
             leg.strategies.append(market)
-        return StrategyListed(market.symbol, market.root, legs)
 
     def _new_strategy(self, legs: tuple[Leg, ...]) -> StrategyMarket:
         markets = tuple(self.series(leg.series, Reason.INVALID_STRATEGY) for leg in legs)
-        root = markets[0].root
-        if any(market.root != root for market in markets):
+        traded = markets[0].traded_class
+        if any(market.traded_class is not traded for market in markets):
             raise RefusedError(
                 Reason.INVALID_STRATEGY, "legs must share one underlying (Rule 7240(a)(5))"
             )
-        symbol = f"{root}_S{len(self._strategies) + 1:06d}"
-        return StrategyMarket(symbol, root, markets, tuple(leg.ratio for leg in legs))
+        symbol = f"{traded.root}_S{self._strategies_ever + 1:06d}"
+        return StrategyMarket(symbol, traded, markets, tuple(leg.ratio for leg in legs))

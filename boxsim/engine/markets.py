@@ -6,12 +6,17 @@ A series counts as a strategy with one leg, itself. That lets auctions treat the
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 
+from boxsim.engine.away import AwayQuotes
 from boxsim.engine.bands import ANY_PRICE, Band
 from boxsim.engine.book import BookSide
-from boxsim.model.commands import AwaySide
-from boxsim.model.events import Level
-from boxsim.model.prices import TickTable
-from boxsim.model.terms import Side
+from boxsim.engine.classes import TradedClass
+from boxsim.engine.opening_price import depth_at, opening_price
+from boxsim.engine.orders import Order
+from boxsim.model.events import Level, SeriesListed, StrategyListed
+from boxsim.model.instruments import Leg, Series
+from boxsim.model.prices import UNPRICED_CENTS
+from boxsim.model.tally import NO_TRADES
+from boxsim.model.terms import Phase, Side
 
 
 def best_of(side: Side, prices_cents: Iterable[int | None]) -> int | None:
@@ -20,19 +25,56 @@ def best_of(side: Side, prices_cents: Iterable[int | None]) -> int | None:
     return side * max(ranks) if ranks else None
 
 
+Depth = tuple[tuple[Level, ...], tuple[Level, ...]]
+NO_DEPTH: Depth = ((), ())
+
+
 class Market(ABC):
-    __slots__ = ("auctions_held", "books", "legs", "published", "ratios", "root", "symbol")
+    __slots__ = (
+        "auctions_held",
+        "books",
+        "legs",
+        "previous_close_cents",
+        "published",
+        "published_phase",
+        "ratios",
+        "symbol",
+        "tally",
+        "traded_class",
+    )
 
     def __init__(
-        self, symbol: str, root: str, legs: tuple["SeriesMarket", ...], ratios: tuple[int, ...]
+        self,
+        symbol: str,
+        traded_class: TradedClass,
+        legs: tuple["SeriesMarket", ...],
+        ratios: tuple[int, ...],
     ) -> None:
         self.symbol = symbol
-        self.root = root
+        self.traded_class = traded_class
         self.legs = legs
         self.ratios = ratios
         self.books = {Side.BUY: BookSide(Side.BUY), Side.SELL: BookSide(Side.SELL)}
-        self.published: tuple[tuple[Level, ...], tuple[Level, ...]] = ((), ())
+        self.published = NO_DEPTH
+        self.published_phase = Phase.CLOSED
         self.auctions_held = 0
+        self.tally = NO_TRADES
+        self.previous_close_cents: int | None = None
+
+    def turn_page(self) -> None:
+        """Forget the day that has ended, but for its last price."""
+        if self.tally.volume:
+            self.previous_close_cents = self.tally.last_cents
+        self.published, self.auctions_held, self.tally = NO_DEPTH, 0, NO_TRADES
+
+    def resting_orders(self) -> list[Order]:
+        return [order for book in self.books.values() for level in book for order in level.orders]
+
+    def exposed_on(self, side: Side) -> list[Order]:
+        return []
+
+    def depth(self) -> Depth:
+        return self.books[Side.BUY].depth(), self.books[Side.SELL].depth()
 
     @abstractmethod
     def box_best(self, side: Side) -> int | None:
@@ -48,51 +90,79 @@ class Market(ABC):
 
 
 class SeriesMarket(Market):
-    __slots__ = ("_away_best", "_away_quotes", "strategies", "ticks")
+    __slots__ = ("away", "exposed", "series", "strategies")
 
-    def __init__(self, symbol: str, root: str, ticks: TickTable) -> None:
-        super().__init__(symbol, root, (self,), (1,))
-        self.ticks = ticks
+    def __init__(self, series: Series, traded_class: TradedClass) -> None:
+        super().__init__(series.symbol, traded_class, (self,), (1,))
+        self.series = series
         self.strategies: list[StrategyMarket] = []
-        self._away_quotes: dict[tuple[Side, str], AwaySide] = {}
-        self._away_best: dict[Side, int | None] = {}
+        self.away = AwayQuotes(traded_class.excluded_exchanges)
+        self.exposed: dict[Order, None] = {}
+        """An ordered set. These are not on the book, so not in the BBO."""
 
-    def set_away_quote(self, exchange: str, side: Side, quote: AwaySide | None) -> None:
-        if quote:
-            self._away_quotes[side, exchange] = quote
-        else:
-            self._away_quotes.pop((side, exchange), None)
-        self._away_best[side] = best_of(
-            side, (each.price_cents for key, each in self._away_quotes.items() if key[0] is side)
-        )
+    def listing(self) -> SeriesListed:
+        ticks = self.traded_class.ticks
+        return SeriesListed(self.symbol, self.series, ticks, self.previous_close_cents)
+
+    def opening_price(self) -> int | None:
+        bids, asks = (book.totals() for book in self.books.values())
+        return opening_price(bids, asks, self.traded_class.ticks, self.previous_close_cents)
+
+    def depth(self) -> Depth:
+        if self.traded_class.phase is Phase.TRADING or not (price_cents := self.opening_price()):
+            return super().depth()
+        bids, asks = (depth_at(price_cents, side, self.books[side].totals()) for side in Side)
+        return bids, asks
+
+    def exposed_on(self, side: Side) -> list[Order]:
+        return [order for order in self.exposed if order.side is side]
+
+    def first_in_line(self, side: Side) -> tuple[Order, int] | None:
+        """Return the resting or exposed order that trades next on a side, and its price."""
+        resting = self.books[side].first()
+        if not self.exposed:
+            return (resting, resting.limit_cents) if resting else None
+        # Since it was exposed, an away market may have come to a price that it cannot pass.
+        away_cents = self.protected_away(side.opposite) or side * UNPRICED_CENTS
+        line = [
+            (order, side * min(side * order.standing_cents, side * away_cents))
+            for order in self.exposed_on(side)
+        ]
+        if resting:
+            line.append((resting, resting.limit_cents))
+        return min(line, key=lambda each: (-side * each[1], each[0].priority), default=None)
 
     def box_best(self, side: Side) -> int | None:
         return self.books[side].best_cents()
 
     def national_best(self, side: Side) -> int | None:
-        return best_of(side, (self.box_best(side), self._away_best.get(side)))
+        return best_of(side, (self.box_best(side), self.away.best_cents.get(side)))
 
     def is_crossed(self) -> bool:
-        if not self._away_quotes:
+        if not self.away.best_cents:
             return False
         bid_cents, ask_cents = self.national_best(Side.BUY), self.national_best(Side.SELL)
         return bid_cents is not None and ask_cents is not None and bid_cents > ask_cents
 
     def protected_away(self, side: Side) -> int | None:
         """Return the away price that BOX may not trade through: none while the NBBO is crossed."""
-        return None if self.is_crossed() else self._away_best.get(side)
+        return None if self.is_crossed() else self.away.best_cents.get(side)
 
     def box_band(self) -> Band:
         return Band.between(self.box_best(Side.BUY), self.box_best(Side.SELL))
 
     def away_band(self) -> Band:
-        if not self._away_quotes:
+        if not self.away.best_cents:
             return ANY_PRICE
         return Band.between(self.protected_away(Side.BUY), self.protected_away(Side.SELL))
 
 
 class StrategyMarket(Market):
     __slots__ = ()
+
+    def listing(self) -> StrategyListed:
+        legs = tuple(map(Leg, (leg.symbol for leg in self.legs), self.ratios))
+        return StrategyListed(self.symbol, self.traded_class.root, legs, self.previous_close_cents)
 
     def box_best(self, side: Side) -> int | None:
         cbbo_cents = self._net(side, SeriesMarket.box_best)

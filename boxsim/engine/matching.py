@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 
-from boxsim.engine.book_interest import Interest, best_interest, executable_interest
+from boxsim.engine.book_interest import Interest, executable_interest
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.leg_prices import net_band
 from boxsim.engine.markets import SeriesMarket, StrategyMarket
 from boxsim.engine.orders import Order
-from boxsim.model.reasons import Reason
-from boxsim.model.terms import Duration, OrderType
+from boxsim.model.terms import UNFILTERED, Side
 
 
 def match(ledger: Ledger, incoming: Order) -> None:
@@ -21,31 +20,21 @@ def match(ledger: Ledger, incoming: Order) -> None:
             price_cents = _trade_strategy(ledger, incoming)
         if price_cents is None:
             return
-        if incoming.order_type is OrderType.BOX_TOP and incoming.price_cents is None:
-            # Rules 7110(c)(2), 7240(b)(4)(ii): from here on it is a limit order at that price.
-            incoming.price_cents = price_cents
+        incoming.take_top(price_cents)
 
 
-def why_not_rest(incoming: Order) -> tuple[Reason, str] | None:
-    """Say why what is left of a matched order must be cancelled, if it must."""
-    if incoming.duration is Duration.FILL_AND_KILL:
-        return Reason.FILL_AND_KILL, "Fill and Kill: nothing more could trade at once (Rule 7110)"
-    market, contra = incoming.market, incoming.side.opposite
-    if isinstance(market, SeriesMarket):
-        if incoming.reaches(market.protected_away(contra)):
-            return Reason.NBBO_PROTECTION, "would lock or trade through the NBBO (Rule 7130(b))"
-    else:
-        interest = best_interest(market, contra)
-        if incoming.reaches(market.books[contra].best_cents()) or (
-            interest and incoming.reaches(interest.price_cents)
-        ):
-            return (
-                Reason.NBBO_PROTECTION,
-                "legs would trade outside the NBBO (Rule 7240(b)(3)(iii))",
-            )
-    if incoming.price_cents is None:
-        return Reason.NO_LIQUIDITY, "BOX has no more to trade with (Rule 7110)"
-    return None
+def trade_exposed_order(ledger: Ledger, market: SeriesMarket) -> bool:
+    """Rule 7130(b)(3): trade an exposed order with one on the book that is now at the NBBO."""
+    for side in Side:
+        resting = market.books[side.opposite].first()
+        if resting is None or not (orders := market.exposed_on(side)):
+            continue
+        exposed = min(orders, key=lambda order: (-side * order.standing_cents, order.priority))
+        price_cents = resting.limit_cents
+        if resting.reaches(exposed.standing_cents) and market.away_band().holds(price_cents):
+            ledger.trade(exposed, resting, price_cents, min(exposed.leaves, resting.leaves))
+            return True
+    return False
 
 
 def trade_resting_complex_order(ledger: Ledger, strategies: Iterable[StrategyMarket]) -> bool:
@@ -65,11 +54,13 @@ def trade_resting_complex_order(ledger: Ledger, strategies: Iterable[StrategyMar
 
 
 def _trade_series(ledger: Ledger, market: SeriesMarket, incoming: Order) -> int | None:
-    resting = market.books[incoming.side.opposite].first()
-    if resting is None or not incoming.reaches(price_cents := resting.limit_cents):
+    if (first := market.first_in_line(incoming.side.opposite)) is None:
         return None
-    if not market.away_band().holds(price_cents):  # Rule 7130(b)
+    resting, price_cents = first
+    if not incoming.reaches(price_cents):
         return None
+    if incoming.handling not in UNFILTERED and not market.away_band().holds(price_cents):
+        return None  # Rule 7130(b)
     ledger.trade(incoming, resting, price_cents, min(incoming.leaves, resting.leaves))
     return price_cents
 

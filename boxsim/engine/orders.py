@@ -1,12 +1,14 @@
 """An order while the engine holds it."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import TYPE_CHECKING
 
 from boxsim.model.commands import OrderTerms
 from boxsim.model.config import Participant
 from boxsim.model.events import OrderState, Party
-from boxsim.model.terms import Account, Duration, OrderType, Role, Side
+from boxsim.model.prices import UNPRICED_CENTS
+from boxsim.model.terms import Account, Duration, Handling, OrderType, Role, Side
 
 if TYPE_CHECKING:
     from boxsim.engine.markets import Market
@@ -23,10 +25,12 @@ class Order:
     side: Side
     quantity: int
     price_cents: int | None
-    """A BOX-Top order gets one when it first trades."""
+    """A BOX-Top order gets one from the first price that it meets."""
     account: Account
     order_type: OrderType = OrderType.LIMIT
     duration: Duration = Duration.DAY
+    expires: date | None = None
+    handling: Handling = Handling.DO_NOT_ROUTE
     role: Role = Role.NONE
     auction: int | None = None
     order_id: int = 0
@@ -34,6 +38,11 @@ class Order:
     """Its place in time: lower is earlier."""
     filled: int = 0
     resting: bool = False
+    bound_cents: int | None = None
+    """Rule 7310: its High or Low Limit, from its entry until it rests."""
+    filled_on_entry: int = 0
+    exposed_cents: int | None = None
+    exposure_ends_ns: int = 0
 
     @property
     def leaves(self) -> int:
@@ -41,23 +50,39 @@ class Order:
 
     @property
     def limit_cents(self) -> int:
-        assert self.price_cents is not None, "only an order with a price rests or joins an auction"
-        return self.price_cents
+        return self.side * UNPRICED_CENTS if self.price_cents is None else self.price_cents
+
+    @property
+    def standing_cents(self) -> int:
+        """The price at which others can trade with it."""
+        return self.limit_cents if self.exposed_cents is None else self.exposed_cents
+
+    def limit_reaches(self, price_cents: int | None) -> bool:
+        """Say whether there is such a price, and this order's sender would trade at it."""
+        return price_cents is not None and self.side * (self.limit_cents - price_cents) >= 0
 
     def reaches(self, price_cents: int | None) -> bool:
-        """Say whether there is such a price, and this order would trade at it."""
-        if price_cents is None:
+        """Say the same, of a price that drill-through protection also allows."""
+        if price_cents is None or not self.limit_reaches(price_cents):
             return False
-        return self.price_cents is None or self.side * (self.price_cents - price_cents) >= 0
+        return self.bound_cents is None or self.side * (self.bound_cents - price_cents) >= 0
+
+    def take_top(self, price_cents: int) -> None:
+        """Rules 7110(c)(2), 7240(b)(4)(ii): a BOX-Top order's first price becomes its limit."""
+        if self.price_cents is None and self.order_type is OrderType.BOX_TOP:
+            self.price_cents = price_cents
 
     def keeps_priority_with(self, terms: OrderTerms) -> bool:
         """A size decrease keeps an order's place in time; any other change loses it."""
-        # A resting BOX-Top order has become a limit order, so the price alone tells the type.
+        # A BOX-Top or Market-on-Opening order that has taken a price has become a limit order.
         return (
             terms.quantity <= self.quantity
             and terms.price_cents == self.price_cents
             and terms.account is self.account
+            and (self.price_cents is not None or terms.order_type is self.order_type)
             and terms.duration is self.duration
+            and terms.expires == self.expires
+            and terms.handling is self.handling
         )
 
     def party(self) -> Party:

@@ -10,9 +10,10 @@ from boxsim.engine.auctions import Auctions
 from boxsim.engine.book_interest import executable_interest
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.leg_prices import net_band
-from boxsim.engine.markets import best_of
+from boxsim.engine.markets import Market, best_of
 from boxsim.engine.orders import Order
 from boxsim.model.events import Allocation, Basis
+from boxsim.model.terms import Side
 
 
 class UnrelatedOrders:
@@ -55,14 +56,14 @@ class UnrelatedOrders:
         """Rule 7245(i)(1)."""
         market, side = auction.market, auction.side
         price_cents = _best_far_cents(auction)
-        if price_cents is None or not incoming.reaches(price_cents):
+        if price_cents is None or not incoming.reaches(price_cents) or auction.excludes(incoming):
             return
         national_cents = market.national_best(side.opposite)
         if incoming.price_cents is None and national_cents is not None:
             improvement_cents = auction.best_improvement_cents()
             if side * (improvement_cents - national_cents) > 0:
                 return
-        if price_cents == market.box_best(side.opposite):
+        if price_cents == _best_on_box_cents(market, side.opposite):
             price_cents -= side
         bands = market.leg_bands()
         if auction.meets_start(price_cents) and net_band(market.ratios, bands).holds(price_cents):
@@ -81,7 +82,12 @@ class UnrelatedOrders:
 def _best_far_cents(auction: Auction) -> int | None:
     """Return the best price on the agency order's own side, on BOX or away."""
     market, far = auction.market, auction.side.opposite
-    return best_of(far, (market.box_best(far), market.national_best(far)))
+    return best_of(far, (_best_on_box_cents(market, far), market.national_best(far)))
+
+
+def _best_on_box_cents(market: Market, side: Side) -> int | None:
+    exposed_cents = (order.standing_cents for order in market.exposed_on(side))
+    return best_of(side, (market.box_best(side), *exposed_cents))
 
 
 def _best_competing_cents(auction: Auction) -> int | None:
@@ -93,6 +99,7 @@ def _best_competing_cents(auction: Auction) -> int | None:
         (
             auction.best_improvement_cents(),
             market.books[side].best_cents(),
+            *(order.standing_cents for order in market.exposed_on(side)),
             interest.price_cents if interest else None,
         ),
     )

@@ -5,10 +5,14 @@ spells it, or as the order that it refers to spelled it. `participant` is a conf
 `client_id` means nothing to the engine, and comes back on the acknowledgement.
 """
 
+from datetime import date
+
 from msgspec import Struct
 
-from boxsim.model.instruments import Instrument
-from boxsim.model.terms import Account, Duration, OrderType, Side
+from boxsim.model.events import Traded
+from boxsim.model.instruments import Instrument, Series
+from boxsim.model.tally import Tally
+from boxsim.model.terms import Account, Duration, Handling, OrderType, Phase, QuoteCondition, Side
 
 
 class Command(Struct, frozen=True, tag=True):
@@ -24,6 +28,9 @@ class OrderTerms(Struct, frozen=True):
     account: Account
     order_type: OrderType = OrderType.LIMIT
     duration: Duration = Duration.DAY
+    expires: date | None = None
+    """A GTD order's last day."""
+    handling: Handling = Handling.DO_NOT_ROUTE
 
 
 class NewOrder(Command, frozen=True):
@@ -47,6 +54,52 @@ class CancelOrder(Command, frozen=True):
     participant: str
     order_id: int
     client_id: str | None = None
+
+
+class EndSession(Command, frozen=True):
+    """A participant's connection has ended, and its Session Orders go with it."""
+
+    participant: str
+
+
+class QuoteSide(Struct, frozen=True):
+    price_cents: int
+    size: int
+
+
+class Quote(Struct, frozen=True):
+    series: str
+    bid: QuoteSide | None
+    ask: QuoteSide | None
+
+
+class SetQuotes(Command, frozen=True):
+    """Replace a market maker's quotes on these series: all of them, or none."""
+
+    participant: str
+    client_id: str
+    quotes: tuple[Quote, ...]
+
+
+class CancelQuotes(Command, frozen=True):
+    """Cancel a market maker's quotes on these series and classes; with neither, all of them."""
+
+    participant: str
+    client_id: str
+    series: tuple[str, ...] = ()
+    roots: tuple[str, ...] = ()
+
+
+class CrossOrders(Command, frozen=True):
+    """A Customer Cross. The first order is on `side`, and the second on the other."""
+
+    participant: str
+    instrument: Instrument
+    side: Side
+    quantity: int
+    price_cents: int
+    client_ids: tuple[str, str]
+    accounts: tuple[Account, Account]
 
 
 class StartAuction(Command, frozen=True):
@@ -93,6 +146,57 @@ class SetAwayQuote(Command, frozen=True):
     exchange: str
     bid: AwaySide | None
     ask: AwaySide | None
+    condition: QuoteCondition = QuoteCondition.FIRM
+
+
+class ExcludeAwayMarket(Command, frozen=True):
+    """Stop counting an exchange's quotes in a class, or start again."""
+
+    root: str
+    exchange: str
+    excluded: bool
+
+
+class SetPhase(Command, frozen=True):
+    phase: Phase
+    root: str | None = None
+    """Absent for every class."""
+    text: str = ""
+    """Why, for a halt's bulletin."""
+
+
+class RollDay(Command, frozen=True):
+    """Close every class, and begin that trading day, or else the next."""
+
+    day: date | None = None
+
+
+class SetDrillThrough(Command, frozen=True):
+    """Change a number of ticks from the next trading day on. None removes the value.
+
+    With a class alone it is the exchange's. With a participant alone, it is for its Complex Orders.
+    """
+
+    participant: str | None
+    root: str | None
+    ticks: int | None
+
+
+class OperatorCancel(Command, frozen=True):
+    order_id: int
+
+
+class BustTrade(Command, frozen=True):
+    """The engine keeps no past trades, so the tape makes this command."""
+
+    trade: Traded
+    traded_ns: int
+    tallies: dict[str, Tally]
+    """For each instrument that the trade printed on, what the day's other trades come to."""
+
+
+class ListSeries(Command, frozen=True):
+    series: Series
 
 
 class PassTime(Command, frozen=True):

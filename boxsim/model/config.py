@@ -9,8 +9,15 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
-from boxsim.model.instruments import EXPIRY_YEARS, ROOT_PATTERN, Series
+from boxsim.model.instruments import (
+    EXPIRY_YEARS,
+    LISTABLE_STRIKES,
+    ROOT_PATTERN,
+    Series,
+    is_listable_strike,
+)
 from boxsim.model.prices import TickTable, scaled
+from boxsim.model.times import TimeOfDay
 
 MAX_CLASSES = 36**2 - 1
 """The feed names a class's group in two characters."""
@@ -49,6 +56,7 @@ class Network(Section, frozen=True):
 class Fix(Section, frozen=True):
     comp_id: str = "BOX"
     strict: bool = False
+    daily_reset: bool = True
 
     def __post_init__(self) -> None:
         _check_comp_id(self.comp_id)
@@ -66,11 +74,28 @@ class Rules(Section, frozen=True):
     auto_match_base: Literal["example", "rule"] = "example"
 
 
+class Schedule(Section, frozen=True):
+    pre_opening: TimeOfDay = TimeOfDay(7)
+    open: TimeOfDay = TimeOfDay(9, 30)
+    close: TimeOfDay = TimeOfDay(16)
+    weekends: bool = False
+    holidays: tuple[date, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.pre_opening <= self.open < self.close:
+            raise ValueError(
+                f"pre_opening ({self.pre_opening}), open ({self.open}) and close ({self.close}) "
+                "should come in that order"
+            )
+
+
 class OptionClass(Section, frozen=True):
     root: str
     expiries: Annotated[tuple[date, ...], Meta(min_length=1)]
     strikes: Annotated[tuple[Decimal, ...], Meta(min_length=1)]
     ticks: TickTable = TickTable.PENNY
+    drill_through_ticks: Ticks | None = None
+    close: TimeOfDay | None = None
 
     def __post_init__(self) -> None:
         _match("root", self.root, ROOT_PATTERN, "1 to 6 capital letters or digits")
@@ -96,6 +121,7 @@ class Participant(Section, frozen=True):
     firm: str
     market_maker: bool = False
     drill_through_ticks: dict[str, Ticks] = {}
+    complex_drill_through_ticks: Ticks | None = None
 
     def __post_init__(self) -> None:
         _check_comp_id(self.comp_id)
@@ -118,6 +144,7 @@ class Config(Section, frozen=True):
     fix: Fix = field(default_factory=Fix)
     hsvf: Hsvf = field(default_factory=Hsvf)
     rules: Rules = field(default_factory=Rules)
+    schedule: Schedule | None = None
     classes: Annotated[tuple[OptionClass, ...], Meta(max_length=MAX_CLASSES)] = ()
     participants: tuple[Participant, ...] = ()
     hsvf_lines: tuple[HsvfLine, ...] = ()
@@ -141,11 +168,8 @@ def parse_address(text: str) -> tuple[IPv4Address, int]:
 
 def _strike_mills(strike: Decimal) -> int:
     mills = scaled(strike, 3)
-    # The feed has seven digits for a strike, so only the smaller ones get a third decimal.
-    if mills is None or not 0 < mills < (10**7 if mills % 10 else 10**8):
-        raise ValueError(
-            f"strike {strike} should be from 0.001 to 99999.99, in at most 7 digits and 3 decimals"
-        )
+    if mills is None or not is_listable_strike(mills):
+        raise ValueError(f"strike {strike} should be {LISTABLE_STRIKES}")
     return mills
 
 

@@ -12,18 +12,18 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import inspect
 
+from boxsim.model.times import TimeOfDay
+
 T = TypeVar("T")
 
 _ERROR = re.compile(r"(.*?)(?: - at `\$([^`]*)`)?", re.DOTALL)
 _STEP = re.compile(r"\.(\w+)|\[(\d+)\]|\[\.\.\.\]")
 _EXPECTED = {
     "`int`": "a whole number",
-    "`int | null`": "a whole number",
     "`str`": "text in quotes",
     "`bool`": "true or false",
     "`date`": "a date such as 2035-01-19",
     "`decimal`": "a number",
-    "`decimal | null`": "a number",
     "`array` of length >= 1": "at least one value",
     "`array`": "a list",
     "`object`": "a table of keys and values",
@@ -41,7 +41,7 @@ class InputError(Exception):
 def convert(data: object, kind: type[T], *, from_text: bool = False) -> T:
     """Convert parsed TOML or JSON. With `from_text`, strings may stand for numbers and booleans."""
     try:
-        return msgspec.convert(data, kind, strict=not from_text)
+        return msgspec.convert(data, kind, strict=not from_text, dec_hook=_read_custom)
     except msgspec.ValidationError as error:
         raise InputError(_explain(str(error), data, inspect.type_info(kind))) from None
 
@@ -51,6 +51,10 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     if close := get_close_matches(word.lower(), options, n=1):
         return f"did you mean {options[close[0]]!r}?"
     return f"choose from {', '.join(options.values())}"
+
+
+def _read_custom(kind: type[TimeOfDay], value: object) -> TimeOfDay:
+    return kind.read(value)
 
 
 def _explain(error: str, data: object, root: inspect.Type) -> str:
@@ -69,7 +73,7 @@ def _explain(error: str, data: object, root: inspect.Type) -> str:
     elif isinstance(kind, inspect.LiteralType) and problem.startswith("Invalid enum"):
         problem = _not_a_choice(value, kind.values)
     elif expected := re.fullmatch("Expected (.*?)(?:, got .*)?", problem):
-        wanted = expected[1]
+        wanted = expected[1].replace(" | null", "")
         for name, words in _EXPECTED.items():
             wanted = wanted.replace(name, words)
         problem = f"expected {wanted}, not {_quote(value)}"
@@ -86,10 +90,17 @@ def _follow(path: str, value: Any, kind: Any) -> tuple[object, inspect.Type]:
             value, kind = value[int(index)], kind.item_type
         else:
             kind = kind.value_type
+        kind = _required(kind)
     return value, kind
 
 
+def _required(kind: inspect.Type) -> inspect.Type:
+    """The only unions in what people write are optional values."""
+    return kind.types[0] if isinstance(kind, inspect.UnionType) else kind
+
+
 def _fields(kind: inspect.Type) -> dict[str, inspect.Type]:
+    kind = _required(kind)
     if isinstance(kind, inspect.CollectionType):
         kind = kind.item_type
     if isinstance(kind, inspect.StructType):

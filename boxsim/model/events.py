@@ -4,13 +4,17 @@ Sides, quantities and prices are in the terms of the instrument's one book. `Ord
 says how to turn them back into the sender's.
 """
 
+from collections.abc import Iterator
+from datetime import date
 from enum import StrEnum
 
 from msgspec import Struct
 
-from boxsim.model.instruments import Leg
+from boxsim.model.instruments import Leg, Series
+from boxsim.model.prices import TickTable
 from boxsim.model.reasons import Reason
-from boxsim.model.terms import Account, Role, Side
+from boxsim.model.tally import Tally
+from boxsim.model.terms import Account, Phase, Role, Side
 
 DEPTH_LEVELS = 5
 
@@ -24,12 +28,22 @@ class Rejected(Event, frozen=True):
 
     reason: Reason
     text: str
+    entry: int | None = None
+    """Which of its quotes is at fault, counting from 0."""
+
+
+class SeriesListed(Event, frozen=True):
+    symbol: str
+    series: Series
+    ticks: TickTable
+    previous_close_cents: int | None
 
 
 class StrategyListed(Event, frozen=True):
     symbol: str
     root: str
     legs: tuple[Leg, ...]
+    previous_close_cents: int | None
 
 
 class OrderState(Struct, frozen=True):
@@ -59,6 +73,36 @@ class OrderCancelled(Event, frozen=True):
     order: OrderState
     reason: Reason
     text: str
+
+
+class QuotesTaken(Event, frozen=True):
+    """Comes before whatever the quotes, or their cancellation, then do."""
+
+    participant: str
+    client_id: str
+
+
+class OrderExposed(Event, frozen=True):
+    order: OrderState
+    price_cents: int
+    quantity: int
+    ends_ns: int
+
+
+class ExposureChanged(Event, frozen=True):
+    order_id: int
+    quantity: int
+    """What is still exposed: 0 when the exposure is over, for whatever reason."""
+
+
+class OrderRouted(Event, frozen=True):
+    """An order went to an away market. What did not fill there is back at BOX."""
+
+    order_id: int
+    exchange: str
+    price_cents: int
+    quantity: int
+    filled: int
 
 
 class Party(Struct, frozen=True):
@@ -102,17 +146,40 @@ class Allocation(Struct, frozen=True):
     disregarded: Disregarded | None = None
 
 
+class Condition(StrEnum):
+    REGULAR = "regular"
+    AUCTION = "auction"
+    OPENING = "opening"
+    CUSTOMER_CROSS = "customer-cross"
+    ISO = "iso"
+
+
 class Traded(Event, frozen=True):
+    trade_id: int
     symbol: str
     price_cents: int
     quantity: int
     taker: Party
-    """The incoming order, or an auction's agency order."""
+    """The incoming order; an auction's agency order; at the opening, the later of the two."""
     maker: Party | None
     """Absent where a strategy traded with book interest: each leg then names its own."""
     legs: tuple[LegTrade, ...] = ()
     allocation: Allocation | None = None
     crossed_market: bool = False
+    condition: Condition = Condition.REGULAR
+
+    def prints(self) -> Iterator[tuple[str, int, int]]:
+        """Give the symbol, price and quantity of the trade itself, and then of each leg."""
+        yield self.symbol, self.price_cents, self.quantity
+        for leg in self.legs:
+            yield leg.series, leg.price_cents, leg.quantity
+
+
+class TradeBusted(Event, frozen=True):
+    trade: Traded
+    traded_ns: int
+    tallies: dict[str, Tally]
+    """What is left of the day, for each instrument that the trade printed on."""
 
 
 class AuctionStarted(Event, frozen=True):
@@ -133,6 +200,7 @@ class AuctionEnded(Event, frozen=True):
 
 class Level(Struct, frozen=True):
     price_cents: int
+    """Before the opening, plus or minus `UNPRICED_CENTS` for orders without a price."""
     quantity: int
     orders: int
     customer_quantity: int
@@ -140,8 +208,40 @@ class Level(Struct, frozen=True):
 
 
 class BookChanged(Event, frozen=True):
-    """The best `DEPTH_LEVELS` prices on each side, best first, once a command has run."""
+    """The best `DEPTH_LEVELS` prices on each side, best first, once a command has run.
+
+    Before the opening, all that would trade in it stands at the theoretical opening price.
+    """
 
     symbol: str
     bids: tuple[Level, ...]
     asks: tuple[Level, ...]
+    phase: Phase = Phase.TRADING
+
+
+class DayStarted(Event, frozen=True):
+    """With all that is listed. Every class is closed until a `PhaseChanged` says otherwise."""
+
+    day: date
+    series: tuple[SeriesListed, ...]
+    strategies: tuple[StrategyListed, ...]
+
+
+class PhaseChanged(Event, frozen=True):
+    root: str
+    phase: Phase
+    text: str = ""
+    opens_ns: int | None = None
+    """In pre-opening, when the schedule will open the class."""
+
+
+class ClassSummarised(Event, frozen=True):
+    """Each instrument's day, by symbol, at the close."""
+
+    root: str
+    series: dict[str, Tally]
+    strategies: dict[str, Tally]
+
+
+class DayEnded(Event, frozen=True):
+    day: date

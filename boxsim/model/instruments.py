@@ -17,6 +17,7 @@ MAX_LEGS = 16
 MAX_RATIO = 99
 """After reduction. It bounds the search for leg prices."""
 
+LISTABLE_STRIKES = "from 0.001 to 99999.99, in at most 7 digits and 3 decimals"
 ROOT_PATTERN = "[A-Z0-9]{1,6}"
 EXPIRY_YEARS = range(2000, 2100)
 """OSI symbols and the feed carry two digits of the year."""
@@ -43,6 +44,11 @@ class Series(Struct, frozen=True):
         root, year, month, day, right, strike = match.groups()
         expiry = date(EXPIRY_YEARS.start + int(year), int(month), int(day))
         return cls(root, expiry, right == "C", int(strike))
+
+
+def is_listable_strike(strike_mills: int) -> bool:
+    """The feed has seven digits for a strike, so only the smaller ones get a third decimal."""
+    return 0 < strike_mills < (10**7 if strike_mills % 10 else 10**8)
 
 
 class Leg(Struct, frozen=True, order=True):

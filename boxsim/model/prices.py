@@ -6,6 +6,9 @@ from enum import StrEnum
 MAX_PRICE_CENTS = 999_999
 """What the feed's six price digits hold."""
 
+UNPRICED_CENTS = 10**9
+"""Where a bid without a price waits for the opening, ahead of any limit. An offer's is negative."""
+
 _TICK_BREAK_CENTS = 300
 _MAX_DIGITS = 18
 
@@ -19,6 +22,16 @@ class TickTable(StrEnum):
 
     def increment_cents(self, price_cents: int) -> int:
         return _INCREMENTS_CENTS[self][price_cents >= _TICK_BREAK_CENTS]
+
+    def rounded(self, price_cents: int, direction: int) -> int:
+        """Return the nearest tick at or above (1), or at or below (-1), a price."""
+        return price_cents + direction * (
+            -direction * price_cents % self.increment_cents(price_cents)
+        )
+
+    def span_cents(self) -> tuple[int, int]:
+        """Return the lowest and the highest price on the tick."""
+        return self.rounded(1, 1), self.rounded(MAX_PRICE_CENTS, -1)
 
 
 _INCREMENTS_CENTS = {

@@ -50,20 +50,58 @@ class OrderType(StrEnum):
     LIMIT = "limit"
     MARKET = "market"
     BOX_TOP = "box-top"
+    MARKET_ON_OPENING = "market-on-opening"
 
 
 class Duration(StrEnum):
     DAY = "day"
     FILL_AND_KILL = "fill-and-kill"
+    GTC = "gtc"
+    GTD = "gtd"
+    SESSION = "session"
+
+
+class Handling(StrEnum):
+    """What becomes of an order that reaches a better away market (Rule 7130(b))."""
+
+    DO_NOT_ROUTE = "do-not-route"
+    ROUTE = "route"
+    NO_FILTER = "no-filter"
+    ISO = "iso"
+
+
+UNFILTERED = frozenset({Handling.NO_FILTER, Handling.ISO})
+
+
+class Phase(StrEnum):
+    """Rule 7070: where a class is in its day."""
+
+    CLOSED = "closed"
+    PRE_OPENING = "pre-opening"
+    OPENING = "opening"
+    TRADING = "trading"
+    HALTED = "halted"
 
 
 class Role(StrEnum):
-    """An order's part in an auction."""
+    """What an order came as, if not on its own."""
 
     NONE = "none"
     AGENCY = "agency"
     PRIMARY = "primary"
     IMPROVEMENT = "improvement"
+    QUOTE = "quote"
+    CROSS = "cross"
+
+
+class QuoteCondition(StrEnum):
+    """Rule 7245(k): only a firm away quote counts."""
+
+    FIRM = "firm"
+    NON_FIRM = "non-firm"
+    INDICATIVE = "indicative"
+    ROTATION = "rotation"
+    HALTED = "halted"
 
 
 AWAY_EXCHANGES = frozenset("ACDEGHIJMNPQSTUVWXZ")

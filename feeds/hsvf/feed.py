@@ -3,8 +3,11 @@
 from boxsim.core.clock import Clock
 from boxsim.core.sequencer import Step
 from boxsim.model.config import Config, HsvfLine
+from feeds.hsvf.auctions import AuctionRecords
+from feeds.hsvf.day import DayRecords
 from feeds.hsvf.history import History
-from feeds.hsvf.publisher import Publisher
+from feeds.hsvf.market import MarketRecords
+from feeds.hsvf.records import Records
 from feeds.hsvf.tcp import Subscriber
 from feeds.hsvf.udp import Line
 
@@ -15,7 +18,12 @@ class Feed:
     def __init__(self, config: Config, clock: Clock) -> None:
         self.history = History()
         self._clock = clock
-        self._publisher = Publisher(config, self.history)
+        records = self._records = Records(self.history)
+        self._handlers = (
+            DayRecords(config.classes, records).handlers
+            | MarketRecords(records).handlers
+            | AuctionRecords(config.hsvf, records).handlers
+        )
         self._subscribers: set[Subscriber] = set()
         self._lines: list[Line] = []
 
@@ -26,7 +34,10 @@ class Feed:
         self._lines.append(Line(config, interface, self.history, self._clock))
 
     def on_step(self, step: Step) -> None:
-        self._publisher.on_step(step)
+        self._records.time_ns = step.time_ns
+        for event in step.events:
+            if handler := self._handlers.get(type(event)):
+                handler(event)
 
     def flush(self) -> None:
         for line in self._lines:
@@ -39,4 +50,3 @@ class Feed:
             line.close()
         for subscriber in list(self._subscribers):
             subscriber.close()
-        self.history.log.close()

@@ -3,6 +3,9 @@
 A reader takes some kinds of record, and numbers them from 1 with no gaps. So a record's number
 depends on who reads it, and is not stored: a cursor counts as it goes. To let a cursor start in
 the middle, the history notes how many of each kind came before every thousandth record.
+
+Each day has its own records and numbers. A cursor finishes one day before it starts the next, and a
+day's files go when the last cursor has left it.
 """
 
 from bisect import bisect_right
@@ -45,47 +48,59 @@ def _kind(topic: Topic, is_strategy: bool) -> int:
     return 2 * topic + is_strategy
 
 
-class History:
+class _Day:
     def __init__(self) -> None:
         self.log = MessageLog()
         self.counts = [0] * 2 * len(Topic)
         self.checkpoints = [tuple(self.counts)]
+        self.following: _Day | None = None
+
+
+class History:
+    def __init__(self) -> None:
+        self.today = _Day()
 
     def append(self, topic: Topic, is_strategy: bool, root: str, encoded: bytes) -> None:
-        kind = _kind(topic, is_strategy)
-        self.log.append(b"%c%b%b" % (kind, padded_root(root), encoded))
-        self.counts[kind] += 1
-        if len(self.log) % _CHECKPOINT_EVERY == 0:
-            self.checkpoints.append(tuple(self.counts))
+        day, kind = self.today, _kind(topic, is_strategy)
+        day.log.append(b"%c%b%b" % (kind, padded_root(root), encoded))
+        day.counts[kind] += 1
+        if len(day.log) % _CHECKPOINT_EVERY == 0:
+            day.checkpoints.append(tuple(day.counts))
+
+    def end_day(self) -> None:
+        ended, self.today = self.today, _Day()
+        ended.following = self.today
 
 
 class Cursor:
     def __init__(self, history: History, view: View, after: int) -> None:
         """Start after the view's record of that number, or with the next if there is none yet."""
-        self._log = history.log
+        day = self._day = history.today
         self._kinds = frozenset(
             _kind(topic, is_strategy)
             for topic in view.topics
             for is_strategy in {False, view.strategies}
         )
-        self.sequence = min(after, self._count(history.counts))
+        self.sequence = min(after, self._count(day.counts))
         """The number of the last record passed."""
-        checkpoint = bisect_right(history.checkpoints, self.sequence, key=self._count) - 1
+        checkpoint = bisect_right(day.checkpoints, self.sequence, key=self._count) - 1
         self._position = checkpoint * _CHECKPOINT_EVERY
-        to_pass = self.sequence - self._count(history.checkpoints[checkpoint])
-        for stored in self._log.read(self._position, self._position + _CHECKPOINT_EVERY):
+        to_pass = self.sequence - self._count(day.checkpoints[checkpoint])
+        for stored in day.log.read(self._position, self._position + _CHECKPOINT_EVERY):
             if not to_pass:
                 break
             to_pass -= stored[0] in self._kinds
             self._position += 1
 
     def is_behind(self) -> bool:
-        return self._position < len(self._log)
+        return self._position < len(self._day.log) or self._day.following is not None
 
     def read(self) -> list[Entry]:
         """Go on by a bounded step, which may hold no record of this view."""
+        if self._day.following and self._position == len(self._day.log):
+            self._day, self._position, self.sequence = self._day.following, 0, 0
         entries = []
-        for stored in self._log.read(self._position, self._position + _CHECKPOINT_EVERY):
+        for stored in self._day.log.read(self._position, self._position + _CHECKPOINT_EVERY):
             self._position += 1
             if stored[0] in self._kinds:
                 self.sequence += 1

@@ -1,11 +1,11 @@
-"""The fields that introduce an instrument: its keys (J, JS) and its first summary (N, NS)."""
+"""The fields that introduce an instrument: its keys (J, JS)."""
 
 from collections.abc import Iterable
 from itertools import count
 from string import ascii_uppercase, digits
 
 from boxsim.model.config import OptionClass
-from boxsim.model.events import StrategyListed
+from boxsim.model.events import SeriesListed, StrategyListed
 from boxsim.model.instruments import Series
 from boxsim.model.prices import MAX_PRICE_CENTS, TickTable
 from boxsim.model.terms import MAX_QUANTITY
@@ -22,28 +22,24 @@ class Keys:
         self.groups = {each.root: _code(number, 2) for number, each in enumerate(classes, 1)}
         self._numbers = {root: count(1) for root in self.groups}
 
-    def of_series(self, series: Series, ticks: TickTable) -> dict[str, object]:
-        """Return the fields of both J and N."""
-        least_cents = ticks.increment_cents(0)
-        return self._common(series.root, series.symbol) | {
-            "series": series.symbol,
+    def of_series(self, listed: SeriesListed) -> dict[str, object]:
+        series, ticks = listed.series, listed.ticks
+        least_cents, most_cents = ticks.span_cents()
+        return self._common(series.root, listed.symbol) | {
             "currency": "USD",
-            "max_price": MAX_PRICE_CENTS - MAX_PRICE_CENTS % ticks.increment_cents(MAX_PRICE_CENTS),
+            "max_price": most_cents,
             "min_price": least_cents,
             "tick": _NICKEL_TABLE if ticks is TickTable.NICKEL else least_cents,
             "style": "A",
             "flow": "OE",
-            "option_marker": "U",
-            "underlying": series.root,
+            **underlying(series.root),
         }
 
     def of_strategy(self, strategy: StrategyListed) -> dict[str, object]:
-        """Return the fields of both JS and NS."""
         legs = [Series.parse(leg.series) for leg in strategy.legs]
         expiry = min(leg.expiry for leg in legs)
         one_to_one = [abs(leg.ratio) for leg in strategy.legs] == [1, 1]
         return self._common(strategy.root, strategy.symbol) | {
-            "strategy": strategy.symbol,
             "year": expiry.year % 100,
             "month": month_code(expiry.month, any(leg.is_call for leg in legs)),
             "day": expiry.day,
@@ -65,6 +61,10 @@ class Keys:
             "instrument": _code(next(self._numbers[root]), 4),
             "external_code": symbol,
         }
+
+
+def underlying(root: str) -> dict[str, object]:
+    return {"option_marker": "U", "underlying": root}
 
 
 def _code(number: int, width: int) -> str:

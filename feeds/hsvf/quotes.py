@@ -3,8 +3,10 @@
 from itertools import zip_longest
 
 from boxsim.model.events import BookChanged, Level
+from boxsim.model.prices import UNPRICED_CENTS
+from boxsim.wire.hsvf.fields import AT_OPENING, Price
 
-Row = tuple[int | None, int, int, int | None, int, int]
+Row = tuple[Price, int, int, Price, int, int]
 """A bid's price, size and number of orders, then an offer's."""
 
 _ROW_FIELDS = ("bid", "bid_size", "bid_orders", "ask", "ask_size", "ask_orders")
@@ -36,20 +38,27 @@ def top(levels: dict[str, Row]) -> dict[str, object]:
     }
 
 
-def changed_levels(before: dict[str, Row], after: dict[str, Row]) -> list[dict[str, object]]:
-    """List the levels that differ. One that has emptied is all zeros."""
+def changed_levels(
+    before: dict[str, Row], after: dict[str, Row], restate: bool
+) -> list[dict[str, object]]:
+    """List the levels that differ, and to restate, all others too. An emptied one is all zeros."""
     return [
         dict(zip(_ROW_FIELDS, row, strict=True), level=level)
         for level in sorted(before | after)
         if (row := after.get(level, _NO_ROW)) != before.get(level, _NO_ROW)
+        or (restate and row != _NO_ROW)
     ]
 
 
-def _side(level: Level | None) -> tuple[int | None, int, int]:
-    return (level.price_cents, level.quantity, level.orders) if level else _NO_SIDE
+def _price(level: Level) -> Price:
+    return AT_OPENING if abs(level.price_cents) == UNPRICED_CENTS else level.price_cents
 
 
-def _customers(levels: tuple[Level, ...]) -> tuple[int | None, int, int]:
+def _side(level: Level | None) -> tuple[Price, int, int]:
+    return (_price(level), level.quantity, level.orders) if level else _NO_SIDE
+
+
+def _customers(levels: tuple[Level, ...]) -> tuple[Price, int, int]:
     if levels and (best := levels[0]).customer_quantity:
-        return best.price_cents, best.customer_quantity, best.customer_orders
+        return _price(best), best.customer_quantity, best.customer_orders
     return _NO_SIDE

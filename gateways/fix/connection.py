@@ -42,7 +42,7 @@ class Connection(PacedProtocol):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         super().connection_made(transport)
         self._registry[self] = None
-        self._set_timer()
+        self.set_timer()
 
     def data_received(self, data: bytes) -> None:
         self._framer.feed(data)
@@ -69,7 +69,7 @@ class Connection(PacedProtocol):
         if self._session:
             self._session.log_out(text, self._real_time_ns())
             self.flush()
-            self._set_timer()
+            self.set_timer()
         else:
             self._hang_up()
         return self._closed
@@ -89,7 +89,7 @@ class Connection(PacedProtocol):
             self.log.warning("garbled FIX ignored", problem=self._framer.garbled)
             self._framer.garbled = None
         self._end_batch()
-        self._set_timer()
+        self.set_timer()
 
     def _receive(self, message: Message) -> None:
         if self._session:
@@ -129,7 +129,7 @@ class Connection(PacedProtocol):
         self.log.warning("FIX logon refused", comp_id=comp_id, problem=text)
         self._hang_up()
 
-    def _set_timer(self) -> None:
+    def set_timer(self) -> None:
         """Deadlines mostly move later, so a timer is left to ring early and be set again."""
         if self not in self._registry:
             return
@@ -148,7 +148,7 @@ class Connection(PacedProtocol):
             self.flush()
         elif self._real_time_ns() >= self._logon_by_ns:
             self._hang_up()
-        self._set_timer()
+        self.set_timer()
 
     def _hang_up(self) -> None:
         self._release()
@@ -160,7 +160,7 @@ class Connection(PacedProtocol):
         self._registry.pop(self, None)
         if self._timer:
             self._timer.cancel()
-        if self._session:
-            self._session.disconnect()
+        if session := self._session:
             self._session = None
+            session.disconnect(self._real_time_ns())
             self.log.info("FIX connection closed")

@@ -9,13 +9,16 @@ import structlog
 
 from boxsim.core.message_log import MessageLog
 from boxsim.core.sequencer import Sequencer, Step
+from boxsim.model.commands import EndSession
 from boxsim.model.config import Config
+from boxsim.model.events import DayEnded
 from boxsim.model.times import SECOND_NS
+from gateways.fix.blotter import Blotter
 from gateways.fix.connection import Connection
 from gateways.fix.order_entry import OrderEntry
+from gateways.fix.report_writer import ReportWriter
 from gateways.fix.reports import Reporter
 from gateways.fix.session import LOGOUT_WAIT_NS, Session
-from gateways.fix.tickets import Blotter
 
 log = structlog.get_logger()
 
@@ -30,15 +33,20 @@ class FixGateway:
         self._sequencer = sequencer
         self._real_time_ns = real_time_ns
         blotter = Blotter()
-        self._reporter = Reporter(blotter, real_time_ns)
-        order_entry = OrderEntry(sequencer, blotter, self._reporter, real_time_ns)
-        self.sessions = {
+        self.sessions: dict[str, Session] = {}
+        writer = ReportWriter(self.sessions, real_time_ns)
+        self._reporter = Reporter(config, blotter, writer)
+        if config.fix.daily_reset:
+            self._reporter.handlers[DayEnded] = self._on_day_ended
+        order_entry = OrderEntry(sequencer, blotter, writer)
+        self.sessions |= {
             each.comp_id: Session(
                 each.comp_id,
                 config.fix,
                 MessageLog,
                 order_entry.handle,
                 partial(_warn, each.comp_id),
+                partial(self._on_disconnect, each.comp_id),
             )
             for each in config.participants
         }
@@ -66,9 +74,16 @@ class FixGateway:
         waiting = [connection.log_out(text) for connection in list(self._connections)]
         if waiting:
             await asyncio.wait(waiting, timeout=LOGOUT_WAIT_NS / SECOND_NS)
+
+    def _on_day_ended(self, _: DayEnded) -> None:
         for session in self.sessions.values():
-            session.disconnect()
-            session.outbox.close()
+            session.end_day(self._real_time_ns())
+        for connection in self._connections:
+            connection.set_timer()
+
+    def _on_disconnect(self, comp_id: str) -> None:
+        self._sequencer.submit(EndSession(comp_id))
+        self._sequencer.flush()
 
 
 def _warn(comp_id: str, text: str) -> None:

@@ -21,7 +21,6 @@ class Store(Protocol):
     def __len__(self) -> int: ...
     def append(self, message: bytes) -> None: ...
     def read(self, start: int, stop: int) -> list[bytes]: ...
-    def close(self) -> None: ...
 
 
 @dataclass(slots=True)
@@ -70,13 +69,9 @@ class Outbox:
         return b"".join(frames)
 
     def reset(self) -> None:
-        self.close()
         self._store = self._new_store()
         self.last_sequence = 0
         self.owed.clear()
-
-    def close(self) -> None:
-        self._store.close()
 
     def _again(self, span: _Span, stored: list[bytes], now_ns: int) -> list[bytes]:
         """Mark application messages as possible duplicates, and gap-fill the others."""

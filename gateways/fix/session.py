@@ -61,6 +61,7 @@ class Session:
         new_store: Callable[[], Store],
         deliver: Callable[["Session", Message], None],
         warn: Callable[[str], None],
+        on_disconnect: Callable[[], None],
     ) -> None:
         self.comp_id = comp_id
         self.state = State.DISCONNECTED
@@ -68,6 +69,9 @@ class Session:
         self._config = config
         self._deliver = deliver
         self._warn = warn
+        self._on_disconnect = on_disconnect
+        self._for_next_day: list[tuple[str, str]] | None = None
+        """While a connection from a day that has ended lingers, what the new day has to say."""
         self._expected = 1
         self._held: dict[int, Message | None] = {}
         """Messages that came early. None stands for one that has already been acted on."""
@@ -110,6 +114,9 @@ class Session:
 
     def send(self, msg_type: str, body: str, now_ns: int) -> None:
         """Send a message, or keep it for resending if the client is not there to take it."""
+        if self._for_next_day is not None:
+            self._for_next_day.append((msg_type, body))
+            return
         transmit = self.state is State.ACTIVE
         self.outbox.add(msg_type, body, now_ns, transmit)
         if transmit:
@@ -119,6 +126,14 @@ class Session:
         if self.state is State.ACTIVE:
             self.send("5", text_field(text), now_ns)
             self.state, self._give_up_ns = State.LOGGING_OUT, now_ns + LOGOUT_WAIT_NS
+
+    def end_day(self, now_ns: int) -> None:
+        """Number both directions from 1 again, as soon as the client has been logged out."""
+        if self.state is State.DISCONNECTED:
+            self._reset()
+        else:
+            self.log_out("the trading day has ended: log on again from MsgSeqNum(34)=1", now_ns)
+            self._for_next_day = self._for_next_day or []
 
     def deadline_ns(self) -> int | None:
         if self.state in (State.LOGGING_OUT, State.CLOSING):
@@ -144,6 +159,8 @@ class Session:
             self._say("1", f"112=TEST{self.outbox.last_sequence + 1}\x01")
 
     def take_output(self, now_ns: int) -> bytes:
+        if self.state is State.LOGGING_OUT and self.outbox.owed:  # It has yet to see our Logout.
+            self._give_up_ns = now_ns + LOGOUT_WAIT_NS
         return self.outbox.take(now_ns)
 
     def is_logged_on(self) -> bool:
@@ -152,10 +169,16 @@ class Session:
     def is_finished(self) -> bool:
         return self.state is State.CLOSING and not self.outbox.owed
 
-    def disconnect(self) -> None:
+    def disconnect(self, now_ns: int) -> None:
         self.state = State.DISCONNECTED
         self.outbox.owed.clear()
         self._forget_gap()
+        if (waiting := self._for_next_day) is not None:
+            self._for_next_day = None
+            self._reset()
+            for msg_type, body in waiting:
+                self.send(msg_type, body, now_ns)
+        self._on_disconnect()
 
     def _check_header(self, message: Message) -> int:
         if message.begin_string != BEGIN_STRING:
@@ -186,6 +209,8 @@ class Session:
         return sequence
 
     def _log_on(self, message: Message, sequence: int, resets: bool) -> None:
+        if self.state is State.LOGGING_OUT:
+            raise _FatalError("a Logon after a Logout needs a new connection")
         if message.fault:
             raise _FatalError(message.fault.text)
         heartbeat_s = int(message.fields[Tag.HeartBtInt])
@@ -196,9 +221,7 @@ class Session:
         if resets:
             if sequence != 1:
                 raise _FatalError("MsgSeqNum(34) should be 1 with ResetSeqNumFlag(141)=Y")
-            self.outbox.reset()
-            self._expected = 1
-            self._forget_gap()
+            self._reset()
         elif sequence < self._expected:
             raise _FatalError(f"{self._too_low(sequence)}; 141=Y resets")
         self.state = State.ACTIVE
@@ -304,6 +327,11 @@ class Session:
         """Send a session message. It means nothing later, so none is kept for an absent client."""
         if self.state is State.ACTIVE:
             self.send(msg_type, body, self._now_ns)
+
+    def _reset(self) -> None:
+        self.outbox.reset()
+        self._expected = 1
+        self._forget_gap()
 
     def _forget_gap(self) -> None:
         self._held.clear()

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from boxsim.model.instruments import Instrument, Leg
+from boxsim.model.instruments import Instrument
 from boxsim.wire.fix.dictionary import MIXED_OPEN_CLOSE, SERIES_TAGS
 from boxsim.wire.fix.parsing import Fields, Message
 from boxsim.wire.fix.tags import Tag
-from gateways.fix.session import Session
 
 _ECHOED = (
     Tag.Rule80A,
@@ -30,10 +29,14 @@ class Progress:
 
     filled: int = 0
     value_cents: int = 0
+    used: int = 0
+    """Busted fills too, since they do not go back on the book."""
 
     def add(self, quantity: int, price_cents: int) -> None:
+        """Add a fill; or, with its quantity negated, bust it."""
         self.filled += quantity
         self.value_cents += quantity * price_cents
+        self.used += max(quantity, 0)
 
 
 @dataclass(slots=True)
@@ -88,12 +91,13 @@ class Wording:
 
 @dataclass(slots=True, eq=False)
 class Ticket:
-    session: Session
+    comp_id: str
     instrument: Instrument
     wording: Wording
     order_id: int = 0
     symbol: str = ""
     auction: int | None = None
+    is_quote: bool = False
     status: str = "0"
     # The quantity, the price and the progress are in the terms of the order's book.
     factor: int = 1
@@ -101,39 +105,3 @@ class Ticket:
     price_cents: int | None = None
     progress: Progress = field(default_factory=Progress)
     leg_progress: dict[str, Progress] = field(default_factory=dict)
-
-
-class Blotter:
-    """Every ClOrdID of the day, and the tickets of the orders that are still open."""
-
-    def __init__(self) -> None:
-        self.open: dict[int, Ticket] = {}
-        self.strategies: dict[str, tuple[Leg, ...]] = {}
-        self.pending: dict[str, Ticket] = {}
-        """By ClOrdID, the tickets of the one request that is with the engine."""
-        self._order_ids: dict[Session, dict[str, int | None]] = {}
-        self._final_statuses: dict[int, str] = {}
-
-    def claim(self, session: Session, client_id: str) -> bool:
-        """Use up a ClOrdID. Say whether it was new."""
-        order_ids = self._order_ids.setdefault(session, {})
-        if client_id in order_ids:
-            return False
-        order_ids[client_id] = None
-        return True
-
-    def file(self, ticket: Ticket) -> None:
-        """Make an open order findable under its present ClOrdID."""
-        self.open[ticket.order_id] = ticket
-        self._order_ids.setdefault(ticket.session, {})[ticket.wording.client_id] = ticket.order_id
-
-    def close(self, ticket: Ticket) -> None:
-        del self.open[ticket.order_id]
-        self._final_statuses[ticket.order_id] = ticket.status
-
-    def order_id(self, session: Session, client_id: str) -> int | None:
-        return self._order_ids.get(session, {}).get(client_id)
-
-    def status(self, order_id: int) -> str:
-        ticket = self.open.get(order_id)
-        return ticket.status if ticket else self._final_statuses[order_id]

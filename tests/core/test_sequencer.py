@@ -16,6 +16,7 @@ class Recorder:
     def __init__(self):
         self.clock = ManualClock(date(2030, 1, 2))
         self.sequencer = Sequencer(config(), self.clock)
+        self.sequencer.meet_deadlines()  # The day begins.
         self.sequencer.add_listener(self)
         self.steps, self.flushed = [], 0
 
@@ -37,7 +38,7 @@ def test_numbers_and_timestamps_rise_while_the_clock_stands_still():
     for _ in range(3):
         run.sequencer.submit(IMPROVEMENT)
     bell_ns = 1_893_594_600 * 10**9  # 2030-01-02 14:30 UTC, which is 09:30 in New York
-    assert [(step.number, step.time_ns - bell_ns) for step in run.steps] == [(1, 0), (2, 1), (3, 2)]
+    assert [(step.number, step.time_ns - bell_ns) for step in run.steps] == [(2, 1), (3, 2), (4, 3)]
 
 
 def test_a_response_at_the_deadline_is_late_though_no_timer_has_fired():

@@ -15,7 +15,7 @@ def test_every_spelling_shares_one_book():
     desk.sell("2A-2B", 2, (Leg(B, -2), Leg(A, 2)), "1.00")
     desk.sell("by symbol", 1, "XYZ_S000001", "0.50")
     assert desk.of_type(StrategyListed) == [
-        StrategyListed("XYZ_S000001", "XYZ", (Leg(A, 1), Leg(B, -1)))
+        StrategyListed("XYZ_S000001", "XYZ", (Leg(A, 1), Leg(B, -1)), None)
     ]
     assert desk.trades() == [
         ("B-A", "A-B", 1, "0.50"),
@@ -78,7 +78,7 @@ class TestAgainstTheLegs:
         assert desk.book(A_PLUS_B) == ([(5, "2.11")], [])
 
     def test_a_spread_buys_one_leg_and_sells_the_other(self, desk):
-        desk.buy("in", 3, (Leg(A, 1), Leg(B, -1)))
+        desk.buy("in", 3, (Leg(A, 1), Leg(B, -1)), None)
         assert desk.trades() == [("in", "book", 3, "0.04")]
         assert desk.leg_trades() == [(A, "A offer", 3, "1.04"), (B, "B bid", 3, "1.00")]
 

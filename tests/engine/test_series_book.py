@@ -16,7 +16,7 @@ def test_a_trade_as_a_whole_list_of_events():
         OrderAccepted(
             OrderState(2, "MM1", "incoming", A, Side.BUY, 4, 110, maker, Role.NONE, None), 1
         ),
-        Traded(A, 105, 4, Party(2, maker), Party(1, Account.PUBLIC_CUSTOMER)),
+        Traded(1, A, 105, 4, Party(2, maker), Party(1, Account.PUBLIC_CUSTOMER)),
         BookChanged(A, (), (Level(105, 6, 1, 6, 1),)),
     ]
 
@@ -99,33 +99,6 @@ def test_only_the_owner_cancels_and_only_once(two_levels):
     assert two_levels.cancel("near") is None
     assert two_levels.cancel("near").reason == "unknown-order"
     assert two_levels.book(A) == ([], [(5, "1.06")])
-
-
-def test_box_trades_at_the_nbbo_and_never_through_it(two_levels):
-    two_levels.away(A, ask="1.05")
-    two_levels.buy("in", 12, A, "1.06")
-    assert two_levels.trades() == [("in", "near", 5, "1.05")]
-    assert two_levels.cancellations() == [("in", "nbbo-protection")]
-
-
-def test_the_nbbo_is_the_best_of_each_exchanges_latest_quote(two_levels):
-    two_levels.away(A, ask="1.03", exchange="C")
-    two_levels.away(A, ask="1.04", exchange="X")
-    two_levels.away(A, ask="1.09", exchange="C")
-    two_levels.buy("blocked", 1, A, "1.05")
-    two_levels.buy("passive", 1, A, "1.03")
-    two_levels.away(A, exchange="X")
-    two_levels.buy("free", 1, A, "1.05")
-    assert two_levels.cancellations() == [("blocked", "nbbo-protection")]
-    assert two_levels.trades() == [("free", "near", 1, "1.05")]
-    assert two_levels.book(A)[0] == [(1, "1.03")]
-
-
-def test_the_filter_is_off_while_the_nbbo_is_crossed(two_levels):
-    two_levels.away(A, bid="1.03", exchange="C")
-    two_levels.away(A, ask="1.02", exchange="X")
-    two_levels.buy("in", 1, A, "1.05")
-    assert [trade.crossed_market for trade in two_levels.of_type(Traded)] == [True]
 
 
 @pytest.mark.parametrize(

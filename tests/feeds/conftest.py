@@ -4,16 +4,17 @@ from boxsim.wire.hsvf.codec import Splitter, decode, encode, frame
 from feeds.hsvf.feed import Feed
 from feeds.hsvf.subscription import Subscription
 from tests.support.desk import Desk
-from tests.support.market import config
 
 
 class Exchange(Desk):
     """A desk with the feed attached."""
 
     def __init__(self, **sections):
-        super().__init__()
-        self.feed = Feed(config(**sections), self.sequencer.clock)
-        self.sequencer.add_listener(self.feed)
+        super().__init__(sections=sections)
+
+    def listeners(self):
+        self.feed = Feed(self.config, self.sequencer.clock)
+        return [self.feed]
 
     def subscribe(self, data="Y", after=9_999_999_999, roots=(), **choices):
         classes = [{"root": root} for root in roots]
@@ -43,6 +44,4 @@ class Reader:
 
 @pytest.fixture
 def exchange(request):
-    exchange = Exchange(**getattr(request, "param", {}))
-    yield exchange
-    exchange.feed.close()
+    return Exchange(**getattr(request, "param", {}))

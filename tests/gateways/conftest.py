@@ -1,5 +1,3 @@
-from contextlib import closing
-
 import pytest
 
 from tests.support.fix import Venue
@@ -7,8 +5,7 @@ from tests.support.fix import Venue
 
 @pytest.fixture
 def venue():
-    with closing(Venue()) as venue:
-        yield venue
+    return Venue()
 
 
 @pytest.fixture

@@ -29,7 +29,7 @@ def test_an_acknowledgement_and_a_fill_in_full(client, other):
         17: "2", 150: "0", 39: "0", 44: "1.10", 32: "0", 31: "0", 151: "4", 14: "0", 6: "0",
     }  # fmt: skip
     assert body(fill) == common | {
-        17: "3", 150: "2", 39: "2", 44: "1.05", 32: "4", 31: "1.05", 151: "0", 14: "4", 6: "1.05",
+        17: "T1R", 150: "2", 39: "2", 44: "1.05", 32: "4", 31: "1.05", 151: "0", 14: "4", 6: "1.05",
         828: "F", 9459: "0", 9730: "R", 6005: "C",
     }  # fmt: skip
     assert pick(other.receive()[1], 150, 39, 151, 9730, 6005) == ("1", "1", "6", "A", "F")
@@ -253,4 +253,4 @@ class TestAuctions:
         other.order("late", 1, 5, "1.02", extra="7900=1")
         [reject] = other.receive()
         assert pick(reject, 150, 103) == ("8", "4")
-        assert reject[58].startswith("ImprovePhaseID(7900): auction 1 is not running")
+        assert reject[58] == "auction-not-running: ImprovePhaseID(7900): auction 1 is not running"

@@ -1,7 +1,5 @@
 """Bad input gets the right kind of reject, and the reject names the cause."""
 
-from contextlib import closing
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -39,8 +37,16 @@ def edited(text, old, new):
         ("47=F", "47=M", "0", "Rule80A(47): FIRM1 is not configured as a market maker"),
         ("77=O", "77=1", "0", "OpenClose(77)"),
         ("40=2", "40=3", "0", "OrdType(40)=3 is not supported"),
-        ("77=O", "77=O|59=1", "0", "TimeInForce(59)=1 (GTC) is not supported"),
-        ("77=O", "77=O|18=f", "0", "(ISO) is not supported"),
+        ("40=2|44=1.00", "40=O", "0", "wrong-phase: Market-on-Opening is taken only in pre-"),
+        ("77=O", "77=O|59=4", "0", "TimeInForce(59)=4 (fill or kill) is not supported"),
+        ("77=O", "77=O|59=6", "0", "invalid-duration: TimeInForce(59): GTD and its date"),
+        ("77=O", "77=O|432=20350101", "0", "GTD and its date go together"),
+        ("77=O", "77=O|59=6|432=20300101", "0", "the expiry date is before today, 2030-01-02"),
+        ("77=O", "77=O|59=6|432=20300231", "0", "ExpireDate(432) 20300231 is not a date"),
+        ("77=O", "77=O|18=G", "0", "ExecInst(18)=G (all-or-none) is not supported"),
+        ("77=O", "77=O|18=f", "0", "invalid-handling: an ISO must be Fill and Kill"),
+        ("77=O", "77=O|18=f|59=3|7906=3", "0", "never goes with CombinedOrdType(7906)"),
+        ("77=O", "77=O|7906=2", "0", "account type F cannot skip the filter"),
         ("77=O", "77=O|7906=6", "0", "CombinedOrdType(7906)=6"),
         ("77=O", "77=O|639=1.01", "0", "(Customer PIP Order) is not supported"),
     ],
@@ -59,7 +65,7 @@ def test_a_duplicate_id_is_refused_and_the_first_order_stands(client):
     client.cancel("y", "x")
     reports = client.receive()
     assert picks(reports, 150, 103) == [("0", None), ("8", "6"), ("4", None)]
-    assert reports[1][58] == "duplicate ClOrdID(11) x"
+    assert reports[1][58] == "duplicate-id: duplicate ClOrdID(11) x"
 
 
 @pytest.mark.parametrize("tag", [11, 167, 55, 201, 202, 200, 205, 54, 38, 40, 47, 77])
@@ -101,10 +107,10 @@ def test_a_malformed_message(client, msg_type, body, reason, tag):
 
 @pytest.mark.parametrize(("strict", "answer"), [(False, ("8", None)), (True, ("3", "21"))])
 def test_standard_tags_that_box_does_not_list(strict, answer):
-    with closing(Venue(fix={"strict": strict})) as venue:
-        client = venue.log_on("FIRM1")
-        client.send("D", f"{ORDER}|21=1|207=B")
-        assert picks(client.receive(), 35, 371) == [answer]
+    venue = Venue(fix={"strict": strict})
+    client = venue.log_on("FIRM1")
+    client.send("D", f"{ORDER}|21=1|207=B")
+    assert picks(client.receive(), 35, 371) == [answer]
 
 
 def test_transact_time_may_stand_both_in_and_after_an_auctions_entries(client):
@@ -142,7 +148,9 @@ def test_legs_that_make_no_strategy(client, instrument, cause):
     [
         ("47=C", "47=M", "must be a customer's"),
         ("11=a", "11=p", "duplicate ClOrdID(11)"),
-        ("38=10", "38=10|9383=X", "(Customer Cross) is not supported"),
+        ("38=10", "38=10|9383=B", "(Solicitation) is not supported"),
+        ("38=10", "38=10|9383=X", "both must be Public Customers"),
+        ("38=10", "38=10|9383=X|854=J", "QtyType(854) is not for a Customer Cross"),
         ("38=10", "38=10|7388=Y", "(contingent cross) is not supported"),
         ("38=10", "38=10|639=1.05", "QtyType(854) should be J"),
     ],
@@ -190,14 +198,14 @@ def test_whatever_is_done_to_a_request_it_is_answered_and_the_session_goes_on(re
         tag = pairs[at].partition("=")[0]
         changes = [[], [pairs[at]] * 2, *([f"{tag}={value}"] for value in _ODD)]
         pairs[at : at + 1] = data.draw(st.sampled_from(changes))
-    with closing(Venue()) as venue:
-        client = venue.log_on("FIRM1")
-        client.order("old", 1, 1, "0.50")
-        client.receive()
-        client.send(msg_type, "|".join(pairs))
-        venue.end_auctions()
-        client.send("1", "112=alive")
-        *answers, heartbeat = client.receive()
+    venue = Venue()
+    client = venue.log_on("FIRM1")
+    client.order("old", 1, 1, "0.50")
+    client.receive()
+    client.send(msg_type, "|".join(pairs))
+    venue.end_auctions()
+    client.send("1", "112=alive")
+    *answers, heartbeat = client.receive()
     assert answers
     assert all(len(answer.get(58, "")) <= 80 for answer in answers)
     assert heartbeat[112] == "alive"

@@ -1,7 +1,5 @@
 """The FIX 4.2 session layer, in memory."""
 
-from contextlib import closing
-
 import pytest
 
 from tests.support.fix import LOGON, MemoryClient, Venue, order, pick, picks
@@ -12,7 +10,7 @@ def resent(client):
 
 
 def reconnect(client, body=LOGON):
-    client.session.disconnect()
+    client.disconnect()
     client.send("A", body)
     return client.receive()
 
@@ -47,10 +45,10 @@ def test_a_bad_logon_gets_a_logout_that_says_why(venue, body, options, cause):
 
 @pytest.mark.parametrize(("interval", "answer"), [(0, "A"), (29, "5"), (30, "A")])
 def test_strict_refuses_short_heartbeats(interval, answer):
-    with closing(Venue(fix={"strict": True})) as venue:
-        client = MemoryClient(venue, "FIRM1")
-        client.send("A", f"98=0|108={interval}")
-        assert picks(client.receive(), 35) == [(answer,)]
+    venue = Venue(fix={"strict": True})
+    client = MemoryClient(venue, "FIRM1")
+    client.send("A", f"98=0|108={interval}")
+    assert picks(client.receive(), 35) == [(answer,)]
 
 
 def test_raw_data_may_hold_separators(venue):
@@ -201,7 +199,7 @@ class TestOurResends:
     def test_a_fill_made_while_away_arrives_by_resend(self, client, other):
         client.order("resting", 1, 5, "1.00")
         client.receive()
-        client.session.disconnect()
+        client.disconnect()
         other.order("in", 2, 5, "1.00")
         assert picks(reconnect(client), 35, 34) == [("A", "4")]
         client.send("2", "7=3|16=0")

@@ -20,7 +20,9 @@ def test_an_away_quote_bounds_trading_until_it_is_withdrawn(host):
     padded = {"series": "XYZ   350119C00050000", "ask": 1.02, "ask_available": 5}
     assert host.http("PUT", "/api/away-quotes", QUOTE | padded)[0] == 200
     client.order("locks", 1, 1, "1.02")
-    assert picks(client.receive(2), 150) == [("0",), ("4",)]
+    assert picks(client.receive(2), 39) == [("0",), ("P",)]
+    client.cancel("gone", "locks")
+    assert picks(client.receive(1), 39) == [("4",)]
     assert host.http("PUT", "/api/away-quotes", {"series": A, "exchange": "C"})[0] == 200
     client.order("rests", 1, 1, "1.02")
     client.send("1", "112=and nothing more")

@@ -5,13 +5,13 @@ import re
 import shutil
 import sys
 import tomllib
-from contextlib import closing
 from datetime import date
 from pathlib import Path
 
 import pytest
 
 from boxsim.cli.settings import load_config, variable_names
+from boxsim.model.config import Schedule
 from tests.support.fix import Venue, picks
 from tests.support.host import ENVIRONMENT, REPOSITORY, Host, run
 
@@ -46,18 +46,18 @@ def test_the_commands(host):
 
 
 def test_the_fix_messages():
-    with closing(Venue()) as venue:
-        client = venue.log_on("FIRM1")
-        for line in "".join(blocks("docs/fix.md", "fix")).splitlines():
-            client.send(*line.removeprefix("35=").split("|", 1))
-        assert picks(client.receive(), 11, 150) == [
-            ("one", "0"),
-            ("two", "5"),
-            ("spread", "0"),
-            ("primary", "0"),
-            ("agency", "0"),
-            ("better", "5"),
-        ]
+    venue = Venue()
+    client = venue.log_on("FIRM1")
+    for line in "".join(blocks("docs/fix.md", "fix")).splitlines():
+        client.send(*line.removeprefix("35=").split("|", 1))
+    assert picks(client.receive(), 11, 150) == [
+        ("one", "0"),
+        ("two", "5"),
+        ("spread", "0"),
+        ("primary", "0"),
+        ("agency", "0"),
+        ("better", "5"),
+    ]
 
 
 def test_the_config_examples_load_and_every_key_is_listed_with_its_default(tmp_path):
@@ -66,8 +66,8 @@ def test_the_config_examples_load_and_every_key_is_listed_with_its_default(tmp_p
     page = (REPOSITORY / "docs" / "configuration.md").read_text()
     rows = re.findall(r"^\| `(\w+)\.(\w+)` \| `(.*?)` \|", page, re.MULTILINE)
     assert {(section, key): tomllib.loads(f"v = {value}")["v"] for section, key, value in rows} == {
-        (section, key): getattr(getattr(config, section), key)
-        for section, key in variable_names(config).values()
+        (section, key): getattr(getattr(config, section) or Schedule(), key)
+        for section, key in variable_names().values()
     }
 
 

@@ -1,40 +1,56 @@
 """Drives the engine through the sequencer, in a trader's words.
 
 Orders go by the names that the test gives them. A mirrored desk sells where the test buys, and
-reflects every leg price about $3.00, on the way in and on the way out. So one test body checks
-both sides of the market.
+reflects every leg price about half of `mirror_cents`, on the way in and on the way out. So one test
+body checks both sides of the market.
 """
 
 from datetime import date
 
+from msgspec.structs import replace
+
 from boxsim.core.clock import ManualClock
 from boxsim.core.sequencer import Sequencer
+from boxsim.core.tape import Tape
 from boxsim.model import commands, events
 from boxsim.model.instruments import Leg
-from boxsim.model.terms import Account, Duration, OrderType, Side
+from boxsim.model.prices import UNPRICED_CENTS
+from boxsim.model.terms import Account, Duration, Handling, OrderType, Phase, QuoteCondition, Side
 from tests.support.market import A, B, cents, config
 
 BUY, SELL = Side.BUY, Side.SELL
 A_PLUS_B = (Leg(A, 1), Leg(B, 1))
-_MIRROR_CENTS = 600
+TODAY = date(2030, 1, 2)
 
 
 class Desk:
-    def __init__(self, mirrored=False, **rules):
+    mirror_cents = 600
+
+    def __init__(self, mirrored=False, sections=None, **rules):
         self.mirrored = mirrored
-        self.sequencer = Sequencer(config(rules=rules), ManualClock(date(2030, 1, 2)))
-        self.sequencer.add_listener(self)
+        self.config = config(rules=rules, **sections or {})
+        self.sequencer = Sequencer(self.config, ManualClock(TODAY))
         self.events = []
         self._orders = {}  # name: (firm, instrument, terms)
         self._names = {}
+        self._symbols = {}
         self._legs = {}
         self._books = {}
+        self._tape = Tape()
+        for listener in (self, self._tape, *self.listeners()):
+            self.sequencer.add_listener(listener)
+        self.sequencer.meet_deadlines()
+        self.events.clear()
+
+    def listeners(self):
+        return []
 
     # What traders do. Each returns the refusal, if there is one.
 
     def order(
         self, name, side, quantity, instrument, price=None, *,
         firm="MM1", account=None, kind=None, duration="day", auction=None,
+        expires=None, handling="do-not-route",
     ):  # fmt: skip
         terms = commands.OrderTerms(
             quantity,
@@ -42,9 +58,11 @@ class Desk:
             _account(account, firm),
             OrderType(kind or ("limit" if price else "market")),
             Duration(duration),
+            expires,
+            Handling(handling),
         )
         command = commands.NewOrder(firm, name, instrument, self._side(side), terms, auction)
-        refusal = self._submit(command)
+        refusal = self.submit(command)
         self._orders[name] = (firm, instrument, terms)
         return refusal
 
@@ -54,23 +72,53 @@ class Desk:
     def sell(self, name, *args, **options):
         return self.order(name, SELL, *args, **options)
 
-    def replace(self, name, quantity, price, firm=None, account=None):
+    def replace(self, name, quantity, price, firm=None, account=None, duration=None):
         owner, instrument, old = self._orders[name]
         price_cents = self._price(cents(price), instrument)
-        terms = commands.OrderTerms(quantity, price_cents, Account(account or old.account))
-        return self._submit(commands.ReplaceOrder(firm or owner, name, self._id(name), terms))
+        terms = replace(
+            old,
+            quantity=quantity,
+            price_cents=price_cents,
+            account=Account(account or old.account),
+            order_type=OrderType.LIMIT if price else old.order_type,
+            duration=Duration(duration or old.duration),
+        )
+        return self.submit(commands.ReplaceOrder(firm or owner, name, self.order_id(name), terms))
 
     def cancel(self, name, firm=None):
-        return self._submit(commands.CancelOrder(firm or self._orders[name][0], self._id(name)))
+        return self.submit(commands.CancelOrder(firm or self._orders[name][0], self.order_id(name)))
 
-    def away(self, series, bid=None, ask=None, exchange="C"):
+    def away(
+        self, series, bid=None, ask=None, exchange="C", size=10, available=None, condition="firm"
+    ):
         sides = [
-            commands.AwaySide(self._price(cents(price), series), 10) if price else None
+            commands.AwaySide(self._price(cents(price), series), size, available) if price else None
             for price in (bid, ask)
         ]
         if self.mirrored:
             sides.reverse()
-        return self._submit(commands.SetAwayQuote(series, exchange, *sides))
+        return self.submit(
+            commands.SetAwayQuote(series, exchange, *sides, QuoteCondition(condition))
+        )
+
+    def quote(self, name, series, bid=None, ask=None, firm="MM1"):
+        """Each side is (size, price). Its order goes by the name with " bid" or " offer"."""
+        sides = [
+            side and commands.QuoteSide(self._price(cents(side[1]), series), side[0])
+            for side in (bid, ask)
+        ]
+        if self.mirrored:
+            sides.reverse()
+        return self.submit(commands.SetQuotes(firm, name, (commands.Quote(series, *sides),)))
+
+    def cross(self, quantity, instrument, price, accounts="CC"):
+        price_cents = self._price(cents(price), instrument)
+        return self.submit(
+            commands.CrossOrders(
+                "FIRM1", instrument, self._side(BUY), quantity, price_cents,
+                ("buyer", "seller"), tuple(map(Account, accounts)),
+            )
+        )  # fmt: skip
 
     def auction(
         self, quantity, instrument, price, *,
@@ -82,7 +130,7 @@ class Desk:
             "primary", _account(account, firm), "agency", Account(agency),
             auto_match or limit is not None, self._price(cents(limit), instrument), surrender,
         )  # fmt: skip
-        refusal = self._submit(command)
+        refusal = self.submit(command)
         if not refusal:
             self._auction = command
             self._number = self.of_type(events.AuctionStarted)[-1].auction
@@ -96,7 +144,7 @@ class Desk:
 
     def improve_primary(self, price, quantity=None, firm=None):
         start = self._auction
-        return self._submit(
+        return self.submit(
             commands.ImprovePrimary(
                 firm or start.participant,
                 "primary",
@@ -110,6 +158,17 @@ class Desk:
 
     def wait(self, ms=100):
         self.sequencer.advance(ms * 1_000_000)
+
+    # What the operator does.
+
+    def phase(self, phase, root="XYZ", text=""):
+        return self.submit(commands.SetPhase(Phase(phase), root, text))
+
+    def roll(self, day=None):
+        return self.submit(commands.RollDay(day))
+
+    def bust(self, trade_id):
+        self.sequencer.submit_fresh(lambda: self._tape.bust(trade_id))
 
     # What they see.
 
@@ -146,7 +205,29 @@ class Desk:
         ]
 
     def cancellations(self):
-        return [(e.order.client_id, e.reason.value) for e in self.of_type(events.OrderCancelled)]
+        cancelled = self.of_type(events.OrderCancelled)
+        return [(self._names[each.order.order_id], each.reason.value) for each in cancelled]
+
+    def story(self, name):
+        """Return all that has happened to an order since it was accepted."""
+        order_id, story = self.order_id(name), []
+        symbol = self._symbols[order_id]
+        for event in self.events:
+            match event:
+                case events.Traded() if event.taker.order_id == order_id or (
+                    event.maker and event.maker.order_id == order_id
+                ):
+                    story.append(("traded", event.quantity, self._shown(event.price_cents, symbol)))
+                case events.OrderExposed() if event.order.order_id == order_id:
+                    story.append(
+                        ("exposed", event.quantity, self._shown(event.price_cents, symbol))
+                    )
+                case events.OrderRouted() if event.order_id == order_id:
+                    price = self._shown(event.price_cents, symbol)
+                    story.append((f"filled at {event.exchange}", event.filled, price))
+                case events.OrderCancelled() if event.order.order_id == order_id:
+                    story.append(("cancelled", event.reason.value))
+        return story
 
     def book(self, instrument):
         """Return the bids and the offers as last published, each a list of (quantity, price)."""
@@ -163,7 +244,12 @@ class Desk:
         self.events += step.events
         for event in step.events:
             if isinstance(event, events.OrderAccepted):
-                self._names[event.order.order_id] = event.order.client_id
+                order = event.order
+                side = " bid" if self._side(order.side) is BUY else " offer"
+                self._names[order.order_id] = order.client_id + side * (order.role == "quote")
+                self._symbols[order.order_id] = order.symbol
+            elif isinstance(event, events.Rejected | events.OrderCancelled):
+                assert len(f"{event.reason}: {event.text}") <= 80, "it must fit in FIX's Text(58)"
             elif isinstance(event, events.StrategyListed):
                 self._legs[event.symbol] = event.legs
             elif isinstance(event, events.BookChanged):
@@ -172,11 +258,11 @@ class Desk:
     def flush(self):
         pass
 
-    def _submit(self, command):
+    def submit(self, command):
         happened = self.sequencer.submit(command)
         return happened[0] if happened and isinstance(happened[0], events.Rejected) else None
 
-    def _id(self, name):
+    def order_id(self, name):
         return max(order_id for order_id, each in self._names.items() if each == name)
 
     def _side(self, side):
@@ -187,9 +273,11 @@ class Desk:
             return price_cents
         legs = self._legs.get(instrument, instrument)
         weight = 1 if isinstance(legs, str) else sum(leg.ratio for leg in legs)
-        return weight * _MIRROR_CENTS - price_cents
+        return weight * self.mirror_cents - price_cents
 
     def _shown(self, price_cents, symbol):
+        if abs(price_cents) == UNPRICED_CENTS:
+            return "any"
         return f"{self._price(price_cents, symbol) / 100:.2f}"
 
 

@@ -113,6 +113,7 @@ class Venue:
         self.sequencer = Sequencer(settings, ManualClock(date(2030, 1, 2)))
         self.gateway = FixGateway(settings, self.sequencer, lambda: self.real_time_ns)
         self.sequencer.add_listener(self.gateway)
+        self.sequencer.meet_deadlines()
 
     def log_on(self, comp_id):
         client = MemoryClient(self, comp_id)
@@ -128,10 +129,6 @@ class Venue:
     def end_auctions(self):
         self.sequencer.advance(100_000_000)
 
-    def close(self):
-        for session in self.gateway.sessions.values():
-            session.outbox.close()
-
 
 class MemoryClient(Client):
     def __init__(self, venue, comp_id):
@@ -144,6 +141,9 @@ class MemoryClient(Client):
 
     def write(self, frame):
         self.session.receive(parse(frame, self._venue.strict), self.now_ns())
+
+    def disconnect(self):
+        self.session.disconnect(self.now_ns())
 
     def receive(self):
         return self._parse(b"".join(iter(lambda: self.session.take_output(self.now_ns()), b"")))

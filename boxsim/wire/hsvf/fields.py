@@ -15,8 +15,10 @@ Price = int | Decimal | str | None
 Prices are read back as any of these but cents, so a record is written again to the same bytes.
 """
 
+AT_OPENING = "000OUV0"
+
 _MULTIPLIERS: dict[str, int] = {letter: 10**power for power, letter in enumerate("CDEFGHIJ", 2)}
-_PRICE_CODE = re.compile("000OUV0|0000T[0-9]{2}")
+_PRICE_CODE = re.compile(f"{AT_OPENING}|0000T[0-9]{{2}}")
 _NO_PRICE = "0000000"
 
 

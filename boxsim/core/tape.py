@@ -1,0 +1,61 @@
+"""The day's trades, in a file, so that one can be busted without the engine keeping them all."""
+
+from collections.abc import Iterator
+
+from msgspec import msgpack
+
+from boxsim.core.message_log import MessageLog
+from boxsim.core.sequencer import Step
+from boxsim.model.commands import BustTrade
+from boxsim.model.events import DayStarted, TradeBusted, Traded
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.tally import NO_TRADES
+
+_ENCODER = msgpack.Encoder()
+_DECODER = msgpack.Decoder(tuple[Traded, int])
+_TRADES_PER_READ = 4_096
+
+
+class Tape:
+    """A sequencer listener."""
+
+    def __init__(self) -> None:
+        self._log = MessageLog()
+        self._first_id = 1
+        self._busted: set[int] = set()
+
+    def on_step(self, step: Step) -> None:
+        for event in step.events:
+            if isinstance(event, Traded):
+                self._log.append(_ENCODER.encode((event, step.time_ns)))
+            elif isinstance(event, TradeBusted):
+                self._busted.add(event.trade.trade_id)
+            elif isinstance(event, DayStarted):
+                self._first_id += len(self._log)
+                self._log = MessageLog()
+                self._busted.clear()
+
+    def flush(self) -> None:
+        pass
+
+    def bust(self, trade_id: int) -> BustTrade:
+        """Make the command that busts a trade. It is out of date once anything else has traded."""
+        index = trade_id - self._first_id
+        if not 0 <= index < len(self._log):
+            raise RefusedError(Reason.UNKNOWN_TRADE, f"there was no trade {trade_id} today")
+        if trade_id in self._busted:
+            raise RefusedError(Reason.ALREADY_BUSTED, f"trade {trade_id} is already busted")
+        trade, traded_ns = _DECODER.decode(self._log.read(index, index + 1)[0])
+        tallies = {symbol: NO_TRADES for symbol, _, _ in trade.prints()}
+        for other in self._mentioning([symbol.encode() for symbol in tallies]):
+            if other.trade_id != trade_id and other.trade_id not in self._busted:
+                for symbol, price_cents, quantity in other.prints():
+                    if symbol in tallies:
+                        tallies[symbol] = tallies[symbol].plus(price_cents, quantity)
+        return BustTrade(trade, traded_ns, tallies)
+
+    def _mentioning(self, symbols: list[bytes]) -> Iterator[Traded]:
+        for start in range(0, len(self._log), _TRADES_PER_READ):
+            for stored in self._log.read(start, start + _TRADES_PER_READ):
+                if any(symbol in stored for symbol in symbols):
+                    yield _DECODER.decode(stored)[0]

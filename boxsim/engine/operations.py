@@ -1,0 +1,57 @@
+"""What the operator and the away markets tell the exchange, apart from its phases."""
+
+from boxsim.engine import checks
+from boxsim.engine.drill_through import DrillThrough
+from boxsim.engine.ledger import Ledger
+from boxsim.engine.listings import Listings
+from boxsim.model.commands import (
+    BustTrade,
+    ExcludeAwayMarket,
+    ListSeries,
+    SetAwayQuote,
+    SetDrillThrough,
+)
+from boxsim.model.events import TradeBusted
+from boxsim.model.terms import QuoteCondition, Side
+
+
+class Operations:
+    def __init__(self, listings: Listings, ledger: Ledger, drill_through: DrillThrough) -> None:
+        self._listings = listings
+        self._ledger = ledger
+        self._drill_through = drill_through
+
+    def set_away_quote(self, command: SetAwayQuote) -> None:
+        market = self._listings.series(command.series)
+        for quote in filter(None, (command.bid, command.ask)):
+            checks.book_price(quote.price_cents, market, 1)
+        counts = command.condition is QuoteCondition.FIRM  # Rule 7245(k)
+        market.away.set(command.exchange, Side.BUY, command.bid if counts else None)
+        market.away.set(command.exchange, Side.SELL, command.ask if counts else None)
+        self._ledger.touched[market] = None
+
+    def exclude_away_market(self, command: ExcludeAwayMarket) -> None:
+        traded = self._listings.traded_class(command.root)
+        if command.excluded:
+            traded.excluded_exchanges.add(command.exchange)
+        else:
+            traded.excluded_exchanges.discard(command.exchange)
+        for market in traded.series:
+            market.away.recount()
+            self._ledger.touched[market] = None
+
+    def set_drill_through(self, command: SetDrillThrough) -> None:
+        if command.participant is not None:
+            self._listings.participant(command.participant)
+        if command.root is not None:
+            self._listings.traded_class(command.root)
+        self._drill_through.set_from_tomorrow(command.participant, command.root, command.ticks)
+
+    def bust_trade(self, command: BustTrade) -> None:
+        """The orders stay as they are: what was busted does not go back on the book."""
+        self._ledger.events.append(TradeBusted(command.trade, command.traded_ns, command.tallies))
+        for symbol, tally in command.tallies.items():
+            self._listings.find(symbol)[0].tally = tally
+
+    def list_series(self, command: ListSeries) -> None:
+        self._ledger.events.append(self._listings.list_series(command.series))

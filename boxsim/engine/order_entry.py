@@ -1,0 +1,106 @@
+"""New orders, and their changes and cancellations."""
+
+from boxsim.engine import auction_checks, checks
+from boxsim.engine.auctions import Auctions
+from boxsim.engine.incoming import Incoming
+from boxsim.engine.ledger import Ledger
+from boxsim.engine.listings import Listings
+from boxsim.engine.orders import Order
+from boxsim.model.commands import CancelOrder, EndSession, NewOrder, OperatorCancel, ReplaceOrder
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.terms import Role
+
+
+class OrderEntry:
+    def __init__(
+        self, listings: Listings, ledger: Ledger, auctions: Auctions, incoming: Incoming
+    ) -> None:
+        self._listings = listings
+        self._ledger = ledger
+        self._auctions = auctions
+        self._incoming = incoming
+
+    def new_order(self, command: NewOrder) -> None:
+        participant = self._listings.participant(command.participant)
+        market, factor = self._listings.find(command.instrument)
+        improves = command.auction is not None
+        terms = checks.book_terms(
+            command.terms, participant, market, factor, improves, self._listings.day
+        )
+        order = Order(
+            participant,
+            command.client_id,
+            market,
+            factor,
+            command.side.times(factor),
+            terms.quantity,
+            terms.price_cents,
+            terms.account,
+            terms.order_type,
+            terms.duration,
+            terms.expires,
+            terms.handling,
+            Role.IMPROVEMENT if improves else Role.NONE,
+            command.auction,
+        )
+        if improves:
+            auction = self._auctions.numbered(market, command.auction)
+            auction_checks.check_improvement(auction, order)
+            self._ledger.accept(order)
+            auction.improvements.append(order)
+            auction.remember_markets()
+        else:
+            self._ledger.events += self._listings.list_if_new(market)
+            self._ledger.accept(order)
+            self._incoming.enter(order)
+
+    def replace_order(self, command: ReplaceOrder) -> None:
+        order = self._own_order(command.participant, command.order_id)
+        improves = order.role is Role.IMPROVEMENT
+        terms = checks.book_terms(
+            command.terms,
+            order.participant,
+            order.market,
+            order.factor,
+            improves,
+            self._listings.day,
+        )
+        if terms.quantity <= order.filled:
+            raise RefusedError(Reason.INVALID_QUANTITY, "must be more than has already filled")
+        if improves:
+            auction = self._auctions.numbered(order.market, order.auction)
+            auction_checks.check_improvement_change(auction, order, terms)
+            auction.remember_markets()
+        if order.keeps_priority_with(terms):
+            self._ledger.reduce(order, command.client_id, terms.quantity)
+        else:
+            self._ledger.renew(order, command.client_id, terms)
+            if not improves:
+                self._incoming.enter(order)
+
+    def cancel_order(self, command: CancelOrder) -> None:
+        order = self._own_order(command.participant, command.order_id)
+        order.client_id = command.client_id or order.client_id
+        self._cancel(order, Reason.REQUESTED, "cancelled on request")
+
+    def operator_cancel(self, command: OperatorCancel) -> None:
+        if (order := self._ledger.open_orders.get(command.order_id)) is None:
+            raise RefusedError(Reason.UNKNOWN_ORDER, f"there is no open order {command.order_id}")
+        auction_checks.check_may_change(order)
+        self._cancel(order, Reason.OPERATOR, "cancelled by the exchange's operator")
+
+    def end_session(self, command: EndSession) -> None:
+        for order in list(self._ledger.session_orders[command.participant]):
+            self._cancel(order, Reason.DISCONNECTED, "a Session Order's session ended (Rule 7110)")
+
+    def _cancel(self, order: Order, reason: Reason, text: str) -> None:
+        if order.role is Role.IMPROVEMENT:
+            self._auctions.numbered(order.market, order.auction).improvements.remove(order)
+        self._ledger.cancel(order, reason, text)
+
+    def _own_order(self, comp_id: str, order_id: int) -> Order:
+        order = self._ledger.open_orders.get(order_id)
+        if order is None or order.participant.comp_id != comp_id or order.role is Role.QUOTE:
+            raise RefusedError(Reason.UNKNOWN_ORDER, f"{comp_id} has no open order {order_id}")
+        auction_checks.check_may_change(order)
+        return order

@@ -1,0 +1,75 @@
+"""What happens to a class as it changes phase (Rule 7070)."""
+
+from datetime import date
+
+from boxsim.engine.auctions import Auctions
+from boxsim.engine.classes import TradedClass
+from boxsim.engine.incoming import Incoming
+from boxsim.engine.ledger import Ledger
+from boxsim.engine.opening import open_series
+from boxsim.engine.orders import Order
+from boxsim.model.events import ClassSummarised, PhaseChanged
+from boxsim.model.reasons import Reason
+from boxsim.model.terms import Duration, Phase
+
+
+class Phases:
+    def __init__(self, ledger: Ledger, auctions: Auctions, incoming: Incoming) -> None:
+        self._ledger = ledger
+        self._auctions = auctions
+        self._incoming = incoming
+
+    def change(self, traded: TradedClass, change: PhaseChanged, day: date) -> None:
+        """Move a class to another phase. The close expires what does not outlast `day`."""
+        if change.phase is traded.phase:
+            return
+        if traded.phase is Phase.TRADING:
+            self._stop_trading(traded)
+        if change.phase is Phase.TRADING:
+            self._open(traded)
+        self.announce(traded, change)
+        if change.phase is Phase.CLOSED:
+            self.expire(traded, day)
+            series, strategies = (
+                {market.symbol: market.tally for market in markets}
+                for markets in (traded.series, traded.strategies)
+            )
+            self._ledger.events.append(ClassSummarised(traded.root, series, strategies))
+
+    def announce(self, traded: TradedClass, change: PhaseChanged) -> None:
+        """Set the phase, and have every book that holds an order published in it."""
+        traded.phase = change.phase
+        self._ledger.events.append(change)
+        self._ledger.touched.update(
+            (market, None) for market in traded.markets() if any(market.books.values())
+        )
+
+    def expire(self, traded: TradedClass, day: date) -> None:
+        for market in traded.markets():
+            delisted = any(leg.series.expiry <= day for leg in market.legs)
+            for order in market.resting_orders():
+                if delisted or not _outlasts(order, day):
+                    what = "the series" if delisted else "the order"
+                    self._ledger.cancel(order, Reason.EXPIRED, f"{what} has expired (Rule 7110)")
+        self._ledger.publish_books()
+
+    def _stop_trading(self, traded: TradedClass) -> None:
+        for auction in self._auctions.in_class(traded):
+            self._auctions.conclude(auction, early=True)
+        for market in traded.series:
+            for order in list(market.exposed):
+                text = "trading stopped while it was exposed (Rule 7130(b))"
+                self._ledger.cancel(order, Reason.TRADING_STOPPED, text)
+        self._incoming.settle()
+
+    def _open(self, traded: TradedClass) -> None:
+        traded.phase = Phase.OPENING
+        self._ledger.events.append(PhaseChanged(traded.root, Phase.OPENING))
+        for market in traded.series:
+            open_series(self._ledger, market)
+
+
+def _outlasts(order: Order, day: date) -> bool:
+    if order.price_cents is None:
+        return False
+    return order.duration is Duration.GTC or (order.expires is not None and order.expires > day)

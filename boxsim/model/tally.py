@@ -1,0 +1,30 @@
+"""What one instrument's trades of the day come to."""
+
+from msgspec import Struct
+
+
+class Tally(Struct, frozen=True, gc=False):
+    """Its prices mean nothing until there is volume."""
+
+    volume: int = 0
+    open_cents: int = 0
+    high_cents: int = 0
+    low_cents: int = 0
+    last_cents: int = 0
+    last_move_cents: int = 0
+    """The latest change of price from one trade to the next."""
+
+    def plus(self, price_cents: int, quantity: int) -> "Tally":
+        if not self.volume:
+            return Tally(quantity, price_cents, price_cents, price_cents, price_cents)
+        return Tally(
+            self.volume + quantity,
+            self.open_cents,
+            max(self.high_cents, price_cents),
+            min(self.low_cents, price_cents),
+            price_cents,
+            price_cents - self.last_cents or self.last_move_cents,
+        )
+
+
+NO_TRADES = Tally()

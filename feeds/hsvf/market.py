@@ -1,0 +1,57 @@
+"""The records of continuous trading: quotes (F), depth (H), trades (C) and busts (I)."""
+
+from collections.abc import Iterator
+
+from boxsim.model.events import BookChanged, Condition, TradeBusted, Traded
+from feeds.hsvf import quotes
+from feeds.hsvf.history import Topic
+from feeds.hsvf.records import STATUSES, Handlers, Records
+from feeds.hsvf.times import hhmmss
+
+_MARKERS = {Condition.AUCTION: "C", Condition.OPENING: "O", Condition.ISO: "W"}
+
+
+class MarketRecords:
+    def __init__(self, records: Records) -> None:
+        self._records = records
+        self.handlers: Handlers = {
+            BookChanged: self._on_book,
+            Traded: self._on_trade,
+            TradeBusted: self._on_bust,
+        }
+
+    def _on_book(self, book: BookChanged) -> None:
+        instrument, status = self._records.instruments[book.symbol], STATUSES[book.phase]
+        before, after, restate = (
+            instrument.levels,
+            quotes.rows(book),
+            book.phase != instrument.phase,
+        )
+        instrument.levels, instrument.phase = after, book.phase
+        if (top := quotes.top(after)) != quotes.top(before) or restate:
+            self._records.publish(Topic.TOP, "F", book.symbol, status=status, **top)
+        if levels := quotes.changed_levels(before, after, restate):
+            self._records.publish(Topic.DEPTH, "H", book.symbol, status=status, levels=levels)
+
+    def _on_trade(self, trade: Traded) -> None:
+        for symbol, values in self._prints(trade, self._records.time_ns):
+            self._records.publish(Topic.TRADES, "C", symbol, **values)
+
+    def _on_bust(self, bust: TradeBusted) -> None:
+        """Repeat each print as it was sent, so that a reader can find the one to strike out."""
+        for symbol, values in self._prints(bust.trade, bust.traded_ns):
+            self._records.publish(Topic.TRADES, "I", symbol, **values)
+            self._records.summarise(symbol, bust.tallies[symbol])
+
+    def _prints(self, trade: Traded, time_ns: int) -> Iterator[tuple[str, dict[str, object]]]:
+        marker = "P" if trade.legs else "X" if trade.crossed_market else ""
+        marker = _MARKERS.get(trade.condition, marker)
+        for symbol, price_cents, quantity in trade.prints():
+            values: dict[str, object] = {
+                "volume": quantity,
+                "price": price_cents,
+                "change": self._records.instruments[symbol].change_cents(price_cents),
+                "time": hhmmss(time_ns),
+                "marker": marker if symbol == trade.symbol else "I",
+            }
+            yield symbol, values

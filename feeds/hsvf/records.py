@@ -1,0 +1,75 @@
+"""Adds records to the history, and keeps what the feed must know of each instrument to do so.
+
+A strategy's record has the type of its series counterpart with an S added, and the same fields.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from boxsim.model.events import Event
+from boxsim.model.tally import Tally
+from boxsim.model.terms import Phase
+from boxsim.wire.hsvf.codec import encode
+from feeds.hsvf import quotes
+from feeds.hsvf.history import History, Topic
+from feeds.hsvf.keys import underlying
+
+Handlers = dict[type[Event], Callable[[Any], None]]
+
+STATUSES = {
+    Phase.PRE_OPENING: "Y",
+    Phase.OPENING: "O",
+    Phase.TRADING: "T",
+    Phase.HALTED: "H",
+    Phase.CLOSED: "C",
+}
+
+
+@dataclass(slots=True)
+class Instrument:
+    root: str
+    is_strategy: bool
+    previous_close_cents: int | None
+    # As last published.
+    levels: dict[str, quotes.Row] = field(default_factory=dict)
+    phase: Phase | None = None
+
+    def change_cents(self, price_cents: int) -> int:
+        return 0 if self.previous_close_cents is None else price_cents - self.previous_close_cents
+
+
+class Records:
+    def __init__(self, history: History) -> None:
+        self.history = history
+        self.instruments: dict[str, Instrument] = {}
+        self.time_ns = 0
+
+    def publish(self, topic: Topic, series_type: str, symbol: str, /, **values: object) -> None:
+        instrument = self.instruments[symbol]
+        values["strategy" if instrument.is_strategy else "series"] = symbol
+        encoded = encode(series_type + "S" * instrument.is_strategy, values)
+        self.history.append(topic, instrument.is_strategy, instrument.root, encoded)
+
+    def announce(
+        self, topic: Topic, record_type: str, root: str, values: Mapping[str, object]
+    ) -> None:
+        """Add a record that is about a class, or with no root, about all of them."""
+        is_strategy = record_type in ("QS", "GS")
+        self.history.append(topic, is_strategy, root, encode(record_type, values))
+
+    def summarise(self, symbol: str, tally: Tally) -> None:
+        instrument = self.instruments[symbol]
+        values = quotes.top(instrument.levels) | underlying(instrument.root)
+        values["reference"] = instrument.previous_close_cents
+        if tally.volume:
+            values |= {
+                "volume": tally.volume,
+                "open": tally.open_cents,
+                "high": tally.high_cents,
+                "low": tally.low_cents,
+                "last": tally.last_cents,
+                "change": instrument.change_cents(tally.last_cents),
+                "tick_direction": "-+"[tally.last_move_cents > 0] if tally.last_move_cents else "",
+            }
+        self.publish(Topic.REFERENCE, "N", symbol, **values)

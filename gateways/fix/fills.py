@@ -1,0 +1,173 @@
+"""Reports fills, and takes them back when a trade is busted.
+
+A fill's ExecID is made from its trade: T, the trade's number, R for the order that removed
+liquidity or A for one that added it, and for a leg its place among the trade's leg prints. So a
+bust can name each report that it cancels, though none was kept.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from boxsim.model.config import Config
+from boxsim.model.events import Condition, OrderRouted, Party, TradeBusted, Traded
+from boxsim.model.prices import dollars
+from boxsim.wire.fix.framing import text_field
+from gateways.fix.blotter import Blotter
+from gateways.fix.report_writer import (
+    CANCELLED,
+    FILLED,
+    NEW,
+    PARTIAL,
+    WORKING,
+    ReportWriter,
+    auction_field,
+    last_fields,
+    order_fields,
+    own_text_field,
+    progress_fields,
+    series_fields,
+)
+from gateways.fix.tickets import Progress, Ticket
+
+_ROUTED = "L"
+_AWAY = "828=F\x019459=O\x019730=R\x01"
+_KINDS = {
+    Condition.REGULAR: "828=F\x019459=0\x01",
+    Condition.AUCTION: "828=A\x019459=P\x01",
+    Condition.OPENING: "828=O\x019459=0\x01",
+    Condition.CUSTOMER_CROSS: "828=F\x019459=D\x01",
+    Condition.ISO: "828=F\x019459=W\x01",
+}
+
+
+class _Share(NamedTuple):
+    """One order's part in a trade."""
+
+    party: Party
+    contra: Party | None
+    """Absent for a strategy, whose legs may each have their own."""
+    liquidity: str
+    leg_number: str
+    price_cents: int
+    quantity: int
+
+
+class Fills:
+    def __init__(self, config: Config, blotter: Blotter, writer: ReportWriter) -> None:
+        self._firms = {each.comp_id: each.firm for each in config.participants}
+        self._blotter = blotter
+        self._writer = writer
+
+    def on_traded(self, trade: Traded) -> None:
+        self._report_trade(trade, sign=1)
+
+    def on_busted(self, bust: TradeBusted) -> None:
+        self._report_trade(bust.trade, sign=-1)
+
+    def on_routed(self, route: OrderRouted) -> None:
+        if (ticket := self._blotter.open.get(route.order_id)) is None:
+            return
+        text = text_field(
+            f"{route.quantity} routed to {route.exchange} at {dollars(route.price_cents)} "
+            "(Rule 7130(b))"
+        )
+        self._writer.report_state(ticket, NEW, status=_ROUTED, text=text)
+        if route.filled:
+            self._count(ticket, route.filled, route.price_cents)
+            execution = self._writer.new_execution() + _status_fields(ticket.status)
+            fields = _AWAY + last_fields(route.filled, route.price_cents, 1)
+            self._writer.report(ticket, execution, fields)
+            self._put_away(ticket)
+
+    def _report_trade(self, trade: Traded, sign: int) -> None:
+        for share in _shares(trade):
+            if (ticket := self._blotter.ticket(share.party.order_id)) is None:
+                continue
+            self._count(ticket, sign * share.quantity, share.price_cents)
+            name = f"T{trade.trade_id}{share.liquidity}{share.leg_number}"
+            exec_id, execution = self._execution(name, sign, ticket.status)
+            kind = f"{_KINDS[trade.condition]}9730={share.liquidity}\x01"
+            fields = kind + last_fields(share.quantity, share.price_cents, ticket.factor)
+            if trade.condition is Condition.CUSTOMER_CROSS:
+                fields += f"382=1\x01375={self._firms[ticket.comp_id]}\x01"
+            if share.contra:
+                self._writer.report(ticket, execution, f"{fields}6005={share.contra.account}\x01")
+            else:
+                self._writer.report(ticket, execution, f"{fields}442=3\x01")
+                link = f"{kind}442=2\x0110455={ticket.symbol}\x01527={exec_id}\x01"
+                self._report_legs(ticket, trade, name, sign, link)
+            self._put_away(ticket)
+
+    def _report_legs(self, ticket: Ticket, trade: Traded, name: str, sign: int, link: str) -> None:
+        """Report each leg in the sender's order, once for each price at which it printed."""
+        prints: dict[tuple[str, int], tuple[int, int]] = {}
+        for number, each in enumerate(trade.legs, 1):
+            first, quantity = prints.get((each.series, each.price_cents), (number, 0))
+            prints[each.series, each.price_cents] = first, quantity + each.quantity
+        spelled = ticket.instrument
+        legs = self._blotter.strategies[spelled] if isinstance(spelled, str) else spelled
+        for index, leg in enumerate(legs):
+            reference, open_close = ticket.wording.leg(index)
+            buys = (ticket.wording.side == "1") == (leg.ratio > 0)
+            wording = replace(
+                ticket.wording,
+                side="1" if buys else "2",
+                instrument_fields=series_fields(leg.series),
+                open_close=open_close,
+            )
+            ordered = ticket.quantity // abs(ticket.factor) * abs(leg.ratio)
+            progress = ticket.leg_progress.setdefault(leg.series, Progress())
+            for (series, price_cents), (number, quantity) in prints.items():
+                if series != leg.series:
+                    continue
+                progress.add(sign * quantity, price_cents)
+                status = ticket.status if sign < 0 else _after_fill(progress, ordered)
+                leaves = ordered - progress.used if status in WORKING else 0
+                self._writer.send_report(
+                    ticket.comp_id,
+                    f"{self._execution(f'{name}{number}', sign, status)[1]}{order_fields(wording)}"
+                    f"{auction_field(ticket)}{own_text_field(wording)}"
+                    f"{progress_fields(ordered, leaves, progress, 1)}"
+                    f"{last_fields(quantity, price_cents, 1)}{link}654={reference}\x01",
+                )
+
+    def _execution(self, name: str, sign: int, status: str) -> tuple[str, str]:
+        """Return a fill's or a bust's ExecID, and the fields that its report starts with."""
+        if sign > 0:
+            return name, f"17={name}\x0120=0\x01{_status_fields(status)}"
+        exec_id = str(self._writer.next_exec_id())
+        return exec_id, f"17={exec_id}\x0120=1\x0119={name}\x01{_status_fields(status)}"
+
+    def _count(self, ticket: Ticket, quantity: int, price_cents: int) -> None:
+        ticket.progress.add(quantity, price_cents)
+        if quantity > 0:
+            ticket.status = _after_fill(ticket.progress, ticket.quantity)
+        elif ticket.status in WORKING:
+            ticket.status = PARTIAL if ticket.progress.filled else NEW
+        else:
+            ticket.status = CANCELLED
+
+    def _put_away(self, ticket: Ticket) -> None:
+        if ticket.status not in WORKING:
+            self._blotter.close(ticket)
+
+
+def _shares(trade: Traded) -> list[_Share]:
+    taker, maker, terms = trade.taker, trade.maker, (trade.price_cents, trade.quantity)
+    shares = [_Share(taker, None if trade.legs else maker, "R", "", *terms)]
+    if maker:
+        shares.append(_Share(maker, None if trade.legs else taker, "A", "", *terms))
+    for number, leg in enumerate(trade.legs, 1):
+        if leg.resting:
+            shares.append(
+                _Share(leg.resting, taker, "A", str(number), leg.price_cents, leg.quantity)
+            )
+    return shares
+
+
+def _after_fill(progress: Progress, ordered: int) -> str:
+    return FILLED if progress.used == ordered else PARTIAL
+
+
+def _status_fields(status: str) -> str:
+    return f"150={status}\x0139={status}\x01"

@@ -1,0 +1,127 @@
+"""Spells execution reports, each in its reader's own terms, and hands them to their sessions."""
+
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from functools import lru_cache
+
+from boxsim.model.instruments import Series
+from boxsim.model.prices import dollars
+from boxsim.model.reasons import Reason
+from boxsim.wire.fix.framing import text_field
+from boxsim.wire.fix.parsing import Fields
+from boxsim.wire.fix.tags import Tag
+from boxsim.wire.fix.timestamps import format_timestamp
+from gateways.fix.session import Session
+from gateways.fix.tickets import Progress, Ticket, Wording, echo
+
+NEW, PARTIAL, FILLED, CANCELLED, REPLACED, REJECTED, EXPIRED = "012458C"
+WORKING = (NEW, PARTIAL, REPLACED)
+_NO_FILL = "32=0\x0131=0\x01"
+
+
+class ReportWriter:
+    def __init__(self, sessions: Mapping[str, Session], real_time_ns: Callable[[], int]) -> None:
+        self.market_time_ns = 0
+        self._sessions = sessions
+        self._real_time_ns = real_time_ns
+        self._last_exec_id = 0
+
+    def send(self, comp_id: str, msg_type: str, body: str) -> None:
+        self._sessions[comp_id].send(msg_type, body, self._real_time_ns())
+
+    def next_exec_id(self) -> int:
+        self._last_exec_id += 1
+        return self._last_exec_id
+
+    def new_execution(self) -> str:
+        """Return the fields that identify a report which no trade on BOX has named."""
+        return f"17={self.next_exec_id()}\x0120=0\x01"
+
+    def reject(self, comp_id: str, wording: Wording, fields: Fields, cause: str) -> None:
+        """Report on an order that never reached a book. `cause` is its fields 103 and 58."""
+        self.send_report(
+            comp_id,
+            f"{self.new_execution()}150={REJECTED}\x0139={REJECTED}\x0137=NONE\x01"
+            f"{order_fields(wording)}{echo(fields, (Tag.OrderQty, Tag.Price, Tag.ImprovePhaseID))}"
+            f"{_NO_FILL}151=0\x0114=0\x016=0\x01{cause}",
+        )
+
+    def report_state(
+        self, ticket: Ticket, exec_type: str, fields: str = "", *, status: str = "", text: str = ""
+    ) -> None:
+        """Report anything but a fill. `status` and `text`, a whole field, are for this one only."""
+        if ticket.price_cents is not None:
+            fields += f"44={dollars(ticket.price_cents * ticket.factor)}\x01"
+        execution = f"{self.new_execution()}150={exec_type}\x0139={status or ticket.status}\x01"
+        self.report(ticket, execution, _NO_FILL + fields, text)
+
+    def report(self, ticket: Ticket, execution: str, fields: str, text: str = "") -> None:
+        wording, progress = ticket.wording, ticket.progress
+        leaves = ticket.quantity - progress.used if ticket.status in WORKING else 0
+        self.send_report(
+            ticket.comp_id,
+            f"{execution}37={ticket.order_id}\x01{order_fields(wording)}{auction_field(ticket)}"
+            f"{progress_fields(ticket.quantity, leaves, progress, ticket.factor)}"
+            f"{fields}{text or own_text_field(wording)}",
+        )
+
+    def send_report(self, comp_id: str, fields: str) -> None:
+        self.send(comp_id, "8", f"{fields}60={format_timestamp(self.market_time_ns)}\x01")
+
+
+def reason_field(reason: Reason, text: str) -> str:
+    """Text(58) carries the code, since a field of our own would fail BOX's dictionary."""
+    return text_field(f"{reason}: {text}")
+
+
+def order_fields(wording: Wording) -> str:
+    open_close = f"77={wording.open_close}\x01" if wording.open_close else ""
+    return (
+        f"11={wording.client_id}\x01{wording.instrument_fields}54={wording.side}\x01"
+        f"{wording.other_fields}{open_close}"
+    )
+
+
+def own_text_field(wording: Wording) -> str:
+    return text_field(wording.text) if wording.text else ""
+
+
+def auction_field(ticket: Ticket) -> str:
+    return "" if ticket.auction is None else f"7900={ticket.auction:06d}\x01"
+
+
+def last_fields(quantity: int, price_cents: int, factor: int) -> str:
+    """On a fill BOX puts the trade's price in Price(44), as well as in LastPx(31)."""
+    price = dollars(price_cents * factor)
+    return f"32={_quotient(quantity, abs(factor))}\x0131={price}\x0144={price}\x01"
+
+
+def progress_fields(quantity: int, leaves: int, progress: Progress, factor: int) -> str:
+    units, filled, value_cents = abs(factor), progress.filled, progress.value_cents * factor
+    if not filled:
+        average = "0"
+    elif value_cents % filled:
+        average = _quotient(value_cents, 100 * filled)
+    else:
+        average = dollars(value_cents // filled)
+    return (
+        f"38={quantity // units}\x01151={_quotient(leaves, units)}\x01"
+        f"14={_quotient(filled, units)}\x016={average}\x01"
+    )
+
+
+def _quotient(numerator: int, denominator: int) -> str:
+    """Divide, to at most six decimal places."""
+    if numerator % denominator == 0:
+        return str(numerator // denominator)
+    return f"{Decimal(numerator) / denominator:z.6f}".rstrip("0").rstrip(".")
+
+
+@lru_cache(maxsize=4_096)
+def series_fields(symbol: str) -> str:
+    series = Series.parse(symbol)
+    return (
+        f"167=OPT\x0155={series.root}\x01201={series.is_call:d}\x01"
+        f"202={_quotient(series.strike_mills, 1_000)}\x01"
+        f"200={series.expiry:%Y%m}\x01205={series.expiry:%d}\x01"
+    )

@@ -1,0 +1,43 @@
+"""Reads the numbers in a request, and words the refusal of a field."""
+
+from decimal import Decimal
+
+from boxsim.model.prices import scaled
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.terms import Side
+from boxsim.wire.fix.parsing import Fields
+from boxsim.wire.fix.tags import Tag, label
+
+SIDES = {"1": Side.BUY, "2": Side.SELL}
+
+_UNSUPPORTED_VALUES = {
+    (Tag.ExecInst, "G"): "all-or-none",
+    (Tag.TimeInForce, "4"): "fill or kill",
+    (Tag.RoutingInst, "O"): "Directed Order",
+    (Tag.AuctionType, "B"): "Solicitation",
+    (Tag.AuctionType, "C"): "Facilitation",
+}
+
+
+def whole(fields: Fields, tag: Tag) -> int:
+    if (quantity := scaled(Decimal(fields[tag]), 0)) is None:
+        text = f"{label(tag)} should be a whole number, not {fields[tag]}"
+        raise RefusedError(Reason.INVALID_QUANTITY, text)
+    return quantity
+
+
+def cents(fields: Fields, tag: Tag) -> int:
+    if (price_cents := scaled(Decimal(fields[tag]), 2)) is None:
+        text = f"{label(tag)}: {fields[tag]} is off the tick: not whole cents (Rule 7050)"
+        raise RefusedError(Reason.INVALID_PRICE, text)
+    return price_cents
+
+
+def unsupported(tag: Tag, fields: Fields, name: str = "") -> RefusedError:
+    name = _UNSUPPORTED_VALUES.get((tag, fields[tag]), name)
+    text = f"{label(tag)}={fields[tag]}{f' ({name})' if name else ''} is not supported"
+    return RefusedError(Reason.UNSUPPORTED, text)
+
+
+def bad_field(text: str) -> RefusedError:
+    return RefusedError(Reason.INVALID_FIELD, text)
