@@ -8,6 +8,8 @@ trade therefore prints inside the first of these that can make its price, and sa
 3. also disregarding BOX interest that is excluded, or too small for a unit;
 4. also disregarding any other BOX interest that came since, and that formed no strategy with
    which the agency order could trade.
+
+Within that, its legs leave their present markets by no more than the price needs.
 """
 
 from collections.abc import Iterator
@@ -17,7 +19,7 @@ from boxsim.engine.auction import Auction
 from boxsim.engine.bands import Band
 from boxsim.engine.book_interest import Interest, interest_levels, unit_levels
 from boxsim.engine.ledger import Ledger
-from boxsim.engine.leg_prices import net_band
+from boxsim.engine.leg_prices import net_band, stretch_bands
 from boxsim.engine.orders import Order
 from boxsim.model.events import Allocation, Disregarded
 from boxsim.model.terms import Side
@@ -75,6 +77,7 @@ def _competitors(auction: Auction) -> Iterator[tuple[Competitor, Order | Interes
 
 
 def _execute(ledger: Ledger, auction: Auction, award: Award, contra: Order | Interest) -> None:
+    market = auction.market
     for bands, disregarded in _bands_in_turn(auction):
         allocation = Allocation(auction.number, award.basis, award.explanation, disregarded)
         if isinstance(contra, Interest):
@@ -83,8 +86,10 @@ def _execute(ledger: Ledger, auction: Auction, award: Award, contra: Order | Int
                     auction.agency, contra, award.quantity, auction.excludes, allocation
                 )
         elif all(band.low_cents <= band.high_cents for band in bands) and net_band(
-            auction.market.ratios, bands
+            market.ratios, bands
         ).holds(award.price_cents):
+            if disregarded:
+                bands = stretch_bands(market.ratios, market.leg_bands(), bands, award.price_cents)
             return ledger.trade(
                 auction.agency, contra, award.price_cents, award.quantity, bands, allocation
             )

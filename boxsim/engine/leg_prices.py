@@ -31,6 +31,24 @@ def net_band(ratios: Sequence[int], bands: Sequence[Band]) -> Band:
     return Band(sum(low for low, _ in ends), sum(high for _, high in ends))
 
 
+def stretch_bands(
+    ratios: Sequence[int], bands: Sequence[Band], limits: Sequence[Band], net_cents: int
+) -> list[Band]:
+    """Widen the bands within `limits`, a leg at a time, only until they can make the net price."""
+    stretched = list(bands)
+    for leg, (ratio, band, limit) in enumerate(zip(ratios, bands, limits, strict=True)):
+        short_cents = net_cents - net_band(ratios, stretched).clamp(net_cents)
+        if not short_cents:
+            break
+        step_cents = -(-abs(short_cents) // abs(ratio))
+        if _direction(ratio, short_cents) > 0:
+            edge_cents = limit.clamp(band.high_cents + step_cents)
+        else:
+            edge_cents = limit.clamp(band.low_cents - step_cents)
+        stretched[leg] = band.widened(Band(edge_cents, edge_cents))
+    return stretched
+
+
 def price_legs(ratios: Sequence[int], bands: Sequence[Band], net_cents: int) -> list[LegPrice]:
     """Price the legs. `net_band` must hold the net price."""
     prices_cents = [_middle(band) for band in bands]
