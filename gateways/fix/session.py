@@ -105,6 +105,8 @@ class Session:
             else:
                 self._sequence(message, sequence)
             self._release_held()
+            if sequence > self._expected:
+                self._ask_for_gap()
         except _FatalError as fatal:
             if fatal.fault and self.state is not State.DISCONNECTED:
                 self._reject(message, fatal.fault)
@@ -252,6 +254,9 @@ class Session:
             self._expected += 1
             if message:
                 self._handle(message)
+
+    def _ask_for_gap(self) -> None:
+        """A request runs to the end, so its answer also fills any later gaps among the held."""
         stalled = self._now_ns - self._progress_ns >= RESEND_PATIENCE_NS
         if self._held and (self._expected > self._requested_through or stalled):
             self._requested_through, self._progress_ns = min(self._held) - 1, self._now_ns

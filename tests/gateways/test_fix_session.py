@@ -120,11 +120,22 @@ class TestTheirGaps:
             ("fourth", "0"),
         ]
 
-    def test_a_second_gap_is_asked_for_when_the_first_has_closed(self, client):
+    def test_one_resend_fills_several_gaps(self, client):
+        for sequence in (3, 5, 7):
+            client.send("1", f"112={sequence}", sequence=sequence)
+        assert picks(client.receive(), 35, 7, 16) == [("2", "2", "0")]
+        for sequence in range(2, 8):
+            client.send("1", f"112={sequence}", resent(client), sequence=sequence)
+        assert picks(client.receive(), 35, 112) == [("0", str(each)) for each in range(2, 8)]
+
+    @pytest.mark.parametrize("following", [5, 6])
+    def test_a_second_gap_that_the_resend_leaves_open_is_asked_for(self, client, following):
         client.send("0", sequence=3)
         client.send("0", sequence=5)
         client.send("0", "", resent(client), sequence=2)
-        assert picks(client.receive(), 35, 7) == [("2", "2"), ("2", "4")]
+        assert picks(client.receive(), 35, 7) == [("2", "2")]
+        client.send("0", "", resent(client), sequence=following)
+        assert picks(client.receive(), 35, 7) == [("2", "4")]
 
     def test_a_gap_that_stays_open_is_asked_for_again(self, venue, client):
         client.send("0", sequence=3)
