@@ -300,6 +300,9 @@ class Session:
             text = f"NewSeqNo(36) should be at least {self._expected}"
             raise FaultError(RejectReason.INCORRECT_VALUE, Tag.NewSeqNo, text)
         self._expected = new_sequence
+        for at, each in self._held.items():
+            if at < new_sequence and each and each.msg_type not in self._handlers:
+                self._warn(f"message {at} was not acted on: NewSeqNo(36) passed over it")
         self._held = {at: each for at, each in self._held.items() if at >= new_sequence}
 
     def _on_logout(self, _: Message) -> None:

@@ -1,6 +1,7 @@
 """The FIX 4.2 session layer, in memory."""
 
 import pytest
+from structlog.testing import capture_logs
 
 from tests.support.fix import LOGON, MemoryClient, Venue, order, pick, picks
 
@@ -136,6 +137,15 @@ class TestTheirGaps:
         assert picks(client.receive(), 35, 7) == [("2", "2")]
         client.send("0", "", resent(client), sequence=following)
         assert picks(client.receive(), 35, 7) == [("2", "4")]
+
+    def test_a_gap_fill_over_an_early_order_drops_it_and_the_log_says_so(self, client):
+        client.send(*order("early", 1, 1, "1.00"), sequence=3)
+        client.send("0", sequence=4)
+        with capture_logs() as entries:
+            client.send("4", "123=Y|36=5", resent(client), sequence=2)
+        assert picks(client.receive(), 35) == [("2",)]
+        [entry] = entries
+        assert entry["problem"].startswith("message 3 was not acted on")
 
     def test_a_gap_that_stays_open_is_asked_for_again(self, venue, client):
         client.send("0", sequence=3)
