@@ -212,7 +212,7 @@ class Session:
 
     def _log_on(self, message: Message, sequence: int, resets: bool) -> None:
         if self.state is State.LOGGING_OUT:
-            raise _FatalError("a Logon after a Logout needs a new connection")
+            raise _FatalError("a Logon cannot answer a Logout")
         if message.fault:
             raise _FatalError(message.fault.text)
         heartbeat_s = int(message.fields[Tag.HeartBtInt])

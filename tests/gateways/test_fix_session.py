@@ -107,6 +107,13 @@ def test_a_logout_that_is_not_answered_times_out(venue, client):
     assert client.session.is_finished()
 
 
+def test_a_reset_does_not_undo_our_logout(venue, client):
+    client.session.log_out("bye", venue.real_time_ns)
+    client.send("A", f"{LOGON}|141=Y", sequence=1)
+    assert picks(client.receive(), 35, 34) == [("5", "2"), ("5", "3")]
+    assert client.session.is_finished()
+
+
 class TestTheirGaps:
     def test_early_orders_wait_for_the_gap_and_run_once_in_order(self, client):
         client.send(*order("third", 1, 1, "1.00"), sequence=4)
