@@ -81,7 +81,10 @@ class Connection(PacedProtocol):
             if (data := self._framer.next_frame()) is None:
                 self.transport.resume_reading()
                 break
-            self._receive(parse(data, self._config.strict))
+            message = parse(data, self._config.strict)
+            if self._session and self._session.is_logged_on() and message.msg_type == "A":
+                self._end_batch()  # A reset forgets the answers that this batch has yet to write.
+            self._receive(message)
         else:
             self.transport.pause_reading()
             self.loop.call_soon(self._take_turn)

@@ -74,6 +74,14 @@ def test_logon_comes_first_and_once_for_each_comp_id(host):
     assert picks(second.receive(1), 35, 34) == [("A", "3")]
 
 
+def test_an_order_is_answered_though_a_reset_follows_in_the_same_read(host):
+    client = host.log_on("FIRM1")
+    entry = client.message(*order("before", 1, 1, "1.00"))
+    client.write(entry + client.message("A", f"{LOGON}|141=Y", sequence=1))
+    assert picks(client.receive(1), 35, 34) == [("8", "2")]
+    assert picks(client.receive(1), 35, 34) == [("A", "1")]
+
+
 def test_a_clients_text_cannot_forge_or_flood_the_log(host):
     client = host.log_on("FIRM1")
     for _ in range(500):
