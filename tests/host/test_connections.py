@@ -1,5 +1,6 @@
 """Clients that are many, slow, mistaken or not clients at all."""
 
+import re
 import socket
 from contextlib import suppress
 from random import Random
@@ -8,6 +9,16 @@ import pytest
 
 from tests.support.fix import LOGON, order, picks
 from tests.support.host import PORT_NAMES, Host
+
+
+def fill_its_socket(host, client):
+    """Have the host owe a client 12 MB, which is more than the kernel's buffers take."""
+    witness = host.log_on("MM1")
+    witness.order("witness", 2, 1, "1.01")
+    for _ in range(200):
+        client.send("1", f"112={'x' * 60_000}")
+    client.order("crosses", 1, 1, "1.01")
+    assert picks(witness.receive(2), 150) == [("0",), ("2",)]
 
 
 def test_garbage_on_every_port_leaves_other_clients_undisturbed(host):
@@ -129,6 +140,15 @@ def test_readers_that_fall_behind_delay_nobody_and_miss_nothing(host):
     records = slow_feed.until("C")
     assert [record.sequence for record in records] == list(range(1, len(records) + 1))
     assert records[-2].fields["bid_size"] == count
+
+
+def test_a_client_whose_socket_has_filled_gets_the_rest_when_it_reads(host):
+    client = host.log_on("FIRM1")
+    fill_its_socket(host, client)
+    stream = bytearray()
+    while b"\x01150=2\x01" not in stream[-1_000:]:
+        stream += client.socket.recv(1 << 20) or pytest.fail("the host hung up")
+    assert [int(each) for each in re.findall(rb"\x0134=(\d+)", stream)] == list(range(2, 204))
 
 
 def test_a_bad_subscription_is_told_why(host):

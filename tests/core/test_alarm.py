@@ -1,0 +1,66 @@
+import asyncio
+from datetime import date
+from unittest.mock import Mock
+
+import pytest
+
+from boxsim.core.alarm import Alarm
+from boxsim.core.clock import ManualClock
+from boxsim.core.sequencer import Sequencer
+from boxsim.model.commands import StartAuction
+from boxsim.model.terms import Account, Side
+from tests.support.market import A, B, config
+
+MS = 1_000_000
+CUSTOMER = Account.PUBLIC_CUSTOMER
+
+
+class Bench:
+    """An alarm on a loop whose timers ring when the test says."""
+
+    def __init__(self):
+        self.clock = ManualClock(date(2030, 1, 2))
+        self.sequencer = Sequencer(config(), self.clock)
+        self.sequencer.add_listener(Alarm(self.sequencer))
+        self.timers = []
+
+    def call_later(self, wait_s, callback):
+        self.timers.append((wait_s, callback))
+        return Mock()
+
+    def start(self, series):
+        self.sequencer.submit(
+            StartAuction("FIRM1", series, Side.BUY, 1, 100, "p", CUSTOMER, "a", CUSTOMER)
+        )
+        return self.sequencer.now_ns() + 100 * MS
+
+    def ring(self, at_ns):
+        """Ring the only timer, and return how long it had asked to wait."""
+        [(wait_s, callback)], self.timers = self.timers, []
+        self.clock.set(at_ns)
+        callback()
+        return wait_s
+
+
+@pytest.fixture
+def bench(monkeypatch):
+    bench = Bench()
+    monkeypatch.setattr(asyncio, "get_running_loop", lambda: bench)
+    return bench
+
+
+def test_a_timer_that_rings_early_is_set_again_for_a_whole_millisecond(bench):
+    ends_ns = bench.start(A)
+    assert bench.ring(ends_ns - 1_000) == 0.1
+    assert bench.sequencer.next_deadline_ns() == ends_ns
+    assert bench.ring(ends_ns) == 0.001
+    assert (bench.sequencer.next_deadline_ns(), bench.timers) == (None, [])
+
+
+def test_one_timer_serves_each_deadline_in_turn(bench):
+    first_ns = bench.start(A)
+    bench.clock.set(first_ns - 70 * MS)
+    second_ns = bench.start(B)
+    assert bench.ring(first_ns) == 0.1
+    assert bench.ring(second_ns) == 0.03
+    assert (bench.sequencer.next_deadline_ns(), bench.timers) == (None, [])
