@@ -48,6 +48,10 @@ class Connection(PacedProtocol):
         self._framer.feed(data)
         self._take_turn()
 
+    def eof_received(self) -> None:
+        """Free the session now: the loop's own close waits until all that is written is read."""
+        self._hang_up()
+
     def connection_lost(self, error: Exception | None) -> None:
         self._release()
         self._closed.set_result(None)

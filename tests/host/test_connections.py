@@ -151,5 +151,13 @@ def test_a_client_whose_socket_has_filled_gets_the_rest_when_it_reads(host):
     assert [int(each) for each in re.findall(rb"\x0134=(\d+)", stream)] == list(range(2, 204))
 
 
+def test_a_client_that_leaves_without_reading_can_log_on_again(host):
+    client = host.log_on("FIRM1", "98=0|108=0")
+    fill_its_socket(host, client)
+    client.socket.shutdown(socket.SHUT_WR)
+    host.http("GET", "/healthz")  # By its answer, the host has seen the end of the stream.
+    host.log_on("FIRM1", f"{LOGON}|141=Y")
+
+
 def test_a_bad_subscription_is_told_why(host):
     assert "data should be" in host.subscribe(data="X").until("ER")[-1].fields["text"]
