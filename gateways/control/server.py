@@ -31,6 +31,12 @@ class ControlServer(uvicorn.Server):
         self.should_exit = True
         await self._task
 
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """A handler only ever waits for its client, and must not hold up the FIX logouts."""
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()
+        await super().shutdown(sockets)
+
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
         """Leave signals to the host, which has FIX clients to log out."""

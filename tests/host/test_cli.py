@@ -44,6 +44,18 @@ def test_a_signal_logs_clients_out_and_stops_cleanly(host, number):
     assert not host.ports_file.exists()
 
 
+def test_a_request_that_is_half_sent_does_not_spoil_the_stop(host):
+    stalled = host.connect("http")
+    stalled.sendall(
+        b"PUT /api/away-quotes HTTP/1.1\r\nHost: boxsim\r\n"
+        b"Content-Length: 50\r\nExpect: 100-continue\r\n\r\n"
+    )
+    assert b"100 Continue" in stalled.recv(100)
+    host.process.terminate()
+    assert host.process.wait(20) == 0
+    assert "[error" not in host.log()
+
+
 @pytest.mark.parametrize("name", ["fix", "http"])
 def test_a_port_in_use_is_one_line(name):
     with socket.create_server(("127.0.0.1", 0)) as taken:
