@@ -1,9 +1,11 @@
 """Sends our log, and that of the libraries, to standard error in one format."""
 
+import io
 import logging
 import sys
 import time
 from collections import Counter
+from typing import Any
 
 import structlog
 from structlog.typing import EventDict
@@ -39,7 +41,22 @@ class _Restraint:
         }
 
 
+class _Lossy(io.FileIO):
+    """Drops what it cannot write: a closed pipe or a full disk must not stop the trading."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data) or len(data)
+        except OSError:
+            return len(data)
+
+
 def configure_logging(level: str, as_json: bool) -> None:
+    stream = io.TextIOWrapper(
+        io.BufferedWriter(_Lossy(sys.stderr.fileno(), "w", closefd=False)),
+        sys.stderr.encoding,
+        "backslashreplace",
+    )
     shared: list[structlog.typing.Processor] = [
         structlog.processors.add_log_level,
         structlog.processors.TimeStamper(fmt="iso", utc=True),
@@ -59,10 +76,10 @@ def configure_logging(level: str, as_json: bool) -> None:
     structlog.configure(
         processors=[_Restraint(), *shared, *rendering],
         wrapper_class=structlog.make_filtering_bound_logger(getattr(logging, level.upper())),
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        logger_factory=structlog.WriteLoggerFactory(stream),
         cache_logger_on_first_use=True,
     )
-    handler = logging.StreamHandler(sys.stderr)
+    handler = logging.StreamHandler(stream)
     handler.setFormatter(
         structlog.stdlib.ProcessorFormatter(
             foreign_pre_chain=shared,

@@ -1,10 +1,12 @@
 import json
 import signal
 import socket
+import subprocess
+from contextlib import closing
 
 import pytest
 
-from tests.support.fix import picks
+from tests.support.fix import LOGON, SocketClient, picks
 from tests.support.host import BOXSIM, ENVIRONMENT, FREE_PORTS, PORT_NAMES, Host, run
 from tests.support.market import NICKEL, A
 
@@ -54,6 +56,25 @@ def test_a_request_that_is_half_sent_does_not_spoil_the_stop(host):
     host.process.terminate()
     assert host.process.wait(20) == 0
     assert "[error" not in host.log()
+
+
+def test_the_host_outlives_the_reader_of_its_log(tmp_path):
+    ports_file = tmp_path / "ports.json"
+    command = [*BOXSIM, "serve", "--clock", "manual", "--ports-file", ports_file]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, env=ENVIRONMENT | FREE_PORTS, **pipes) as process:
+        try:
+            assert b"ready" in process.stderr.readline()
+            process.stderr.close()
+            port = json.loads(ports_file.read_text())["fix"]
+            with closing(SocketClient(port, "FIRM1")) as client:
+                client.send("A", LOGON)
+                assert picks(client.receive(1), 35) == [("A",)]
+            process.terminate()
+            assert process.wait(20) == 0
+        finally:
+            process.kill()
+    assert not ports_file.exists()
 
 
 @pytest.mark.parametrize("name", ["fix", "http"])
