@@ -1,4 +1,7 @@
+import tempfile
 from random import Random
+
+from structlog.testing import capture_logs
 
 from boxsim.core.message_log import MessageLog
 
@@ -14,3 +17,20 @@ def test_it_reads_like_a_list_on_disk_in_memory_and_across_both():
         stop = start + random.randrange(3_000)
         assert log.read(start, stop) == expected[start:stop]
     assert len(log) == len(expected) > 5_000
+
+
+def test_nothing_is_lost_while_the_files_cannot_be_written(tmp_path, monkeypatch):
+    folder = tmp_path / "missing"
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    expected = [b"%d" % number for number in range(8_000)]
+    log = MessageLog()
+    with capture_logs() as entries:
+        for message in expected[:4_000]:
+            log.append(message)
+        assert log.read(0, 8_000) == expected[:4_000]
+        assert "No such file" in entries.pop()["problem"]
+        entries.clear()
+        folder.mkdir()
+        for message in expected[4_000:]:
+            log.append(message)
+        assert (log.read(0, 8_000), entries) == (expected, [])

@@ -78,7 +78,7 @@ class TestAgainstTheLegs:
         assert desk.book(A_PLUS_B) == ([(5, "2.11")], [])
 
     def test_a_spread_buys_one_leg_and_sells_the_other(self, desk):
-        desk.buy("in", 3, (Leg(A, 1), Leg(B, -1)), None)
+        desk.buy("in", 3, (Leg(A, 1), Leg(B, -1)))
         assert desk.trades() == [("in", "book", 3, "0.04")]
         assert desk.leg_trades() == [(A, "A offer", 3, "1.04"), (B, "B bid", 3, "1.00")]
 
