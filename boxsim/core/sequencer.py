@@ -8,6 +8,7 @@ Work comes in batches, usually one socket read. Listeners see each step at once 
 they have to say; whoever began the batch ends it with `flush`, and each socket is written once.
 """
 
+from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
@@ -15,7 +16,7 @@ from boxsim.core.clock import Clock, ManualClock
 from boxsim.engine.engine import Engine
 from boxsim.model.commands import Command, PassTime, StartAuction
 from boxsim.model.config import Config
-from boxsim.model.events import Event, Rejected
+from boxsim.model.events import AuctionStarted, Event, Rejected
 from boxsim.model.reasons import RefusedError
 
 _PASS_TIME = PassTime()
@@ -43,6 +44,8 @@ class Sequencer:
         self._listeners: list[Listener] = []
         self._steps = 0
         self._last_ns = 0
+        self._held: deque[tuple[int, int]] = deque()
+        """Auctions' deadlines, each with the later time at which it is met."""
 
     def add_listener(self, listener: Listener) -> None:
         self._listeners.append(listener)
@@ -51,13 +54,21 @@ class Sequencer:
         return max(self.clock.now_ns(), self._last_ns)
 
     def next_deadline_ns(self) -> int | None:
-        return self._engine.next_deadline()
+        deadline_ns, held = self._engine.next_deadline(), self._held
+        while held and (deadline_ns is None or held[0][0] < deadline_ns):
+            held.popleft()
+        return held[0][1] if held and held[0][0] == deadline_ns else deadline_ns
 
     def submit(self, command: Command) -> list[Event]:
-        events = self._apply(command, self.meet_deadlines())
+        now_ns = self.meet_deadlines()
+        events = self._apply(command, now_ns)
         if isinstance(command, StartAuction):
-            # Rule 7245(f)(1): the time runs from the broadcast, so that cannot wait for the batch.
+            # Rule 7245(f)(1): the time runs from the broadcast. So that cannot wait for the batch,
+            # and the time that it took to write is not the responders' loss.
             self.flush()
+            for event in events:
+                if isinstance(event, AuctionStarted):
+                    self._held.append((event.ends_ns, event.ends_ns + self.now_ns() - now_ns))
         return events
 
     def require(self, command: Command) -> None:
@@ -75,7 +86,7 @@ class Sequencer:
         """Let all that is due happen, and return the timestamp for the next command."""
         while True:
             now_ns = max(self.clock.now_ns(), self._last_ns + 1)
-            deadline_ns = self._engine.next_deadline()
+            deadline_ns = self.next_deadline_ns()
             if deadline_ns is None or deadline_ns > now_ns:
                 return now_ns
             self._apply(_PASS_TIME, max(deadline_ns, self._last_ns + 1))

@@ -77,3 +77,13 @@ def test_a_broadcast_does_not_wait_for_the_end_of_its_batch():
     run.start(A)
     run.sequencer.submit(IMPROVEMENT)
     assert run.flushed == 1
+
+
+def test_the_time_that_a_broadcast_takes_is_added_to_its_auction():
+    run = Recorder()
+    run.flush = lambda: run.clock.set(run.sequencer.now_ns() + MS)
+    ends_ns = run.start(A) + 101 * MS
+    run.clock.set(ends_ns - 1)
+    assert run.sequencer.submit(IMPROVEMENT)[0].order.auction == 1
+    run.clock.set(ends_ns)
+    assert run.sequencer.submit(IMPROVEMENT)[0].reason == "auction-not-running"
