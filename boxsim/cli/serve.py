@@ -37,8 +37,11 @@ def serve(config_path: Path | None, manual_clock: bool, ports_file: Path | None)
 async def _run(config: Config, clock: Clock, ports_file: Path | None) -> None:
     stop = asyncio.Event()
     with suppress(NotImplementedError):  # On Windows, Ctrl+C cancels this task instead.
+        loop = asyncio.get_running_loop()
         for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+            loop.add_signal_handler(number, stop.set)
+        if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # Unless under nohup.
+            loop.add_signal_handler(signal.SIGHUP, stop.set)
     async with running_host(config, clock) as ports:
         if ports_file:
             _write_ports(ports_file, ports)

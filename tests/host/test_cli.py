@@ -32,7 +32,7 @@ def test_with_no_config_it_says_where_to_connect_and_logs_json_on_request(tmp_pa
     assert {"ready", "FIX logon", "stopping"} <= {event["event"] for event in events}
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_logs_clients_out_and_stops_cleanly(host, number):
     polite, silent = host.log_on("FIRM1"), host.log_on("FIRM2")
     host.subscribe().until("QS")
