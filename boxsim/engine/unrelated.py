@@ -65,6 +65,9 @@ class UnrelatedOrders:
                 return
         if price_cents == _best_on_box_cents(market, side.opposite):
             price_cents -= side
+        interest = executable_interest(market, side)
+        if interest and side * (interest.price_cents - price_cents) >= 0:
+            return  # Rule 7240(b)(2): it cannot go ahead of book interest at its own price.
         bands = market.leg_bands()
         if auction.meets_start(price_cents) and net_band(market.ratios, bands).holds(price_cents):
             quantity = min(incoming.leaves, auction.agency.leaves)

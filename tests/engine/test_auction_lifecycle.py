@@ -284,3 +284,11 @@ class TestUnrelatedOrders:
         desk.buy("B improves", 8, B, "1.05")
         assert desk.trades() == [("agency", "book", 8, "2.05")]
         assert desk.book(A_PLUS_B) == ([], [(10, "2.05")])
+
+    @pytest.mark.usefixtures("legs")
+    def test_one_never_goes_ahead_of_book_interest_at_the_same_price(self, desk):
+        desk.sell("offer", 5, A_PLUS_B, "2.01")
+        desk.auction(5, A_PLUS_B, "2.00")
+        desk.buy("unrelated", 5, A_PLUS_B, "2.01")
+        desk.wait()
+        assert desk.trades() == [("unrelated", "offer", 5, "2.01"), ("agency", "book", 5, "2.00")]
