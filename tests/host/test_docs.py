@@ -12,7 +12,8 @@ import pytest
 
 from boxsim.cli.settings import load_config, variable_names
 from boxsim.model.config import Schedule
-from tests.support.fix import Venue, picks
+from boxsim.model.reasons import Reason
+from tests.support.fix import Venue
 from tests.support.host import ENVIRONMENT, REPOSITORY, Host, run
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
@@ -47,16 +48,24 @@ def test_the_commands(host):
 
 def test_the_fix_messages():
     venue = Venue()
-    client = venue.log_on("FIRM1")
+    client = venue.log_on("MM1")
     for line in "".join(blocks("docs/fix.md", "fix")).splitlines():
         client.send(*line.removeprefix("35=").split("|", 1))
-    assert picks(client.receive(), 11, 150) == [
+    answers = [(each.get(11) or each[117], each.get(150) or each[297]) for each in client.receive()]
+    assert answers == [
         ("one", "0"),
         ("two", "5"),
         ("spread", "0"),
+        ("q1", "0"),
+        ("q2", "0"),
+        ("q3", "0"),
         ("primary", "0"),
         ("agency", "0"),
         ("better", "5"),
+        ("buyer", "0"),
+        ("seller", "0"),
+        ("buyer", "2"),
+        ("seller", "2"),
     ]
 
 
@@ -71,7 +80,14 @@ def test_the_config_examples_load_and_every_key_is_listed_with_its_default(tmp_p
     }
 
 
+def test_every_reason_code_is_listed():
+    section = (REPOSITORY / "docs" / "rules.md").read_text().partition("## Reason codes")[2]
+    assert sorted(re.findall(r"^\| `(.*?)`", section, re.MULTILINE)) == sorted(Reason)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists(), target
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        headings = re.findall("^#+ (.*)", (page.parent / path if path else page).read_text(), re.M)
+        anchors = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+        assert anchor in ["", *anchors], (path, anchor)
