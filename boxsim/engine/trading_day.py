@@ -45,6 +45,8 @@ class TradingDay:
         self._phases = phases
         self._drill_through = drill_through
         self._has_begun = False
+        self._asked_for: dict[str, Phase] = {}
+        """Today's last word from the operator on each class."""
         self._bells: deque[Bell] = deque()
         self._next_day_ns: int | None = start_ns
 
@@ -55,7 +57,7 @@ class TradingDay:
         if self._bells:
             _, root, phase = self._bells.popleft()
             traded = self._listings.traded_class(root)
-            if traded.phase in _BELL_HEARD_IN[phase]:
+            if traded.phase in _BELL_HEARD_IN[phase] and self._asked_for.get(root) != Phase.CLOSED:
                 self._change(traded, phase)
         elif self._has_begun:
             self._roll(self._following_day())
@@ -75,6 +77,7 @@ class TradingDay:
             if not classes:
                 raise RefusedError(Reason.CLASS_CLOSED, "a closed class cannot be halted")
         for traded in classes:
+            self._asked_for[traded.root] = command.phase
             self._change(traded, command.phase, command.text)
 
     def roll_day(self, command: RollDay) -> None:
@@ -104,6 +107,7 @@ class TradingDay:
 
     def _begin(self, day: date) -> None:
         self._ledger.events.append(self._listings.start_day(day))
+        self._asked_for.clear()
         timetable = self._config.schedule
         due = dict.fromkeys(self._listings.classes, Phase.CLOSED if timetable else Phase.TRADING)
         self._bells = deque(schedule.bells(day, self._config))
