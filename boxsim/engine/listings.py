@@ -71,7 +71,7 @@ class Listings:
         if series.expiry < self.day:
             raise RefusedError(Reason.INVALID_DAY, f"it expires before today, {self.day}")
         if not is_listable_strike(series.strike_mills):
-            raise RefusedError(Reason.INVALID_PRICE, f"strikes run {LISTABLE_STRIKES}")
+            raise RefusedError(Reason.INVALID_PRICE, f"strikes: {LISTABLE_STRIKES}")
         self._add_series(market)
         return market.listing()
 

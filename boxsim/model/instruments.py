@@ -17,7 +17,7 @@ MAX_LEGS = 16
 MAX_RATIO = 99
 """After reduction. It bounds the search for leg prices."""
 
-LISTABLE_STRIKES = "from 0.001 to 99999.99, in at most 7 digits and 3 decimals"
+LISTABLE_STRIKES = "from 0.001 to 99999.99, within 7 digits and 3 decimals"
 ROOT_PATTERN = "[A-Z0-9]{1,6}"
 EXPIRY_YEARS = range(2000, 2100)
 """OSI symbols and the feed carry two digits of the year."""
