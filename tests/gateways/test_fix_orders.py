@@ -198,7 +198,7 @@ class TestAuctions:
 
     def test_each_side_of_a_leg_has_its_own_open_close(self, venue, client):
         client.auction(1, "2.01")
-        venue.end_auctions()
+        venue.wait()
         leg_reports = [report for report in client.receive() if report.get(654) == "K50"]
         assert picks(leg_reports, 11, 54, 77) == [("agency", "2", "C"), ("primary", "1", "O")]
 
@@ -206,7 +206,7 @@ class TestAuctions:
         client.auction(30, "1.01", SERIES_A)
         other.order("improver", 1, 20, "1.04", extra="7900=1")
         client.auction(30, "1.04", SERIES_A, "7900=000001", ids=("better", "agency"))
-        venue.end_auctions()
+        venue.wait()
         assert picks(client.receive()[2:], 11, 41, 150, 32, 44, 828, 9459) == [
             ("better", "primary", "5", "0", "1.04", None, None),
             ("agency", None, "1", "15", "1.04", "A", "P"),
@@ -234,7 +234,7 @@ class TestAuctions:
         client.auction(30, "1.01", SERIES_A, options)
         other.order("best", 1, 4, "1.04", extra="7900=1")
         other.order("next", 1, 4, "1.02", extra="7900=1")
-        venue.end_auctions()
+        venue.wait()
         mine = [report for report in client.receive() if report[11] == "primary" and 828 in report]
         assert picks(mine, 32, 31) == fills
 
@@ -249,7 +249,7 @@ class TestAuctions:
 
     def test_a_late_response(self, venue, client, other):
         client.auction(30, "1.01", SERIES_A)
-        venue.end_auctions()
+        venue.wait()
         other.order("late", 1, 5, "1.02", extra="7900=1")
         [reject] = other.receive()
         assert pick(reject, 150, 103) == ("8", "4")

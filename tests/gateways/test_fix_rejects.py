@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support.fix import A_PLUS_B, SERIES_A, Venue, legs, order, pick, picks
+from tests.support.fix import A_PLUS_B, MASS_QUOTE, QUOTE, SERIES_A, Venue, legs, order, pick, picks
 
 ORDER = f"11=x|{SERIES_A}|54=1|38=10|40=2|44=1.00|47=F|77=O"
 COMPLEX = order("x", 1, 10, "2.00", A_PLUS_B)[1]
@@ -170,6 +170,11 @@ _VALID = [
     ("G", f"{ORDER}|41=old|37=1"),
     ("AC", f"{COMPLEX}|41=old"),
     ("F", f"11=x|41=old|{SERIES_A}|54=1|60=20300102-00:00:00"),
+    ("D", f"{ORDER}|59=6|432=20350101|7906=1"),
+    ("PI", f"{SERIES_A}|54=1|38=10|44=1.00|9383=X|7904=2|11=p|47=C|11=a|47=C"),
+    ("S", QUOTE),
+    ("i", MASS_QUOTE),
+    ("Z", "117=z|298=1|295=2|55=XYZ|201=1|202=50|200=203501|205=19|55=ABC"),
 ]
 _ODD = [
     "",
@@ -189,7 +194,7 @@ _ODD = [
 ]
 
 
-@settings(max_examples=400)
+@settings(max_examples=700)
 @given(st.sampled_from(_VALID), st.data())
 def test_whatever_is_done_to_a_request_it_is_answered_and_the_session_goes_on(request_, data):
     msg_type, pairs = request_[0], list(filter(None, request_[1].split("|")))
@@ -199,11 +204,11 @@ def test_whatever_is_done_to_a_request_it_is_answered_and_the_session_goes_on(re
         changes = [[], [pairs[at]] * 2, *([f"{tag}={value}"] for value in _ODD)]
         pairs[at : at + 1] = data.draw(st.sampled_from(changes))
     venue = Venue()
-    client = venue.log_on("FIRM1")
+    client = venue.log_on("MM1")
     client.order("old", 1, 1, "0.50")
     client.receive()
     client.send(msg_type, "|".join(pairs))
-    venue.end_auctions()
+    venue.wait()
     client.send("1", "112=alive")
     *answers, heartbeat = client.receive()
     assert answers

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, time
 
 import pytest
 
@@ -35,12 +35,17 @@ def test_the_example_file_shows_the_defaults_and_lists_exact_strikes():
     assert "XYZ350216P00052500" in [series.symbol for series in example.classes[0].series()]
 
 
-def test_the_keys_that_change_nothing_still_load(load):
-    rules = (
-        "[rules]\nexposure_ms = 1000\ndrill_through_ticks = 3\nexpose_complex_on_entry = false\n"
-    )
-    config = load(f"{rules}{FIRM}drill_through_ticks = {{ XYZ = 2 }}")
-    assert config.participants[0].drill_through_ticks == {"XYZ": 2}
+@pytest.mark.parametrize("written", ["09:45:00", '"09:45:00"', '"09:45"', '"9:45"'])
+def test_a_time_of_day_as_people_write_it(load, written):
+    assert load(f"[schedule]\nopen = {written}").schedule.open == time(9, 45)
+
+
+def test_a_section_or_a_variable_asks_for_a_schedule(load):
+    assert load("").schedule is None
+    assert load("[schedule]").schedule.close == time(16)
+    assert load("", BOXSIM_SCHEDULE_CLOSE="13:00").schedule.close == time(13)
+    both = load("[schedule]\nholidays = [2035-01-01]", BOXSIM_SCHEDULE_WEEKENDS="true").schedule
+    assert (both.holidays, both.weekends) == ((date(2035, 1, 1),), True)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
@@ -72,6 +77,15 @@ def test_a_file_in_an_unmarked_code_page_is_refused_by_line(load):
         ('[fix]\ncomp_id = "A\\u0001B"', "fix: comp_id 'A\\x01B' should be"),
         ('[rules]\nauto_match_base = "rules"', "'rules' is not allowed; did you mean 'rule'?"),
         ('version = "1"', "version: expected a whole number, not '1'"),
+        ('[schedule]\nopen = "9.30am"', "schedule.open: expected a 24-hour US Eastern time such"),
+        ("[schedule]\nopen = 930", "not '930'"),
+        ('[schedule]\nclose = "24:00"', "not '24:00'"),
+        ('[schedule]\nclose = "4:00"', "open (09:30:00) and close (04:00:00) should come in that"),
+        ("[schedule]\nopens = 09:30:00", "did you mean 'open'?"),
+        ('[schedule]\nholidays = ["July 4"]', "schedule.holidays[#1]: expected a date such as"),
+        ("holidays = []", "it belongs under [schedule]"),
+        (CLASS + 'close = "16:15"', "class XYZ: close needs a [schedule] that opens before it"),
+        (CLASS + "drill_through_ticks = 0", "drill_through_ticks: expected a whole number >= 1"),
         ("version = 2", "version: 2 is not allowed; choose from 1"),
         (
             CLASS + 'ticks = "nickle"',

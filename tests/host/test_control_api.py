@@ -66,3 +66,34 @@ def test_a_bad_advance_is_explained(shared_host, body):
     status, answer = shared_host.http("POST", "/api/clock/advance", body)
     assert status == 400
     assert "ms" in answer["detail"]
+
+
+@pytest.mark.parametrize(
+    ("call", "body", "status", "reason", "cause"),
+    [
+        ("PUT phase", {"phase": "halt"}, 400, "invalid-field", "did you mean 'halted'?"),
+        ("PUT phase", {"phase": "halted", "class": "NO"}, 404, "unknown-instrument", "class NO"),
+        ("PUT phase", {"phase": "halted", "root": "XYZ"}, 400, "invalid-field", "key 'root'"),
+        ("PUT phase", {"phase": "halted", "class": 5}, 400, "invalid-field", "class: expected"),
+        ("PUT phase", {"phase": "halted", "text": "a\x03b"}, 400, "invalid-field", "printable"),
+        ("POST day/roll", {"day": "2001-01-01"}, 400, "invalid-day", "must be after"),
+        ("POST day/roll", {"day": "Friday"}, 400, "invalid-field", "a date such as"),
+        ("POST orders/7/cancel", None, 404, "unknown-order", "no open order 7"),
+        ("POST trades/7/bust", None, 404, "unknown-trade", "no trade 7"),
+        ("POST series", {"series": A}, 409, "already-listed", A),
+        ("POST series", {"series": "XYZ351341C00050000"}, 400, "invalid-field", "month"),
+        ("PUT drill-through", {"class": "XYZ", "ticks": 0}, 400, "invalid-field", ">= 1"),
+        ("PUT drill-through", {"participant": "MM1", "ticks": 1}, 400, "invalid-field", "either"),
+        ("PUT drill-through", {"complex": True, "ticks": 1}, 400, "invalid-field", "participant"),
+        ("PUT drill-through", {"complex": True, "ticks": 1, "participant": "NO"}, 404,
+         "unknown-participant", "NO"),
+        ("PUT away-markets", {"class": "XYZ", "exchange": "B", "excluded": True}, 400,
+         "invalid-field", "OPRA code"),
+        ("PUT away-quotes", QUOTE | {"condition": "nonfirm"}, 400, "invalid-field", "'non-firm'?"),
+    ],
+)  # fmt: skip
+def test_the_operators_mistakes_are_explained(shared_host, call, body, status, reason, cause):
+    method, path = call.split()
+    code, answer = shared_host.http(method, f"/api/{path}", body)
+    assert (code, answer["reason"]) == (status, reason)
+    assert cause in answer["detail"]

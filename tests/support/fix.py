@@ -15,6 +15,13 @@ from tests.support.market import config
 SERIES_A = "167=OPT|55=XYZ|201=1|202=50|200=203501|205=19"
 SERIES_B = "167=OPT|55=XYZ|201=1|202=55|200=203501|205=19"
 LOGON = "98=0|108=30"
+QUOTE = f"117=q|{SERIES_A}|132=1.00|134=10|133=1.05|135=10"
+MASS_QUOTE = (
+    "117=m|293=7|294=8|296=2|302=1|311=XYZ|304=2|295=2"
+    f"|299=a|{SERIES_A}|132=1.00|134=10|62=20350119-00:00:00|133=1.05|135=20"
+    "|299=b|201=1|202=55|200=203501|205=19|132=0.50"
+    "|302=2|311=ABC|304=1|295=1|299=c|201=1|202=50|200=203501|205=19|133=2.05"
+)
 
 
 def legs(*specs):
@@ -126,8 +133,8 @@ class Venue:
         for session in self.gateway.sessions.values():
             session.on_timer(self.real_time_ns)
 
-    def end_auctions(self):
-        self.sequencer.advance(100_000_000)
+    def wait(self, ms=100):
+        self.sequencer.advance(ms * 1_000_000)
 
 
 class MemoryClient(Client):

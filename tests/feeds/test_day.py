@@ -1,0 +1,172 @@
+"""The feed through a day. The expected bytes are put together by hand from C7's layouts."""
+
+from decimal import Decimal
+
+import pytest
+
+from boxsim.model.commands import ListSeries
+from boxsim.model.instruments import Series
+from tests.feeds.test_records import SERIES_A, STRATEGY, squeezed
+from tests.support.desk import A_PLUS_B
+from tests.support.market import A, B
+
+NO_SIDE = "0000000" + "00000"
+UNDERLYING = "U " + "XYZ".ljust(10)
+
+
+def test_an_exposure_from_start_to_end(exchange):
+    exchange.away(A, ask="1.05")
+    auctions, top = exchange.subscribe("P"), exchange.subscribe("N")
+    exchange.buy("in", 10, A, "1.08", firm="FIRM2", account="C", handling="route")
+    exchange.sell("response", 4, A, "1.05")
+    exchange.wait(1_000)
+    assert top.types() == "O C T O T"  # Nothing in the BBO, and no print for the fill away.
+
+    def exposed(size):
+        return squeezed(
+            "O ", SERIES_A, "B", "P", "0001052", size, "000001", "000000", "6", " ", "09300100",
+            "F", "    ", "    ",
+        )  # fmt: skip
+
+    gone = squeezed("T ", SERIES_A, "1", "000001", "B", "000000", "F")
+    assert auctions.bodies() == [exposed("00000010"), gone, exposed("00000006"), gone]
+
+
+def test_the_markers_of_an_iso_a_cross_and_a_crossed_market(exchange):
+    reader = exchange.subscribe("T")
+    exchange.sell("offer", 2, A, "1.05")
+    exchange.buy("iso", 1, A, "1.05", duration="fill-and-kill", handling="iso")
+    exchange.cross(1, A, "1.04")
+    exchange.away(A, bid="1.06")
+    exchange.buy("crossed", 1, A, "1.05")
+    assert [record.fields["marker"] for record in reader.records()] == ["W", "", "X"]
+
+
+def test_pre_opening_and_the_opening(exchange):
+    reader = exchange.subscribe("N")
+    exchange.phase("pre-opening")
+    exchange.buy("on opening", 10, A, kind="market-on-opening")
+    exchange.sell("offer", 4, A, "1.05")
+    exchange.phase("trading")
+    bodies = reader.bodies()
+    assert bodies.pop(6).endswith(" O")
+    assert bodies == [
+        "GRQXYZ   Y",
+        "GSQ01Y",
+        squeezed("F ", SERIES_A, "000OUV0", "00010", NO_SIDE, " Y", "00000", "00000"),
+        squeezed("F ", SERIES_A, "0001052", "00010", "0001052", "00004", " Y", "00000", "00000"),
+        "GRQXYZ   O",
+        "GSQ01O",
+        "GRQXYZ   T",
+        "GSQ01T",
+        squeezed("F ", SERIES_A, "0001052", "00006", NO_SIDE, " T", "00000", "00000"),
+    ]
+
+
+@pytest.mark.parametrize("exchange", [{"schedule": {"open": "09:45"}}], indirect=True)
+def test_a_scheduled_pre_opening_announces_the_opening_time(exchange):
+    assert exchange.subscribe(after=0).bodies()[22:25] == [
+        "GRQXYZ   Y",
+        "GSQ01Y",
+        "GCQXYZ   O094500",
+    ]
+
+
+def test_a_halt_has_a_bulletin_and_restates_each_book(exchange):
+    exchange.buy("best", 1, A, "1.01")
+    exchange.buy("next", 2, A, "1.00")
+    reader = exchange.subscribe("Y")
+    exchange.phase("halted", text="x" * 60)
+    empty = NO_SIDE + "00"
+    assert reader.bodies() == [
+        "GRQXYZ   H",
+        "GSQ01H",
+        squeezed("L ", " ", "1", "Trading in XYZ is halted: ", "x" * 53, "0"),
+        squeezed("L ", " ", "1", ("x" * 7).ljust(79), "1"),
+        squeezed(
+            "H ", SERIES_A, "H", "2", "1", "0001012", "00001", "01", empty,
+            "2", "0001002", "00002", "01", empty,
+        ),
+    ]  # fmt: skip
+
+
+def trade_a_day(exchange):
+    for quantity, price in [(1, "1.10"), (2, "1.30"), (4, "1.00"), (8, "1.20")]:
+        exchange.cross(quantity, A, price)
+
+
+def test_a_bust_repeats_the_print_and_corrects_the_summary(exchange):
+    trade_a_day(exchange)
+    exchange.wait(60_000)
+    reader = exchange.subscribe("T")
+    exchange.bust(4)
+    assert reader.bodies() == [
+        squeezed("I ", SERIES_A, "00000008", "0001202", " ", "00000", "093000", "0000000", "  "),
+        squeezed(
+            "N ", SERIES_A, NO_SIDE, NO_SIDE, "0001002", "0000000", "-", "00000007", "+0000002",
+            "0001102", "0001302", "0001002", UNDERLYING, "0000000",
+        ),
+    ]  # fmt: skip
+
+
+def test_a_strategys_bust_strikes_out_each_leg(exchange):
+    exchange.sell("A offer", 10, A, "1.04")
+    exchange.sell("B offer", 10, B, "1.06")
+    exchange.buy("in", 3, A_PLUS_B, "2.10")
+    bodies, types = exchange.subscribe("T"), exchange.subscribe("T")
+    exchange.bust(1)
+    assert types.types() == "IS NS I N I N"
+    assert bodies.bodies()[0] == squeezed(
+        "IS", STRATEGY, "00000003", "+0002102", " ", "00000", "093000", "P"
+    )
+
+
+def test_the_close_sums_the_day_up(exchange):
+    trade_a_day(exchange)
+    exchange.buy("gtc", 5, A, "0.90", duration="gtc")
+    exchange.sell("day", 5, A, "1.50")
+    exchange.buy("complex", 1, A_PLUS_B, "0.10")
+    bodies, types = exchange.subscribe("N"), exchange.subscribe("N")
+    exchange.phase("closed")
+    assert types.types() == "GR GS F FS Q" + " N" * 6 + " QS NS"
+    assert bodies.bodies()[5] == squeezed(
+        "N ", SERIES_A, "0000902", "00005", NO_SIDE, "0001202", "0000000", "+", "00000015",
+        "+0000002", "0001102", "0001302", "0001002", UNDERLYING, "0000000",
+    )  # fmt: skip
+
+
+def test_the_next_day_is_numbered_from_1_and_knows_the_previous_close(exchange):
+    trade_a_day(exchange)
+    exchange.buy("gtc", 5, A, "0.90", duration="gtc")
+    exchange.buy("complex", 1, A_PLUS_B, "0.10")
+    reader = exchange.subscribe("N")
+    exchange.roll()
+    exchange.cross(1, A, "1.15")
+    records = reader.records()
+    end = [record.type for record in records].index("U") + 1
+    assert [record.type for record in records[end - 4 : end]] == ["N", "QS", "S", "U"]
+    today = records[end:]
+    assert today == exchange.subscribe("N", after=0).records()
+    assert [record.sequence for record in today] == list(range(1, len(today) + 1))
+    assert " ".join(record.type for record in today).startswith(
+        "Q " + "J N " * 10 + "QS JS NS" + " GR GS" * 3 + " F"
+    )
+    assert (today[2].fields["reference"], today[2].fields["volume"]) == (Decimal("1.20"), 0)
+    carried, trade = (record.fields for record in today[-2:])
+    assert (carried["bid"], carried["status"]) == (Decimal("0.90"), "T")
+    assert trade["change"] == Decimal("-0.05")
+
+
+def test_a_reader_that_is_days_behind_misses_nothing(exchange):
+    reader = exchange.subscribe("T", roots=["ABC"], summaries_only="Y", no_gap_records="1")
+    for _ in range(3):
+        exchange.roll()
+    assert reader.types() == " ".join(["Q N N QS S U Q J N J N QS"] * 3)
+
+
+def test_a_series_that_is_listed_during_the_day(exchange):
+    reader = exchange.subscribe("N")
+    exchange.submit(ListSeries(Series.parse("XYZ350119P00057500")))
+    keys, summary = reader.records()
+    assert (keys.type, summary.type, keys.fields["instrument"]) == ("J", "N", "0007")
+    assert keys.fields["series"] == keys.fields["external_code"] == "XYZ350119P00057500"
