@@ -43,7 +43,7 @@ async def running_host(config: Config, clock: Clock) -> AsyncIterator[dict[str, 
         if not isinstance(clock, ManualClock):
             sequencer.add_listener(Alarm(sequencer))
 
-        control = ControlServer(sequencer)
+        control = ControlServer(sequencer, lambda: max(feed.turns_owed(), fix.turns_owed()))
         sequencer.meet_deadlines()  # Begins the day, now that everyone is listening.
         control.start(listeners["http"])
         stack.push_async_callback(control.stop)

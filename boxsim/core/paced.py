@@ -22,6 +22,10 @@ class PacedProtocol(asyncio.Protocol):
     def has_output(self) -> bool:
         raise NotImplementedError
 
+    def pieces_owed(self) -> int:
+        """Say in how many pieces, at most, the present output can be written."""
+        raise NotImplementedError
+
     def write_piece(self) -> None:
         raise NotImplementedError
 
@@ -39,6 +43,10 @@ class PacedProtocol(asyncio.Protocol):
 
     def can_write(self) -> bool:
         return self._has_room and not self.transport.is_closing()
+
+    def turns_owed(self) -> int:
+        """Count the turns of the loop that the present output needs. A full socket needs none."""
+        return self.pieces_owed() if self.can_write() else 0
 
     def flush(self) -> None:
         if self.has_output() and self.can_write():

@@ -45,6 +45,9 @@ class Feed:
         for subscriber in self._subscribers:
             subscriber.flush()
 
+    def turns_owed(self) -> int:
+        return max((subscriber.turns_owed() for subscriber in self._subscribers), default=0)
+
     def close(self) -> None:
         for line in self._lines:
             line.close()

@@ -10,6 +10,7 @@ day's files go when the last cursor has left it.
 
 from bisect import bisect_right
 from enum import IntEnum
+from math import ceil
 from typing import NamedTuple
 
 from boxsim.core.message_log import MessageLog
@@ -94,6 +95,15 @@ class Cursor:
 
     def is_behind(self) -> bool:
         return self._position < len(self._day.log) or self._day.following is not None
+
+    def reads_behind(self) -> int:
+        """Count the calls of `read` that it takes to catch up. None of them spans two days."""
+        day = self._day
+        reads = ceil((len(day.log) - self._position) / _CHECKPOINT_EVERY)
+        while day.following:
+            day = day.following
+            reads += ceil(len(day.log) / _CHECKPOINT_EVERY)
+        return reads
 
     def read(self) -> list[Entry]:
         """Go on by a bounded step, which may hold no record of this view."""

@@ -56,6 +56,9 @@ class Subscriber(PacedProtocol):
     def has_output(self) -> bool:
         return self._subscription is not None and self._subscription.cursor.is_behind()
 
+    def pieces_owed(self) -> int:
+        return self._subscription.cursor.reads_behind() if self._subscription else 0
+
     def write_piece(self) -> None:
         if self._subscription:
             self._write(self._subscription.take())

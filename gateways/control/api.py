@@ -4,9 +4,11 @@ Handlers are coroutines, so they run on the matching loop itself. Each returns o
 effects have been written to the FIX and feed sockets.
 """
 
-from typing import Annotated
+import asyncio
+from collections.abc import Callable
+from typing import Annotated, Any
 
-from litestar import Litestar, get, post
+from litestar import Litestar, Response, Router, get, post
 from litestar.exceptions import HTTPException
 from msgspec import Meta
 
@@ -26,8 +28,18 @@ class Advance(Body):
     ms: Annotated[int, Meta(ge=0, le=366 * _DAY_MS)]
 
 
-def create_app(sequencer: Sequencer) -> Litestar:
-    """Some routes listen to the sequencer, so this comes before its first step."""
+def create_app(sequencer: Sequencer, turns_owed: Callable[[], int]) -> Litestar:
+    """Some routes listen to the sequencer, so this comes before its first step.
+
+    `turns_owed` counts the turns of the loop that the other sockets need for what they owe.
+    """
+
+    async def wait_for_sockets(response: Response[Any]) -> Response[Any]:
+        # Counted once, so that later traffic cannot hold the answer up. The extra turn is for
+        # uvloop, which may put off a write until the end of the turn that made it.
+        for _ in range(turns_owed() + 1):
+            await asyncio.sleep(0)
+        return response
 
     def clock_state() -> dict[str, str]:
         return {
@@ -49,8 +61,11 @@ def create_app(sequencer: Sequencer) -> Litestar:
         return clock_state()
 
     market_routes = (route for each in (away, day, operations) for route in each.routes(sequencer))
+    calls = Router(
+        "/", route_handlers=[advance_clock, *market_routes], after_request=wait_for_sockets
+    )
     return Litestar(
-        [healthz, advance_clock, *market_routes],
+        [healthz, calls],
         exception_handlers={InputError: answer_bad_input, RefusedError: answer_refusal},
         request_max_body_size=MAX_BODY_BYTES,
         openapi_config=None,

@@ -2,7 +2,7 @@
 
 import asyncio
 import socket
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import uvicorn
@@ -12,10 +12,10 @@ from gateways.control.api import create_app
 
 
 class ControlServer(uvicorn.Server):
-    def __init__(self, sequencer: Sequencer) -> None:
+    def __init__(self, sequencer: Sequencer, turns_owed: Callable[[], int]) -> None:
         super().__init__(
             uvicorn.Config(
-                create_app(sequencer),
+                create_app(sequencer, turns_owed),
                 lifespan="off",
                 ws="none",
                 log_config=None,

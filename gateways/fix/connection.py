@@ -59,6 +59,9 @@ class Connection(PacedProtocol):
     def has_output(self) -> bool:
         return self._session is not None and bool(self._session.outbox.owed)
 
+    def pieces_owed(self) -> int:
+        return self._session.outbox.pieces_owed() if self._session else 0
+
     def write_piece(self) -> None:
         if self._session:
             self.transport.write(self._session.take_output(self._real_time_ns()))

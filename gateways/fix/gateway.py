@@ -68,6 +68,9 @@ class FixGateway:
         for connection in list(self._connections):
             connection.flush()
 
+    def turns_owed(self) -> int:
+        return max((connection.turns_owed() for connection in self._connections), default=0)
+
     async def stop(self) -> None:
         """Log every client out, and give each a moment to answer."""
         text = "the exchange is shutting down"

@@ -8,6 +8,7 @@ and a long resend is served a piece at a time.
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import ceil
 from typing import Protocol
 
 from boxsim.wire.fix.dictionary import SESSION_MESSAGES
@@ -53,6 +54,9 @@ class Outbox:
 
     def resend(self, first: int, last: int) -> None:
         self.owed.append(_Span(first, last, resend=True))
+
+    def pieces_owed(self) -> int:
+        return ceil(sum(span.last - span.first + 1 for span in self.owed) / MESSAGES_PER_WRITE)
 
     def take(self, now_ns: int) -> bytes:
         """Return the next piece of what is owed."""

@@ -1,8 +1,9 @@
 import pytest
 
+from boxsim.wire.hsvf.codec import Splitter, decode
 from tests.support.fix import picks
-from tests.support.host import Host
-from tests.support.market import A
+from tests.support.host import Host, Subscriber
+from tests.support.market import CONFIG, A
 
 QUOTE = {"series": A, "exchange": "C", "ask": "1.02", "ask_size": 10}
 
@@ -97,3 +98,17 @@ def test_the_operators_mistakes_are_explained(shared_host, call, body, status, r
     code, answer = shared_host.http(method, f"/api/{path}", body)
     assert (code, answer["reason"]) == (status, reason)
     assert cause in answer["detail"]
+
+
+@pytest.mark.parametrize("strikes", [1, 2_000])
+def test_a_call_returns_only_when_all_its_records_are_written(tmp_path, strikes):
+    config = CONFIG.replace("[50, 55, 60]", str(list(range(1, strikes + 1))))
+    with Host(tmp_path, "--clock", "manual", config=config) as host:
+        # Only the last class, so that the records fit the socket however many are passed over.
+        connection = host.connect("hsvf")
+        connection.sendall(b"\x02000000001RS0000000000YNNYN1C7001DEF   \x03")
+        Subscriber(connection).until("GS")
+        assert host.http("POST", "/api/day/roll")[0] == 200
+        connection.setblocking(False)
+        records = map(decode, Splitter().feed(connection.recv(65_536)))
+    assert [each.fields["status"] for each in records if each.type == "GR"] == [*"CCOT"]
