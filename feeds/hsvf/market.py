@@ -1,6 +1,8 @@
 """The records of continuous trading: quotes (F), depth (H), trades (C) and busts (I)."""
 
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 
 from boxsim.model.events import BookChanged, Condition, TradeBusted, Traded
 from feeds.hsvf import quotes
@@ -39,8 +41,10 @@ class MarketRecords:
 
     def _on_bust(self, bust: TradeBusted) -> None:
         """Repeat each print as it was sent, so that a reader can find the one to strike out."""
-        for symbol, values in self._prints(bust.trade, bust.traded_ns):
-            self._records.publish(Topic.TRADES, "I", symbol, **values)
+        prints = self._prints(bust.trade, bust.traded_ns)
+        for symbol, its_prints in groupby(prints, key=itemgetter(0)):
+            for _, values in its_prints:
+                self._records.publish(Topic.TRADES, "I", symbol, **values)
             self._records.summarise(symbol, bust.tallies[symbol])
 
     def _prints(self, trade: Traded, time_ns: int) -> Iterator[tuple[str, dict[str, object]]]:

@@ -121,6 +121,16 @@ def test_a_strategys_bust_strikes_out_each_leg(exchange):
     )
 
 
+def test_a_legs_summary_waits_until_all_its_prints_are_struck_out(exchange):
+    exchange.sell("first A offer", 1, A, "1.04")
+    exchange.sell("second A offer", 2, A, "1.04")
+    exchange.sell("B offer", 3, B, "1.06")
+    exchange.buy("in", 3, A_PLUS_B, "2.10")
+    reader = exchange.subscribe("T")
+    exchange.bust(1)
+    assert reader.types() == "IS NS I I N I N"
+
+
 def test_the_close_sums_the_day_up(exchange):
     trade_a_day(exchange)
     exchange.buy("gtc", 5, A, "0.90", duration="gtc")
