@@ -8,6 +8,7 @@ class Reason(StrEnum):
     DUPLICATE_ID = "duplicate-id"
     INVALID_FIELD = "invalid-field"
     UNSUPPORTED = "unsupported"
+    LOGGING_OUT = "logging-out"
     # Refusals by the engine
     UNKNOWN_PARTICIPANT = "unknown-participant"
     UNKNOWN_INSTRUMENT = "unknown-instrument"

@@ -56,17 +56,17 @@ class OrderEntry:
     def handle(self, session: Session, message: Message) -> None:
         comp_id, msg_type = session.comp_id, message.msg_type
         if msg_type in ("D", "AB", "PI"):
-            self._enter(comp_id, message)
+            self._enter(session, message)
         elif msg_type in ("F", "G", "AC"):
             self._change(comp_id, message)
         elif msg_type in ("S", "i", "Z"):
-            quotes.handle(self._sequencer, self._writer, comp_id, message)
+            quotes.handle(self._sequencer, self._writer, session, message)
         elif msg_type != "j":  # Rejecting a reject could go on for ever.
             text = reason_field(Reason.UNSUPPORTED, f"MsgType(35) {msg_type} is not supported")
             self._business_reject(comp_id, message, _UNSUPPORTED_MESSAGE_TYPE, text)
 
-    def _enter(self, comp_id: str, message: Message) -> None:
-        strategies = self._blotter.strategies
+    def _enter(self, session: Session, message: Message) -> None:
+        comp_id, strategies = session.comp_id, self._blotter.strategies
         if message.msg_type != "PI":
             wordings = [Wording.of(message)]
         elif Tag.ImprovePhaseID in message.fields:
@@ -77,6 +77,7 @@ class OrderEntry:
         try:
             if not self._claim(comp_id, message, [wording.client_id for wording in wordings]):
                 return
+            requests.check_logged_on(session)
             if message.msg_type != "PI":
                 order = requests.new_order(comp_id, message, strategies)
                 self._submit(order, comp_id, order.instrument, wordings)

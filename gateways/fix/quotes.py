@@ -8,6 +8,8 @@ from boxsim.wire.fix.parsing import Fields, Message, missing
 from boxsim.wire.fix.tags import Tag, label
 from gateways.fix.instruments import series
 from gateways.fix.report_writer import ReportWriter, reason_field
+from gateways.fix.requests import check_logged_on
+from gateways.fix.session import Session
 from gateways.fix.values import bad_field, cents, whole
 
 _QUOTE_REJECT_REASONS = {
@@ -23,10 +25,14 @@ _FOR_SYMBOLS, _FOR_UNDERLYINGS = "1", "3"
 """QuoteCancelType(298). The other two, by security type and all, both mean every quote."""
 
 
-def handle(sequencer: Sequencer, writer: ReportWriter, comp_id: str, message: Message) -> None:
+def handle(sequencer: Sequencer, writer: ReportWriter, session: Session, message: Message) -> None:
+    comp_id = session.comp_id
     try:
-        read = _cancel_quotes if message.msg_type == "Z" else _set_quotes
-        sequencer.require(read(comp_id, message))
+        if message.msg_type == "Z":
+            sequencer.require(_cancel_quotes(comp_id, message))
+        else:
+            check_logged_on(session)
+            sequencer.require(_set_quotes(comp_id, message))
     except RefusedError as refusal:
         text = refusal.text
         if refusal.entry is not None and message.msg_type == "i":

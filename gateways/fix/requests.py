@@ -13,6 +13,7 @@ from boxsim.wire.fix.dictionary import MIXED_OPEN_CLOSE
 from boxsim.wire.fix.parsing import Fields, Message
 from boxsim.wire.fix.tags import Tag, label
 from gateways.fix.instruments import Strategies, instrument
+from gateways.fix.session import Session
 from gateways.fix.values import SIDES, bad_field, cents, unsupported, whole
 
 _ORDER_TYPES = {
@@ -35,6 +36,12 @@ _UNSUPPORTED_ON_ORDERS = {
     Tag.ExecutingParticipantID: "Directed Order",
     Tag.PriceImprovement: "Customer PIP Order",
 }
+
+
+def check_logged_on(session: Session) -> None:
+    """What crosses our Logout must not go live: its sender may never hear of it."""
+    if not session.is_logged_on():
+        raise RefusedError(Reason.LOGGING_OUT, "the exchange had sent a Logout(5)")
 
 
 def new_order(participant: str, message: Message, strategies: Strategies) -> NewOrder:

@@ -2,7 +2,7 @@
 
 from boxsim.model.commands import RollDay, SetPhase
 from boxsim.model.terms import Phase
-from tests.support.fix import A_PLUS_B, LOGON, SERIES_B, Venue, pick, picks
+from tests.support.fix import A_PLUS_B, LOGON, QUOTE, SERIES_B, Venue, pick, picks
 
 
 def log_on_afresh(client):
@@ -48,6 +48,20 @@ def test_a_fill_during_the_logout_belongs_to_the_new_day(venue, client, other):
     assert picks(log_on_afresh(client), 35, 34) == [("A", "2")]
     client.send("2", "7=1|16=1")
     assert picks(client.receive(), 34, 11, 32) == [("1", "gtc", "2")]
+
+
+def test_only_cancels_get_past_the_logout(venue):
+    client = venue.log_on("MM1")
+    client.order("gtc", 1, 5, "1.00", extra="59=1")
+    venue.sequencer.require(RollDay())
+    client.order("new", 1, 1, "1.00")
+    client.send("S", QUOTE)
+    client.cancel("cancel", "gtc")
+    log_on_afresh(client)
+    client.send("2", "7=1|16=3")
+    answers = client.receive()
+    assert picks(answers, 150, 297) == [("8", None), (None, "5"), ("4", None)]
+    assert all(each[58].startswith("logging-out: ") for each in answers[:2])
 
 
 def test_a_client_that_is_still_reading_its_expiries_is_not_cut_off(venue, client):
