@@ -24,7 +24,7 @@ from boxsim.model.events import (
     Traded,
 )
 from boxsim.model.reasons import Reason
-from boxsim.model.terms import Duration, Handling, Phase, Role, Side
+from boxsim.model.terms import Duration, Handling, OrderType, Phase, Role, Side
 
 
 class Ledger:
@@ -88,10 +88,10 @@ class Ledger:
                 self._fill(order, filled)
         self.touched[market] = None
 
-    def reduce(self, order: Order, client_id: str, quantity: int) -> None:
+    def reduce(self, order: Order, client_id: str, quantity: int, order_type: OrderType) -> None:
         """Change an order in a way that keeps its place."""
         self._shrink(order, order.quantity - quantity)
-        order.client_id, order.quantity = client_id, quantity
+        order.client_id, order.quantity, order.order_type = client_id, quantity, order_type
         self.events.append(OrderReplaced(order.state()))
 
     def renew(self, order: Order, client_id: str, terms: OrderTerms) -> None:

@@ -72,7 +72,7 @@ class OrderEntry:
             auction_checks.check_improvement_change(auction, order, terms)
             auction.remember_markets()
         if order.keeps_priority_with(terms):
-            self._ledger.reduce(order, command.client_id, terms.quantity)
+            self._ledger.reduce(order, command.client_id, terms.quantity, terms.order_type)
         else:
             self._ledger.renew(order, command.client_id, terms)
             if not improves:

@@ -75,9 +75,11 @@ class Order:
     def keeps_priority_with(self, terms: OrderTerms) -> bool:
         """A size decrease keeps an order's place in time; any other change loses it."""
         # A BOX-Top or Market-on-Opening order that has taken a price has become a limit order.
+        # The sender of a BOX-Top order named no price, and changes nothing by naming none again.
+        still_top = terms.order_type is self.order_type is OrderType.BOX_TOP
         return (
             terms.quantity <= self.quantity
-            and terms.price_cents == self.price_cents
+            and (still_top or terms.price_cents == self.price_cents)
             and terms.account is self.account
             and (self.price_cents is not None or terms.order_type is self.order_type)
             and terms.duration is self.duration

@@ -69,7 +69,7 @@ class Quotes:
         """Deal with a side's old quote. Return the order that must be entered in its place."""
         if old := self._ledger.quotes[maker.comp_id].get((market, side)):
             if wanted and wanted.price_cents == old.price_cents and wanted.size <= old.leaves:
-                self._ledger.reduce(old, client_id, old.filled + wanted.size)
+                self._ledger.reduce(old, client_id, old.filled + wanted.size, old.order_type)
                 return None
             self._ledger.cancel(old, Reason.REQUESTED, "replaced by a new quote")
         if wanted is None:

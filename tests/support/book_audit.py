@@ -119,7 +119,7 @@ class Audit:
         ignored = {"quantity": 0, "price_cents": 0} | ({"order_type": None} if order.limit else {})
         alike = replace(terms, **ignored) == replace(order.terms, **ignored)
         if alike and state.price_cents == order.limit and 0 < left <= order.left:
-            order.left = left
+            order.left, order.terms = left, terms
         else:
             del self.open[state.order_id]
             self._arrive(state, terms, order.filled)

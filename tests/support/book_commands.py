@@ -111,7 +111,7 @@ class Commands:
             terms = commands.OrderTerms(1, 300, Account.PUBLIC_CUSTOMER)
             return commands.ReplaceOrder(firm, "unknown", order_id, terms)
         terms = order.terms
-        if order.limit is not None and self.market.on_tick(order.limit):
+        if order.limit is not None and self.market.on_tick(order.limit) and self._chance(0.6):
             terms = replace(terms, order_type=OrderType.LIMIT, price_cents=order.limit)
         match self._pick({"size": 5, "price": 3, "account": 1, "all": 2}):
             case "size":

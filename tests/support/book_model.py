@@ -148,7 +148,10 @@ class Market(State):
         # An order that has taken a price is a limit order, whatever it came as.
         fields = ["account", "duration", "expires", "handling"] + ["order_type"] * (not order.limit)
         same = all(getattr(terms, field) == getattr(old, field) for field in fields)
-        if not (same and terms.price_cents == order.limit and terms.quantity <= old.quantity):
+        price = (
+            order.limit if terms.order_type == old.order_type == "box-top" else terms.price_cents
+        )
+        if not (same and price == order.limit and terms.quantity <= old.quantity):
             self.orders.remove(order)
             self._enter(order)
 
