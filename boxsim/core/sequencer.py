@@ -8,8 +8,8 @@ Work comes in batches, usually one socket read. Listeners see each step at once 
 they have to say; whoever began the batch ends it with `flush`, and each socket is written once.
 """
 
-from collections import deque
 from collections.abc import Callable
+from heapq import heappop, heappush
 from typing import NamedTuple, Protocol
 
 from boxsim.core.clock import Clock, ManualClock
@@ -44,8 +44,8 @@ class Sequencer:
         self._listeners: list[Listener] = []
         self._steps = 0
         self._last_ns = 0
-        self._held: deque[tuple[int, int]] = deque()
-        """Auctions' deadlines, each with the later time at which it is met."""
+        self._held: list[tuple[int, int]] = []
+        """A heap of auctions' deadlines, each with the later time at which it is met."""
 
     def add_listener(self, listener: Listener) -> None:
         self._listeners.append(listener)
@@ -56,7 +56,7 @@ class Sequencer:
     def next_deadline_ns(self) -> int | None:
         deadline_ns, held = self._engine.next_deadline(), self._held
         while held and (deadline_ns is None or held[0][0] < deadline_ns):
-            held.popleft()
+            heappop(held)
         return held[0][1] if held and held[0][0] == deadline_ns else deadline_ns
 
     def submit(self, command: Command) -> list[Event]:
@@ -68,7 +68,7 @@ class Sequencer:
             self.flush()
             for event in events:
                 if isinstance(event, AuctionStarted):
-                    self._held.append((event.ends_ns, event.ends_ns + self.now_ns() - now_ns))
+                    heappush(self._held, (event.ends_ns, event.ends_ns + self.now_ns() - now_ns))
         return events
 
     def require(self, command: Command) -> None:

@@ -11,6 +11,9 @@ end. It goes down the prices from the best to the primary's. At each:
 6. at the primary's price, the primary, for all that is left.
 
 An auto-match primary also matches the competing size at each price on the way to its own.
+
+Legging Orders come last of all at their price. At the primary's, they get only what it surrendered
+and nobody else took.
 """
 
 from collections.abc import Iterable, Sequence
@@ -28,6 +31,7 @@ class Source(Enum):
     BOOK_INTEREST = auto()
     BEFORE_BROADCAST = auto()
     DURING_AUCTION = auto()
+    LEGGING_ORDER = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +41,7 @@ class Competitor:
     quantity: int
     priority: int = 0
     account: Account | None = None
+    is_response: bool = False
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,7 @@ def allocate(primary: Primary, balance: int, competitors: Iterable[Competitor]) 
         if primary.side * (competitor.price_cents - primary.price_cents) >= 0:
             by_price.setdefault(competitor.price_cents, []).append(competitor)
 
-    pot = _Pot(balance)
+    pot = Pot(balance)
     # Rule 7245(g)(6): the most that the primary's privileges may bring it.
     privilege = primary.original_quantity - primary.surrender_quantity
     base = primary.original_quantity
@@ -88,6 +93,7 @@ def allocate(primary: Primary, balance: int, competitors: Iterable[Competitor]) 
             pot.give(None, price_cents, match, Basis.AUTO_MATCH, f"matches the {competing} here")
             privilege -= match
             base -= competing + match
+        pot.give_legging_orders(level, pot.balance)
 
     if primary.auto_match:
         rivals = len(level)
@@ -99,7 +105,7 @@ def allocate(primary: Primary, balance: int, competitors: Iterable[Competitor]) 
 
 
 def _share_final_price(
-    pot: "_Pot",
+    pot: "Pot",
     primary: Primary,
     price_cents: int,
     level: Sequence[Competitor],
@@ -117,6 +123,9 @@ def _share_final_price(
         basis = Basis.AUTO_MATCH if primary.auto_match else Basis.ENTITLEMENT
         pot.give(None, price_cents, quantity, basis, explanation)
         pot.give_by_time(others)
+    kept = sum(award.quantity for award in pot.awards if award.competitor is None)
+    unsurrendered = primary.original_quantity - primary.surrender_quantity - kept
+    pot.give_legging_orders(level, pot.balance - unsurrendered)
     pot.give(None, price_cents, pot.balance, Basis.REMAINDER, "the initiator guarantees the rest")
 
 
@@ -155,7 +164,7 @@ def _from(source: Source, level: Sequence[Competitor]) -> list[Competitor]:
     return [competitor for competitor in level if competitor.source is source]
 
 
-class _Pot:
+class Pot:
     """What is left of the agency order, and where the rest went."""
 
     def __init__(self, balance: int) -> None:
@@ -177,6 +186,12 @@ class _Pot:
             self.fill(competitor, Basis.BOOK_INTEREST, "book interest goes first at its price")
         for competitor in _from(Source.BEFORE_BROADCAST, level):  # Rule 7245(f)(3)(ii), (g)(3)
             self.fill(competitor, Basis.RESTED_FIRST, "rested before the broadcast")
+
+    def give_legging_orders(self, level: Sequence[Competitor], most: int) -> None:
+        for each in _from(Source.LEGGING_ORDER, level):  # Rule 7150(f)(3)
+            quantity = max(0, min(most, each.quantity))
+            self.give(each, each.price_cents, quantity, Basis.LEGGING_ORDER, "last at its price")
+            most -= quantity
 
     def give_by_time(self, competitors: Sequence[Competitor]) -> None:
         """Rule 7245(f)(3)(ii): a Participant broker-dealer waits for every protected order."""

@@ -1,29 +1,45 @@
-"""One running PIP or COPIP."""
+"""One running auction: a PIP, a COPIP or a block auction."""
 
 from dataclasses import dataclass, field
 
 from boxsim.engine.bands import Band
 from boxsim.engine.markets import Market
 from boxsim.engine.orders import Order
-from boxsim.model.terms import PROPRIETARY, Side
+from boxsim.model.terms import PROPRIETARY, AuctionKind, Side
+
+
+@dataclass(slots=True)
+class CustomerPip:
+    """A Customer PIP Order's part in an auction."""
+
+    priority: int
+    """A change that loses the order its place takes it out of the auction too."""
+    price_cents: int | None = None
+    quantity: int = 0
 
 
 @dataclass(eq=False)
 class Auction:
+    kind: AuctionKind
     number: int
     agency: Order
     primary: Order
     auto_match: bool
     auto_match_limit_cents: int | None
     surrender_quantity: int
-    ends_ns: int
+    duration_ms: int
+    ends_ns: int = 0
+    broadcast_priority: int = 0
+    start_price_cents: int = field(init=False)
     improvements: list[Order] = field(default_factory=list)
+    customer_pip_orders: dict[Order, CustomerPip] = field(default_factory=dict)
     # For each leg, the widest that its away and BOX markets have stood when a price was accepted.
     # Inside these, every price that the auction has promised can be printed.
     away_bands: list[Band] = field(init=False)
     box_bands: list[Band] = field(init=False)
 
     def __post_init__(self) -> None:
+        self.start_price_cents = self.primary.limit_cents
         self.away_bands = [leg.away_band() for leg in self.market.legs]
         self.box_bands = [leg.box_band() for leg in self.market.legs]
 
@@ -36,10 +52,6 @@ class Auction:
         """The primary's side, on which everyone competes."""
         return self.primary.side
 
-    @property
-    def start_price_cents(self) -> int:
-        return self.agency.limit_cents
-
     def remember_markets(self) -> None:
         for index, leg in enumerate(self.market.legs):
             self.away_bands[index] = self.away_bands[index].widened(leg.away_band())
@@ -49,12 +61,13 @@ class Auction:
         return self.side * (price_cents - self.start_price_cents) >= 0
 
     def is_before_broadcast(self, order: Order) -> bool:
-        return order.priority < self.agency.priority
+        return order.priority < self.broadcast_priority
 
     def excludes(self, order: Order) -> bool:
         """Rule 7245(f)(3), (g)(3): the initiator's own earlier orders never take part."""
         return (
-            order.participant.firm == self.primary.participant.firm
+            self.kind is AuctionKind.PIP
+            and order.participant.firm == self.primary.participant.firm
             and order.account in PROPRIETARY
             and self.is_before_broadcast(order)
         )

@@ -1,28 +1,36 @@
-"""The initiator's commands: start a PIP or COPIP, and improve the primary."""
+"""The initiator's commands: start an auction, and improve the primary."""
+
+from dataclasses import replace
 
 from boxsim.engine import auction_checks, checks
 from boxsim.engine.auction import Auction
 from boxsim.engine.auctions import Auctions
+from boxsim.engine.directed import DirectedOrders
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.listings import Listings
 from boxsim.engine.orders import Order
-from boxsim.model.commands import ImprovePrimary, OrderTerms, StartAuction
+from boxsim.model.commands import AgencyOrder, ImprovePrimary, OrderTerms, StartAuction
 from boxsim.model.config import Rules
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.model.terms import Role
-from boxsim.model.times import MILLISECOND_NS
+from boxsim.model.terms import AuctionKind, Role
 
 _AUCTION_NUMBERS = 999_999
 
 
 class AuctionEntry:
     def __init__(
-        self, listings: Listings, ledger: Ledger, auctions: Auctions, rules: Rules
+        self,
+        listings: Listings,
+        ledger: Ledger,
+        auctions: Auctions,
+        directed: DirectedOrders,
+        rules: Rules,
     ) -> None:
         self._listings = listings
         self._ledger = ledger
         self._auctions = auctions
-        self._duration_ns = rules.auction_ms * MILLISECOND_NS
+        self._directed = directed
+        self._rules = rules
 
     def start_auction(self, command: StartAuction) -> None:
         participant = self._listings.participant(command.participant)
@@ -30,40 +38,39 @@ class AuctionEntry:
         checks.check_trading(market, "an auction")
         self._auctions.check_none_on(market)
         checks.check_account(command.primary_account, participant)
-        quantity = checks.book_quantity(command.quantity, factor)
-        price_cents = checks.book_price(command.price_cents, market, factor)
-        limit_cents = command.auto_match_limit_cents
         number = market.auctions_held % _AUCTION_NUMBERS + 1
-        side = command.side.times(factor)
-        primary, agency = (
-            Order(
-                participant,
-                client_id,
-                market,
-                factor,
-                side if role is Role.PRIMARY else side.opposite,
-                quantity,
-                price_cents,
-                account,
-                role=role,
-                auction=number,
-            )
-            for role, client_id, account in (
-                (Role.PRIMARY, command.primary_client_id, command.primary_account),
-                (Role.AGENCY, command.agency_client_id, command.agency_account),
-            )
+        primary = Order(
+            participant,
+            command.primary_client_id,
+            market,
+            factor,
+            command.side.times(factor),
+            checks.book_quantity(command.quantity, factor),
+            checks.book_price(command.price_cents, market, factor),
+            command.primary_account,
+            role=Role.PRIMARY,
+            auction=number,
         )
+        if isinstance(new := command.agency, AgencyOrder):
+            side = primary.side.opposite
+            agency = replace(primary, client_id=new.client_id, side=side, account=new.account)
+        else:
+            agency = self._directed.for_pip(new, primary, command.kind)
+        limit_cents, is_pip = command.auto_match_limit_cents, command.kind is AuctionKind.PIP
         auction = Auction(
+            command.kind,
             number,
             agency,
             primary,
             command.auto_match,
             None if limit_cents is None else checks.book_price(limit_cents, market, factor),
             command.surrender_quantity * abs(factor),
-            self._ledger.now_ns + self._duration_ns,  # Rule 7245(f)(1)
+            self._rules.auction_ms if is_pip else self._rules.block_auction_ms,
         )
         auction_checks.check_start(auction)
-        self._ledger.events += self._listings.list_if_new(market)
+        self._ledger.list_strategy(market, self._listings.list_if_new(market))
+        self._ledger.lift(agency)
+        agency.role, agency.auction = Role.AGENCY, number
         self._auctions.start(auction)
 
     def improve_primary(self, command: ImprovePrimary) -> None:

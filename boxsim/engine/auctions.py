@@ -1,8 +1,9 @@
-"""The life of a PIP or COPIP, from the broadcast to its end (Rules 7150(f), 7245(f))."""
+"""The life of an auction, from the broadcast to its end (Rules 7150(f), 7245(f), 7270)."""
 
 from collections.abc import Sequence
 from heapq import heappop, heappush
 
+from boxsim.engine import customer_pip, legging
 from boxsim.engine.auction import Auction
 from boxsim.engine.auction_checks import rule
 from boxsim.engine.classes import TradedClass
@@ -12,6 +13,8 @@ from boxsim.engine.markets import Market, StrategyMarket
 from boxsim.model.config import Rules
 from boxsim.model.events import AuctionEnded, AuctionStarted
 from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.terms import AuctionKind
+from boxsim.model.times import MILLISECOND_NS
 
 
 class Auctions:
@@ -19,14 +22,15 @@ class Auctions:
         self._ledger = ledger
         self._rules = rules
         self._running: dict[Market, Auction] = {}
-        self._copips_by_leg: dict[Market, list[Auction]] = {}
+        self._by_leg: dict[Market, list[Auction]] = {}
+        self._with_customer_pips: dict[Auction, None] = {}
         self._by_deadline: list[tuple[int, int, Auction]] = []
 
     def on(self, market: Market) -> Auction | None:
         return self._running.get(market)
 
     def on_strategies_with(self, leg: Market) -> Sequence[Auction]:
-        return tuple(self._copips_by_leg.get(leg, ()))
+        return tuple(self._by_leg.get(leg, ()))
 
     def in_class(self, traded: TradedClass) -> list[Auction]:
         return [each for market, each in self._running.items() if market.traded_class is traded]
@@ -45,24 +49,36 @@ class Auctions:
                 Reason.AUCTION_RUNNING, f"an auction is already running on it ({cited})"
             )
 
-    def next_to_end(self) -> Auction | None:
+    def next_deadline(self) -> int | None:
         while self._by_deadline:
             auction = self._by_deadline[0][2]
             if self._running.get(auction.market) is auction:
-                return auction
+                return auction.ends_ns
             heappop(self._by_deadline)
         return None
+
+    def meet_deadline(self) -> None:
+        self.conclude(self._by_deadline[0][2], early=False)
+
+    def move_customer_pip_orders(self) -> None:
+        for auction in self._with_customer_pips:
+            customer_pip.follow(self._ledger, auction)
 
     def start(self, auction: Auction) -> None:
         market = auction.market
         market.auctions_held = auction.number
         self._ledger.accept(auction.primary)
-        self._ledger.accept(auction.agency)
+        if not auction.agency.order_id:  # A Directed Order has one already.
+            self._ledger.accept(auction.agency)
+        auction.broadcast_priority = auction.primary.priority
+        auction.ends_ns = self._ledger.now_ns + auction.duration_ms * MILLISECOND_NS
+        if auction.kind is AuctionKind.PIP and customer_pip.enrol(auction):
+            self._with_customer_pips[auction] = None
         self._running[market] = auction
         if isinstance(market, StrategyMarket):
             for leg in market.legs:
-                self._copips_by_leg.setdefault(leg, []).append(auction)
-        heappush(self._by_deadline, (auction.ends_ns, auction.agency.order_id, auction))
+                self._by_leg.setdefault(leg, []).append(auction)
+        heappush(self._by_deadline, (auction.ends_ns, auction.primary.order_id, auction))
         self._ledger.events.append(
             AuctionStarted(
                 market.symbol,
@@ -70,8 +86,9 @@ class Auctions:
                 auction.agency.state(),
                 auction.primary.state(),
                 auction.start_price_cents,
-                self._rules.auction_ms,
+                auction.duration_ms,
                 auction.ends_ns,
+                auction.kind,
             )
         )
 
@@ -80,10 +97,16 @@ class Auctions:
         del self._running[market]
         if isinstance(market, StrategyMarket):
             for leg in market.legs:
-                self._copips_by_leg[leg].remove(auction)
-        execute_agency_order(self._ledger, auction, self._rules.auto_match_base == "rule")
+                self._by_leg[leg].remove(auction)
+        self._with_customer_pips.pop(auction, None)
+        legging.refresh(self._ledger)
+        customer_pip.follow(self._ledger, auction)
+        base_is_balance = self._rules.auto_match_base == "rule"
+        if failure := execute_agency_order(self._ledger, auction, base_is_balance):
+            for order in (auction.primary, auction.agency):
+                self._ledger.cancel(order, Reason.AUCTION_FAILED, failure)
         for order in (auction.primary, *auction.improvements):
-            if order.leaves:
-                text = f"unfilled at the end of the auction ({rule(market, '(f)(3)')})"
+            if order.order_id in self._ledger.open_orders:
+                text = f"unfilled at the end of the auction ({rule(auction, '(f)(3)')})"
                 self._ledger.cancel(order, Reason.AUCTION_ENDED, text)
         self._ledger.events.append(AuctionEnded(market.symbol, auction.number, early))

@@ -26,7 +26,7 @@ class Interest(NamedTuple):
         return all(map(Band.holds, bands, self.leg_prices_cents))
 
 
-def best_interest(market: Market, side: Side, excluded: Excluded | None = None) -> Interest | None:
+def _best_interest(market: Market, side: Side, excluded: Excluded | None = None) -> Interest | None:
     """Return the units that the legs' best prices make, whatever the away markets show.
 
     Rule 7240(b)(2)(ii): there are none while a leg's best price has less than its ratio.
@@ -47,11 +47,13 @@ def executable_interest(
     market: Market, side: Side, excluded: Excluded | None = None
 ) -> Interest | None:
     """Return the best interest if every leg of it is also at the NBBO."""
-    interest = best_interest(market, side, excluded)
+    interest = _best_interest(market, side, excluded)
     return interest if interest and interest.is_within(market.leg_bands()) else None
 
 
-def interest_levels(market: Market, side: Side, excluded: Excluded) -> Iterator[Interest]:
+def interest_levels(
+    market: Market, side: Side, excluded: Excluded | None = None
+) -> Iterator[Interest]:
     """Go down all the interest, passing over what is excluded or too small for a unit."""
     if not isinstance(market, StrategyMarket):
         return
@@ -70,7 +72,7 @@ def interest_levels(market: Market, side: Side, excluded: Excluded) -> Iterator[
         units = [each - quantity for each in units]
 
 
-def unit_levels(book: BookSide, ratio: int, excluded: Excluded) -> Iterator[tuple[int, int]]:
+def unit_levels(book: BookSide, ratio: int, excluded: Excluded | None) -> Iterator[tuple[int, int]]:
     """Give each price at which one leg can supply whole units, and how many."""
     for level in book:
         if units := _quantity(level, excluded) // abs(ratio):

@@ -17,6 +17,7 @@ from boxsim.model.terms import (
     Handling,
     OrderType,
     Phase,
+    Side,
 )
 
 _STRATEGY_DURATIONS = (Duration.DAY, Duration.FILL_AND_KILL, Duration.SESSION)
@@ -36,6 +37,8 @@ def book_terms(
     _check_duration(terms, market, in_auction, day)
     if terms.handling in UNFILTERED:
         _check_unfiltered(terms, market, in_auction)
+    if terms.pip_price_cents is not None:
+        _check_customer_pip(terms, terms.pip_price_cents, market, in_auction)
     check_account(terms.account, participant)
     quantity = book_quantity(terms.quantity, factor)
     price_cents = terms.price_cents
@@ -154,6 +157,26 @@ def _check_unfiltered(terms: OrderTerms, market: Market, in_auction: bool) -> No
     else:
         return
     raise RefusedError(Reason.INVALID_HANDLING, f"{problem} (Rule 7130(b))")
+
+
+def _check_customer_pip(
+    terms: OrderTerms, pip_price_cents: int, market: Market, in_auction: bool
+) -> None:
+    if terms.account is not Account.PUBLIC_CUSTOMER:
+        text = "a Customer PIP Order is a Public Customer's (Rule 7150(h))"
+        raise RefusedError(Reason.INVALID_ACCOUNT, text)
+    is_limit = terms.order_type is OrderType.LIMIT
+    rests = is_limit and terms.duration is not Duration.FILL_AND_KILL and not in_auction
+    if not rests or not isinstance(market, SeriesMarket):
+        text = "a Customer PIP Order is a resting series order (Rule 7150(h))"
+        raise RefusedError(Reason.INVALID_TYPE, text)
+    book_price(pip_price_cents, market, 1)
+
+
+def check_pip_price(terms: OrderTerms, side: Side) -> None:
+    pip_cents, book_cents = terms.pip_price_cents, terms.price_cents
+    if pip_cents is not None and book_cents is not None and side * (pip_cents - book_cents) < 0:
+        raise _bad_price("the PIP price is worse than the book price (Rule 7150(h))")
 
 
 def _bad_price(text: str) -> RefusedError:

@@ -1,7 +1,7 @@
 """Executes the agency order at an auction's end: gather the interest, allocate, print.
 
-The agency order always fills in full, though its markets may have moved since the start. Each
-trade therefore prints inside the first of these that can make its price, and says which:
+A PIP's or COPIP's agency order always fills in full, though its markets may have moved since the
+start. Each trade therefore prints inside the first of these that makes its price, and says which:
 
 1. every leg's BBO and NBBO;
 2. the same, disregarding away quotes that have moved;
@@ -14,22 +14,42 @@ Within that, its legs leave their present markets by no more than the price need
 
 from collections.abc import Iterator
 
-from boxsim.engine.allocation import Award, Competitor, Primary, Source, allocate
+from boxsim.engine.allocation import Award, Primary, allocate
 from boxsim.engine.auction import Auction
 from boxsim.engine.bands import Band
-from boxsim.engine.book_interest import Interest, interest_levels, unit_levels
+from boxsim.engine.block_allocation import allocate_block
+from boxsim.engine.book_interest import Interest, unit_levels
+from boxsim.engine.competitors import Contra, competitors
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.leg_prices import net_band, stretch_bands
-from boxsim.engine.orders import Order
+from boxsim.engine.orders import LeggingOrder
 from boxsim.model.events import Allocation, Disregarded
-from boxsim.model.terms import Side
+from boxsim.model.terms import AuctionKind, Side
 
 
-def execute_agency_order(ledger: Ledger, auction: Auction, base_is_balance: bool) -> None:
-    auction.remember_markets()
-    field = dict(_competitors(auction))
+def execute_agency_order(ledger: Ledger, auction: Auction, base_is_balance: bool) -> str | None:
+    """Return why a block auction has failed, if it has."""
+    if auction.kind is AuctionKind.PIP:
+        auction.remember_markets()
+        field = competitors(auction, net_band(auction.market.ratios, _widest_bands(auction)))
+        awards = allocate(_primary(auction, base_is_balance), auction.agency.leaves, field)
+    else:
+        printable = _face_present_markets(auction)
+        field = competitors(auction, printable)
+        outcome = allocate_block(auction.kind, _primary(auction, False), field, printable)
+        if isinstance(outcome, str):
+            return outcome
+        awards = outcome
+    for award in awards:
+        _execute(
+            ledger, auction, award, field[award.competitor] if award.competitor else auction.primary
+        )
+    return None
+
+
+def _primary(auction: Auction, base_is_balance: bool) -> Primary:
     order = auction.primary
-    primary = Primary(
+    return Primary(
         side=auction.side,
         account=order.account,
         original_quantity=order.quantity,
@@ -41,45 +61,30 @@ def execute_agency_order(ledger: Ledger, auction: Auction, base_is_balance: bool
         surrender_quantity=auction.surrender_quantity,
         base_is_balance=base_is_balance,
     )
-    for award in allocate(primary, auction.agency.leaves, field):
-        _execute(ledger, auction, award, field[award.competitor] if award.competitor else order)
 
 
-def _competitors(auction: Auction) -> Iterator[tuple[Competitor, Order | Interest]]:
-    """Rule 7245(f)(3): book interest, resting orders and Improvement Orders."""
-    market, side = auction.market, auction.side
-    for interest in interest_levels(market, side, auction.excludes):
-        if not auction.meets_start(interest.price_cents):
-            break
-        if interest.is_within(auction.away_bands):
-            yield (
-                Competitor(Source.BOOK_INTEREST, interest.price_cents, interest.quantity),
-                interest,
-            )
+def _face_present_markets(auction: Auction) -> Band:
+    """A block auction promises no fill, so it remembers no earlier market. Return its prices.
 
-    orders = list(auction.improvements)
-    for level in market.books[side]:
-        if not auction.meets_start(level.totals.price_cents):
-            break
-        orders += (order for order in level.orders if not auction.excludes(order))
-    orders += (
-        order
-        for order in market.exposed_on(side)
-        if auction.meets_start(order.standing_cents) and not auction.excludes(order)
-    )
-    # A Complex Order may rest beyond the cNBBO. It competes at the best price that can print.
-    printable = net_band(market.ratios, _widest_bands(auction))
-    for order in orders:
-        before = auction.is_before_broadcast(order)
-        source = Source.BEFORE_BROADCAST if before else Source.DURING_AUCTION
-        price_cents = printable.clamp(order.standing_cents)
-        yield Competitor(source, price_cents, order.leaves, order.priority, order.account), order
+    BOX's interest on the primary's side is no bound: it competes, and fills first.
+    """
+    market = auction.market
+    auction.away_bands = [leg.away_band() for leg in market.legs]
+    auction.box_bands = [
+        Band.between(None, leg.outright_box_best(Side.SELL))
+        if auction.side.times(ratio) is Side.BUY
+        else Band.between(leg.outright_box_best(Side.BUY), None)
+        for leg, ratio in zip(market.legs, market.ratios, strict=True)
+    ]
+    return net_band(market.ratios, list(map(Band.narrowed, auction.box_bands, auction.away_bands)))
 
 
-def _execute(ledger: Ledger, auction: Auction, award: Award, contra: Order | Interest) -> None:
+def _execute(ledger: Ledger, auction: Auction, award: Award, contra: Contra) -> None:
     market = auction.market
     for bands, disregarded in _bands_in_turn(auction):
-        allocation = Allocation(auction.number, award.basis, award.explanation, disregarded)
+        allocation = Allocation(
+            auction.number, award.basis, award.explanation, disregarded, auction.kind
+        )
         if isinstance(contra, Interest):
             if contra.is_within(bands):
                 return ledger.trade_book_interest(
@@ -88,6 +93,10 @@ def _execute(ledger: Ledger, auction: Auction, award: Award, contra: Order | Int
         elif all(band.low_cents <= band.high_cents for band in bands) and net_band(
             market.ratios, bands
         ).holds(award.price_cents):
+            if isinstance(contra, LeggingOrder):
+                return ledger.trade_legging_order(
+                    auction.agency, contra, award.price_cents, award.quantity, allocation
+                )
             if disregarded:
                 bands = stretch_bands(market.ratios, market.leg_bands(), bands, award.price_cents)
             return ledger.trade(

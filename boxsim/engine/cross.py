@@ -2,6 +2,7 @@
 
 from boxsim.engine import checks
 from boxsim.engine.auctions import Auctions
+from boxsim.engine.bands import Band
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.listings import Listings
 from boxsim.engine.markets import SeriesMarket
@@ -58,7 +59,7 @@ class Crosses:
 
 def _check_price(market: SeriesMarket, price_cents: int) -> None:
     price = dollars(price_cents)
-    if not market.box_band().holds(price_cents):
+    if not Band.between(*map(market.box_best, Side)).holds(price_cents):
         raise _refused(Reason.OUTSIDE_BBO, f"{price} is outside BOX's best bid and offer")
     for side in Side:
         book = market.books[side]

@@ -11,6 +11,7 @@ from typing import Any
 from boxsim.engine.auction_entry import AuctionEntry
 from boxsim.engine.auctions import Auctions
 from boxsim.engine.cross import Crosses
+from boxsim.engine.directed import DirectedOrders
 from boxsim.engine.drill_through import DrillThrough
 from boxsim.engine.incoming import Incoming
 from boxsim.engine.ledger import Ledger
@@ -18,8 +19,11 @@ from boxsim.engine.listings import Listings
 from boxsim.engine.operations import Operations
 from boxsim.engine.order_entry import OrderEntry
 from boxsim.engine.phases import Phases
+from boxsim.engine.publishing import publish_books
 from boxsim.engine.quotes import Quotes
+from boxsim.engine.settlement import Settlement
 from boxsim.engine.trading_day import TradingDay
+from boxsim.engine.unrelated import UnrelatedOrders
 from boxsim.model import commands
 from boxsim.model.config import Config
 from boxsim.model.events import Event, Rejected
@@ -31,12 +35,16 @@ class Engine:
         """The first deadline is `start_ns`, and meeting it begins the first day."""
         listings, drill_through = Listings(config), DrillThrough(config)
         ledger = self._ledger = Ledger()
-        auctions = self._auctions = Auctions(ledger, config.rules)
-        incoming = self._incoming = Incoming(ledger, auctions, drill_through, config.rules)
-        phases = Phases(ledger, auctions, incoming)
-        self._day = TradingDay(config, start_ns, listings, ledger, phases, drill_through)
-        orders = OrderEntry(listings, ledger, auctions, incoming)
-        initiators = AuctionEntry(listings, ledger, auctions, config.rules)
+        auctions = Auctions(ledger, config.rules)
+        unrelated = UnrelatedOrders(ledger, auctions)
+        incoming = Incoming(ledger, unrelated, drill_through, config.rules)
+        directed = DirectedOrders(config, ledger, incoming)
+        self._settlement = Settlement(ledger, auctions, unrelated)
+        phases = Phases(ledger, auctions, self._settlement)
+        day = TradingDay(config, start_ns, listings, ledger, phases, drill_through)
+        self._timed = (auctions, incoming, directed, day)
+        orders = OrderEntry(listings, ledger, auctions, incoming, directed)
+        initiators = AuctionEntry(listings, ledger, auctions, directed, config.rules)
         quotes = Quotes(listings, ledger, incoming)
         operations = Operations(listings, ledger, drill_through)
         self._handlers: dict[type[commands.Command], Callable[[Any], None]] = {
@@ -44,6 +52,8 @@ class Engine:
             commands.ReplaceOrder: orders.replace_order,
             commands.CancelOrder: orders.cancel_order,
             commands.OperatorCancel: orders.operator_cancel,
+            commands.ReleaseOrder: directed.release_order,
+            commands.BeginSession: directed.begin_session,
             commands.EndSession: orders.end_session,
             commands.SetQuotes: quotes.set_quotes,
             commands.CancelQuotes: quotes.cancel_quotes,
@@ -55,8 +65,8 @@ class Engine:
             commands.SetDrillThrough: operations.set_drill_through,
             commands.BustTrade: operations.bust_trade,
             commands.ListSeries: operations.list_series,
-            commands.SetPhase: self._day.set_phase,
-            commands.RollDay: self._day.roll_day,
+            commands.SetPhase: day.set_phase,
+            commands.RollDay: day.roll_day,
             commands.PassTime: self._pass_time,
         }
 
@@ -67,30 +77,19 @@ class Engine:
         except RefusedError as refusal:
             assert not self._ledger.events, "a refusal comes before any change"
             return [Rejected(refusal.reason, refusal.text, refusal.entry)]
-        self._incoming.settle()
-        return self._ledger.finish_command()
+        self._settlement.settle()
+        publish_books(self._ledger)
+        events, self._ledger.events = self._ledger.events, []
+        return events
 
     def next_deadline(self) -> int | None:
         """Return the time, in nanoseconds, at which the engine next needs a `PassTime`."""
-        auction, exposed = self._auctions.next_to_end(), self._ledger.first_exposed()
-        if not (auction or exposed):
-            return self._day.next_deadline()
-        deadlines_ns = (
-            auction.ends_ns if auction else None,
-            exposed.exposure_ends_ns if exposed else None,
-            self._day.next_deadline(),
-        )
-        return min(filter(None, deadlines_ns))
+        return min(filter(None, [each.next_deadline() for each in self._timed]), default=None)
 
     def _pass_time(self, _: commands.PassTime) -> None:
         """Meet one deadline, so that each has a command and a timestamp of its own."""
         deadline_ns = self.next_deadline()
-        if deadline_ns is None or deadline_ns > self._ledger.now_ns:
-            return
-        auction, exposed = self._auctions.next_to_end(), self._ledger.first_exposed()
-        if auction and auction.ends_ns == deadline_ns:
-            self._auctions.conclude(auction, early=False)
-        elif exposed and exposed.exposure_ends_ns == deadline_ns:
-            self._incoming.end_exposure(exposed)
-        else:
-            self._day.meet_deadline()
+        if deadline_ns is not None and deadline_ns <= self._ledger.now_ns:
+            next(
+                each for each in self._timed if each.next_deadline() == deadline_ns
+            ).meet_deadline()

@@ -4,14 +4,17 @@ The NBBO filter (Rule 7130(b)) is a loop. The order trades on BOX for as long as
 If it then reaches an away price it is exposed there, and filtered again when that ends. If it still
 reaches one it is routed or cancelled, and what comes back from routing starts over. The
 drill-through bound (Rule 7310), fixed on entry, holds throughout.
+
+A Complex Order is never routed, and is exposed at most once.
 """
 
-from boxsim.engine import matching
-from boxsim.engine.auctions import Auctions
-from boxsim.engine.book_interest import best_interest
+from typing import cast
+
+from boxsim.engine import legging, matching
+from boxsim.engine.book_interest import interest_levels
 from boxsim.engine.drill_through import DrillThrough
 from boxsim.engine.ledger import Ledger
-from boxsim.engine.markets import SeriesMarket, best_of
+from boxsim.engine.markets import SeriesMarket, StrategyMarket, best_of
 from boxsim.engine.orders import Order
 from boxsim.engine.unrelated import UnrelatedOrders
 from boxsim.model.config import Rules
@@ -23,57 +26,76 @@ from boxsim.model.times import MILLISECOND_NS
 
 class Incoming:
     def __init__(
-        self, ledger: Ledger, auctions: Auctions, drill_through: DrillThrough, rules: Rules
+        self, ledger: Ledger, unrelated: UnrelatedOrders, drill_through: DrillThrough, rules: Rules
     ) -> None:
         self._ledger = ledger
-        self._auctions = auctions
-        self._unrelated = UnrelatedOrders(ledger, auctions)
+        self._unrelated = unrelated
         self._drill_through = drill_through
         self._exposure_ns = rules.exposure_ms * MILLISECOND_NS
+        self._exposes_on_entry = rules.expose_complex_on_entry
 
     def enter(self, order: Order) -> None:
         """Work an order that is new, or that a change has made like a new one."""
         if order.market.traded_class.phase is Phase.PRE_OPENING:
             self._ledger.rest(order)
-            return
+        else:
+            self.fix_range(order)
+            self.work(order)
+
+    def fix_range(self, order: Order) -> None:
+        legging.refresh(self._ledger)
         order.bound_cents = self._drill_through.bound_cents(order)
         order.filled_on_entry = order.filled
-        self._filter(order, was_exposed=False)
 
-    def end_exposure(self, order: Order) -> None:
-        self._ledger.lift(order)
-        self._filter(order, was_exposed=True)
+    def work(self, order: Order, was_exposed: bool = False) -> None:
+        while order.leaves:
+            legging.refresh(self._ledger)
+            if not (self._unrelated.intervene(order) or matching.trade_once(self._ledger, order)):
+                may_wait = order.duration is not Duration.FILL_AND_KILL
+                may_expose = may_wait and bool(self._exposure_ns) and not was_exposed
+                if isinstance(order.market, StrategyMarket):
+                    self._filter_complex_order(order, may_expose)
+                elif may_wait and order.reaches(away_cents := _away_cents(order)):
+                    self._go_away(order, cast(int, away_cents), may_expose)
+                else:
+                    self._book_or_cancel(order)
+                return
 
-    def settle(self) -> None:
-        """Make every trade that the command's changes to books and away quotes have allowed."""
-        while self._trade_once():
-            pass
+    def next_deadline(self) -> int | None:
+        order = self._ledger.first_exposed()
+        return order.exposure_ends_ns if order else None
 
-    def _filter(self, order: Order, was_exposed: bool) -> None:
-        self._unrelated.before_matching(order)
-        matching.match(self._ledger, order)
-        if not order.leaves:
-            return
-        away_cents = _away_cents(order)
-        if (
-            away_cents is None
-            or not order.reaches(away_cents)
-            or order.duration is Duration.FILL_AND_KILL
-        ):
-            self._book_or_cancel(order)
-            return
+    def meet_deadline(self) -> None:
+        order = cast(Order, self._ledger.first_exposed())
+        if order.exposure_is_final:
+            text = "unfilled at the end of exposure (Rule 7240(b)(3)(iii))"
+            self._ledger.cancel(order, Reason.NBBO_PROTECTION, text)
+        else:
+            self._ledger.lift(order)
+            self.work(order, was_exposed=True)
+
+    def _go_away(self, order: Order, away_cents: int, may_expose: bool) -> None:
         order.take_top(away_cents)
-        if self._exposure_ns and not was_exposed:  # Rule 7130(b)(3)
+        if may_expose:  # Rule 7130(b)(3)
             self._ledger.expose(order, away_cents, self._exposure_ns)
         elif order.handling is Handling.ROUTE:
             self._ledger.route(order, away_cents)
-            if (
-                order.leaves
-            ):  # It has used up a price, so this goes no deeper than there are markets.
-                self._filter(order, was_exposed=False)
+            self.work(order)  # If any is left it has used up a price, and those are few.
         else:
             text = "not routable, and reaches an away quote (Rule 7130(b))"
             self._ledger.cancel(order, Reason.NBBO_PROTECTION, text)
+
+    def _filter_complex_order(self, order: Order, may_expose: bool) -> None:
+        """Rule 7240(b)(3)(iii), for what could not trade at or inside the cNBBO and the cBBO."""
+        if may_expose and order.handling is not Handling.NO_EXPOSURE:
+            if (price_cents := _last_chance_cents(order)) is not None:
+                self._ledger.expose(order, price_cents, self._exposure_ns, final=True)
+                return
+            if self._exposes_on_entry and not _why_not_rest(order) and _improves_cnbbo(order):
+                order.bound_cents = None  # It is as passive as if it were booked.
+                self._ledger.expose(order, order.limit_cents, self._exposure_ns)
+                return
+        self._book_or_cancel(order)
 
     def _book_or_cancel(self, order: Order) -> None:
         if order.order_type is OrderType.BOX_TOP:
@@ -84,25 +106,20 @@ class Incoming:
             self._unrelated.before_booking(order)
             self._ledger.rest(order)
 
-    def _trade_once(self) -> bool:
-        """Exposed orders come first, then auctions, then resting Complex Orders."""
-        changed = [
-            market
-            for market in self._ledger.touched
-            if isinstance(market, SeriesMarket)
-            and (market.strategies or market.exposed)
-            and market.traded_class.phase is Phase.TRADING
-        ]
-        if not changed:
-            return False
-        if any(matching.trade_exposed_order(self._ledger, market) for market in changed):
-            return True
-        for leg in changed:
-            for auction in self._auctions.on_strategies_with(leg):
-                if self._unrelated.execute_book_interest(auction):
-                    return True
-        strategies = dict.fromkeys(strategy for leg in changed for strategy in leg.strategies)
-        return matching.trade_resting_complex_order(self._ledger, strategies)
+
+def _last_chance_cents(order: Order) -> int | None:
+    """Return where a Complex Order that cannot be booked is exposed before it is cancelled."""
+    # Rule 7240(b)(3)(iii)(C)(I), (D): a limit order that BOX cannot execute at all is booked.
+    if order.price_cents is not None and not order.limit_reaches(_next_cents(order)):
+        return None
+    cnbbo_cents = order.market.national_best(order.side.opposite)  # (B), (C)(II)
+    price_cents = cnbbo_cents if order.limit_reaches(cnbbo_cents) else order.price_cents
+    return price_cents if order.reaches(price_cents) else None
+
+
+def _improves_cnbbo(order: Order) -> bool:
+    best_cents = order.market.national_best(order.side)
+    return best_cents is None or order.side * (order.limit_cents - best_cents) > 0
 
 
 def _away_cents(order: Order) -> int | None:
@@ -113,7 +130,7 @@ def _away_cents(order: Order) -> int | None:
 
 
 def _put_on_tick(order: Order) -> None:
-    """A BOX-Top order may have taken its price from an away quote that is off BOX's tick."""
+    """BOX-Top may have an off-tick price from a Legging Order or away quote (Rule 7110(c)(2))."""
     if isinstance(order.market, SeriesMarket) and order.price_cents is not None:
         price_cents = order.market.traded_class.ticks.rounded(order.price_cents, -order.side)
         order.price_cents = price_cents if 0 < price_cents <= MAX_PRICE_CENTS else None
@@ -139,13 +156,9 @@ def _why_not_rest(order: Order) -> tuple[Reason, str] | None:
 def _next_cents(order: Order) -> int | None:
     """Return the best price that is left on the other side, on BOX or away."""
     market, contra = order.market, order.side.opposite
-    if isinstance(market, SeriesMarket):
-        first = market.first_in_line(contra)
-        return best_of(contra, (first[1] if first else None, _away_cents(order)))
-    interest = best_interest(market, contra)
-    return best_of(
-        contra, (market.books[contra].best_cents(), interest.price_cents if interest else None)
-    )
+    interest = next(interest_levels(market, contra), None)
+    others_cents = (interest.price_cents if interest else None, _away_cents(order))
+    return best_of(contra, (market.next_cents(contra), *others_cents))
 
 
 def _drilled_through(order: Order, verb: str) -> tuple[Reason, str]:

@@ -3,24 +3,28 @@
 from collections import OrderedDict, defaultdict
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from boxsim.engine.bands import Band
 from boxsim.engine.book_interest import Excluded, Interest
 from boxsim.engine.leg_prices import price_legs
-from boxsim.engine.markets import NO_DEPTH, Market, SeriesMarket
-from boxsim.engine.orders import Order
+from boxsim.engine.markets import Market, SeriesMarket
+from boxsim.engine.orders import LeggingOrder, Order
 from boxsim.model.commands import OrderTerms
 from boxsim.model.events import (
     Allocation,
-    BookChanged,
     Condition,
+    DirectionEnded,
     Event,
     ExposureChanged,
     LegTrade,
     OrderAccepted,
     OrderCancelled,
+    OrderDirected,
     OrderExposed,
     OrderReplaced,
     OrderRouted,
+    StrategyListed,
     Traded,
 )
 from boxsim.model.reasons import Reason
@@ -35,16 +39,27 @@ class Ledger:
         self.events: list[Event] = []
         self.touched: dict[Market, None] = {}
         """The markets whose book or away quotes this command has changed."""
+        self.stale: dict[Market, None] = {}
+        """Those of them that have changed since Legging Orders were last generated."""
         self.open_orders: dict[int, Order] = {}
         # By participant, those of the open orders that it cancels wholesale.
         self.quotes: dict[str, dict[tuple[Market, Side], Order]] = defaultdict(dict)
         self.session_orders: dict[str, dict[Order, None]] = defaultdict(dict)
-        self._exposed: OrderedDict[Order, SeriesMarket] = OrderedDict()
+        self._exposed: OrderedDict[Order, None] = OrderedDict()
+        self.directed: OrderedDict[Order, OrderDirected] = OrderedDict()
         self._last_order_id = self._last_priority = self._last_trade_id = 0
+
+    def touch(self, market: Market) -> None:
+        self.touched[market] = self.stale[market] = None
 
     def first_exposed(self) -> Order | None:
         """Every exposure is as long as any other, so the first to start is the first to end."""
         return next(iter(self._exposed)) if self._exposed else None
+
+    def list_strategy(self, market: Market, listed: StrategyListed | None) -> None:
+        if listed:
+            self.events.append(listed)
+            self.touch(market)  # Its legs may already make an Implied Order.
 
     def accept(self, order: Order) -> None:
         order.order_id = self._last_order_id = self._last_order_id + 1
@@ -54,26 +69,34 @@ class Ledger:
     def rest(self, order: Order) -> None:
         order.bound_cents = None  # Rule 7310 binds only an order that is marketable.
         order.market.books[order.side].add(order)
-        self.touched[order.market] = None
+        self.touch(order.market)
 
-    def expose(self, order: Order, price_cents: int, duration_ns: int) -> None:
-        market = order.market
-        assert isinstance(market, SeriesMarket), "strategies are not exposed"
+    def expose(self, order: Order, price_cents: int, duration_ns: int, final: bool = False) -> None:
         order.exposed_cents, order.exposure_ends_ns = price_cents, self.now_ns + duration_ns
-        self._exposed[order], market.exposed[order] = market, None
+        order.exposure_is_final = final
+        self._exposed[order] = order.market.exposed[order] = None
+        self.touch(order.market)
         self.events.append(
             OrderExposed(order.state(), price_cents, order.leaves, order.exposure_ends_ns)
         )
 
+    def direct(self, order: Order, firm: str, recipients: tuple[str, ...], hold_ns: int) -> None:
+        self.directed[order] = OrderDirected(order.state(), firm, recipients, self.now_ns + hold_ns)
+        self.events.append(self.directed[order])
+
     def lift(self, order: Order) -> None:
-        """Take an order off its book, or out of its exposure."""
+        """Take an order off its book, out of its exposure, or from the firm it was directed to."""
         if order.resting:
             order.market.books[order.side].remove(order)
-            self.touched[order.market] = None
+            self.touch(order.market)
         elif order.exposed_cents is not None:
             order.exposed_cents = None
-            del self._exposed.pop(order).exposed[order]
+            del self._exposed[order], order.market.exposed[order]
+            self.touch(order.market)
             self.events.append(ExposureChanged(order.order_id, 0))
+        elif order in self.directed:
+            del self.directed[order]
+            self.events.append(DirectionEnded(order.order_id))
 
     def route(self, order: Order, price_cents: int) -> None:
         """Send an order to each away market at the best price in turn, until it is filled."""
@@ -86,7 +109,7 @@ class Ledger:
                     OrderRouted(order.order_id, exchange, price_cents, quantity, filled)
                 )
                 self._fill(order, filled)
-        self.touched[market] = None
+        self.touch(market)
 
     def reduce(self, order: Order, client_id: str, quantity: int, order_type: OrderType) -> None:
         """Change an order in a way that keeps its place."""
@@ -101,7 +124,7 @@ class Ledger:
         order.quantity, order.price_cents = terms.quantity, terms.price_cents
         order.account, order.order_type = terms.account, terms.order_type
         order.duration, order.expires = terms.duration, terms.expires
-        order.handling = terms.handling
+        order.handling, order.pip_price_cents = terms.handling, terms.pip_price_cents
         self._open(order)
         self.events.append(OrderReplaced(order.state()))
 
@@ -135,13 +158,22 @@ class Ledger:
         quantity: int,
         excluded: Excluded | None = None,
         allocation: Allocation | None = None,
+        hitter: Order | None = None,
     ) -> None:
-        """Rule 7240(b)(3)(ii): trade every leg in one step, in ratio, each in time priority."""
+        """Rule 7240(b)(3)(ii): trade every leg in one step, in ratio, each in time priority.
+
+        On its own leg, the `hitter` of a Legging Order takes the place of the book.
+        """
         market = taker.market
         legs = []
         for leg, ratio, leg_cents in zip(
             market.legs, market.ratios, interest.leg_prices_cents, strict=True
         ):
+            if hitter and hitter.market is leg:
+                legs.append(
+                    replace(_print_leg(leg, leg_cents, quantity, hitter), hit_legging_order=True)
+                )
+                continue
             level = leg.books[taker.side.times(-ratio)].at(leg_cents)
             wanted = quantity * abs(ratio)
             while wanted:
@@ -152,22 +184,23 @@ class Ledger:
                 wanted -= contracts
         self._record(taker, None, interest.price_cents, quantity, legs, allocation)
         self._fill(taker, quantity)
+        if hitter:
+            self._fill(hitter, quantity)
 
-    def publish_books(self) -> None:
-        """Add an event for each book whose best levels have changed, or stand in a new phase."""
-        for market in self.touched:
-            depth, phase = market.depth(), market.traded_class.phase
-            if depth != market.published or (
-                phase is not market.published_phase and depth != NO_DEPTH
-            ):
-                market.published, market.published_phase = depth, phase
-                self.events.append(BookChanged(market.symbol, *depth, phase))
-        self.touched.clear()
-
-    def finish_command(self) -> list[Event]:
-        self.publish_books()
-        events, self.events = self.events, []
-        return events
+    def trade_legging_order(
+        self,
+        taker: Order,
+        legging: LeggingOrder,
+        price_cents: int,
+        quantity: int,
+        allocation: Allocation | None = None,
+    ) -> None:
+        """Rule 7240(c)(3): the other leg trades on its own book, in the same step."""
+        order, other_cents = legging.order, legging.other_leg_cents
+        prices_cents = (other_cents, price_cents) if legging.leg else (price_cents, other_cents)
+        net_cents = sum(map(int.__mul__, order.market.ratios, prices_cents))
+        interest = Interest(net_cents, quantity, prices_cents)
+        self.trade_book_interest(order, interest, quantity, None, allocation, hitter=taker)
 
     def _record(
         self,
@@ -180,7 +213,7 @@ class Ledger:
     ) -> None:
         market = taker.market
         market.tally = market.tally.plus(price_cents, quantity)
-        condition = Condition.AUCTION if allocation else _condition(taker)
+        condition = Condition(allocation.kind) if allocation else _condition(taker)
         self._last_trade_id += 1
         self.events.append(
             Traded(
@@ -210,7 +243,7 @@ class Ledger:
         """Account for an order that is about to lose `quantity`, and keeps its place."""
         if order.resting:
             order.market.books[order.side].shrink(order, quantity)
-            self.touched[order.market] = None
+            self.touch(order.market)
         elif order.exposed_cents is not None and quantity:
             self.events.append(ExposureChanged(order.order_id, order.leaves - quantity))
 

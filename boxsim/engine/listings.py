@@ -57,12 +57,12 @@ class Listings:
             raise RefusedError(reason, f"unknown series {symbol}")
         return market
 
-    def list_if_new(self, market: Market) -> list[StrategyListed]:
+    def list_if_new(self, market: Market) -> StrategyListed | None:
         if not isinstance(market, StrategyMarket) or market.symbol in self._markets:
-            return []
+            return None
         self._strategies_ever += 1
         self._add_strategy(market)
-        return [market.listing()]
+        return market.listing()
 
     def list_series(self, series: Series) -> SeriesListed:
         market = SeriesMarket(series, self.traded_class(series.root))

@@ -4,17 +4,17 @@ A series counts as a strategy with one leg, itself. That lets auctions treat the
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import cast
 
 from boxsim.engine.away import AwayQuotes
 from boxsim.engine.bands import ANY_PRICE, Band
 from boxsim.engine.book import BookSide
 from boxsim.engine.classes import TradedClass
 from boxsim.engine.opening_price import depth_at, opening_price
-from boxsim.engine.orders import Order
+from boxsim.engine.orders import LeggingOrder, Order
 from boxsim.model.events import Level, SeriesListed, StrategyListed
 from boxsim.model.instruments import Leg, Series
-from boxsim.model.prices import UNPRICED_CENTS
 from boxsim.model.tally import NO_TRADES
 from boxsim.model.terms import Phase, Side
 
@@ -26,13 +26,17 @@ def best_of(side: Side, prices_cents: Iterable[int | None]) -> int | None:
 
 
 Depth = tuple[tuple[Level, ...], tuple[Level, ...]]
-NO_DEPTH: Depth = ((), ())
+Published = tuple[tuple[Level, ...], tuple[Level, ...], Level | None, Level | None]
+NOTHING_PUBLISHED: Published = ((), (), None, None)
+Standing = tuple[Order | LeggingOrder, int]
+"""What an incoming order can trade with, and at what price."""
 
 
 class Market(ABC):
     __slots__ = (
         "auctions_held",
         "books",
+        "exposed",
         "legs",
         "previous_close_cents",
         "published",
@@ -55,7 +59,9 @@ class Market(ABC):
         self.legs = legs
         self.ratios = ratios
         self.books = {Side.BUY: BookSide(Side.BUY), Side.SELL: BookSide(Side.SELL)}
-        self.published = NO_DEPTH
+        self.exposed: dict[Order, None] = {}
+        """An ordered set. These are not on the book."""
+        self.published = NOTHING_PUBLISHED
         self.published_phase = Phase.CLOSED
         self.auctions_held = 0
         self.tally = NO_TRADES
@@ -65,16 +71,24 @@ class Market(ABC):
         """Forget the day that has ended, but for its last price."""
         if self.tally.volume:
             self.previous_close_cents = self.tally.last_cents
-        self.published, self.auctions_held, self.tally = NO_DEPTH, 0, NO_TRADES
+        self.published, self.auctions_held, self.tally = NOTHING_PUBLISHED, 0, NO_TRADES
 
     def resting_orders(self) -> list[Order]:
         return [order for book in self.books.values() for level in book for order in level.orders]
 
     def exposed_on(self, side: Side) -> list[Order]:
-        return []
+        return [order for order in self.exposed if order.side is side]
 
     def depth(self) -> Depth:
         return self.books[Side.BUY].depth(), self.books[Side.SELL].depth()
+
+    def next_cents(self, side: Side) -> int | None:
+        first = self.first_in_line(side)
+        return first[1] if first else None
+
+    @abstractmethod
+    def first_in_line(self, side: Side) -> Standing | None:
+        """Return the order that trades next on a side: by price, then time. Not book interest."""
 
     @abstractmethod
     def box_best(self, side: Side) -> int | None:
@@ -90,15 +104,14 @@ class Market(ABC):
 
 
 class SeriesMarket(Market):
-    __slots__ = ("away", "exposed", "series", "strategies")
+    __slots__ = ("away", "legging", "series", "strategies")
 
     def __init__(self, series: Series, traded_class: TradedClass) -> None:
         super().__init__(series.symbol, traded_class, (self,), (1,))
         self.series = series
         self.strategies: list[StrategyMarket] = []
         self.away = AwayQuotes(traded_class.excluded_exchanges)
-        self.exposed: dict[Order, None] = {}
-        """An ordered set. These are not on the book, so not in the BBO."""
+        self.legging: Sequence[LeggingOrder] = ()
 
     def listing(self) -> SeriesListed:
         ticks = self.traded_class.ticks
@@ -114,34 +127,49 @@ class SeriesMarket(Market):
         bids, asks = (depth_at(price_cents, side, self.books[side].totals()) for side in Side)
         return bids, asks
 
-    def exposed_on(self, side: Side) -> list[Order]:
-        return [order for order in self.exposed if order.side is side]
-
-    def first_in_line(self, side: Side) -> tuple[Order, int] | None:
-        """Return the resting or exposed order that trades next on a side, and its price."""
+    def first_in_line(self, side: Side) -> Standing | None:
         resting = self.books[side].first()
-        if not self.exposed:
+        if not self.exposed and not self.legging:
             return (resting, resting.limit_cents) if resting else None
-        # Since it was exposed, an away market may have come to a price that it cannot pass.
-        away_cents = self.protected_away(side.opposite) or side * UNPRICED_CENTS
-        line = [
-            (order, side * min(side * order.standing_cents, side * away_cents))
-            for order in self.exposed_on(side)
+        line: list[Standing] = [(resting, resting.limit_cents)] if resting else []
+        line += [
+            (each, self._short_of_away(side, each.standing_cents)) for each in self.exposed_on(side)
         ]
-        if resting:
-            line.append((resting, resting.limit_cents))
-        return min(line, key=lambda each: (-side * each[1], each[0].priority), default=None)
+        line.sort(key=lambda each: cast(Order, each[0]).priority)
+        # Rule 7240(c)(3): after all else at its price, and never through the NBBO.
+        line += [each for each in self.legging_on(side) if self.away_band().holds(each[1])]
+        return max(line, key=lambda each: side * each[1], default=None)
+
+    def legging_on(self, side: Side) -> list[tuple[LeggingOrder, int]]:
+        """List a side's Legging Orders in their Complex Orders' time, each with its price now."""
+        return [
+            (each, self._short_of_away(side, each.ranked_cents))
+            for each in self.legging
+            if each.side is side
+        ]
 
     def box_best(self, side: Side) -> int | None:
-        return self.books[side].best_cents()
+        best_cents = self.books[side].best_cents()
+        if not self.legging:
+            return best_cents
+        # Rule 7240(c)(1): a Legging Order is in the BBO.
+        displayed = (each.displayed_cents for each in self.legging if each.side is side)
+        return best_of(side, (best_cents, *displayed))
 
     def national_best(self, side: Side) -> int | None:
         return best_of(side, (self.box_best(side), self.away.best_cents.get(side)))
 
+    def outright_box_best(self, side: Side) -> int | None:
+        """Return the BBO without Legging Orders, as strategies and their legs see it."""
+        return self.books[side].best_cents()
+
+    def outright_national_best(self, side: Side) -> int | None:
+        return best_of(side, (self.books[side].best_cents(), self.away.best_cents.get(side)))
+
     def is_crossed(self) -> bool:
         if not self.away.best_cents:
             return False
-        bid_cents, ask_cents = self.national_best(Side.BUY), self.national_best(Side.SELL)
+        bid_cents, ask_cents = map(self.outright_national_best, Side)
         return bid_cents is not None and ask_cents is not None and bid_cents > ask_cents
 
     def protected_away(self, side: Side) -> int | None:
@@ -149,12 +177,17 @@ class SeriesMarket(Market):
         return None if self.is_crossed() else self.away.best_cents.get(side)
 
     def box_band(self) -> Band:
-        return Band.between(self.box_best(Side.BUY), self.box_best(Side.SELL))
+        return Band.between(*map(self.outright_box_best, Side))
 
     def away_band(self) -> Band:
         if not self.away.best_cents:
             return ANY_PRICE
         return Band.between(self.protected_away(Side.BUY), self.protected_away(Side.SELL))
+
+    def _short_of_away(self, side: Side, price_cents: int) -> int:
+        """Since an order took its price, an away market may have come to one it cannot pass."""
+        away_cents = self.protected_away(side.opposite) or price_cents
+        return side * min(side * price_cents, side * away_cents)
 
 
 class StrategyMarket(Market):
@@ -164,12 +197,23 @@ class StrategyMarket(Market):
         legs = tuple(map(Leg, (leg.symbol for leg in self.legs), self.ratios))
         return StrategyListed(self.symbol, self.traded_class.root, legs, self.previous_close_cents)
 
+    def is_pair(self) -> bool:
+        """Rule 7240(c)(1), (d)(3): only two legs at one to one have Legging and Implied Orders."""
+        return self.ratios in ((1, 1), (1, -1))
+
+    def first_in_line(self, side: Side) -> tuple[Order, int] | None:
+        first = self.books[side].first()
+        if self.exposed:
+            line = filter(None, (first, *self.exposed_on(side)))
+            first = max(line, key=lambda o: (side * o.standing_cents, -o.priority), default=None)
+        return (first, first.standing_cents) if first else None
+
     def box_best(self, side: Side) -> int | None:
-        cbbo_cents = self._net(side, SeriesMarket.box_best)
-        return best_of(side, (cbbo_cents, self.books[side].best_cents()))
+        cbbo_cents = self._net(side, SeriesMarket.outright_box_best)
+        return best_of(side, (cbbo_cents, self.next_cents(side)))
 
     def national_best(self, side: Side) -> int | None:
-        return self._net(side, SeriesMarket.national_best)
+        return self._net(side, SeriesMarket.outright_national_best)
 
     def _net(self, side: Side, best: Callable[[SeriesMarket, Side], int | None]) -> int | None:
         """Rule 7240(a)(1), (a)(3): a net price is absent when a leg lacks the side it needs."""

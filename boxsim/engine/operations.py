@@ -28,7 +28,7 @@ class Operations:
         counts = command.condition is QuoteCondition.FIRM  # Rule 7245(k)
         market.away.set(command.exchange, Side.BUY, command.bid if counts else None)
         market.away.set(command.exchange, Side.SELL, command.ask if counts else None)
-        self._ledger.touched[market] = None
+        self._ledger.touch(market)
 
     def exclude_away_market(self, command: ExcludeAwayMarket) -> None:
         traded = self._listings.traded_class(command.root)
@@ -38,7 +38,7 @@ class Operations:
             traded.excluded_exchanges.discard(command.exchange)
         for market in traded.series:
             market.away.recount()
-            self._ledger.touched[market] = None
+            self._ledger.touch(market)
 
     def set_drill_through(self, command: SetDrillThrough) -> None:
         if command.participant is not None:

@@ -2,6 +2,7 @@
 
 from boxsim.engine import auction_checks, checks
 from boxsim.engine.auctions import Auctions
+from boxsim.engine.directed import DirectedOrders
 from boxsim.engine.incoming import Incoming
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.listings import Listings
@@ -13,12 +14,18 @@ from boxsim.model.terms import Role
 
 class OrderEntry:
     def __init__(
-        self, listings: Listings, ledger: Ledger, auctions: Auctions, incoming: Incoming
+        self,
+        listings: Listings,
+        ledger: Ledger,
+        auctions: Auctions,
+        incoming: Incoming,
+        directed: DirectedOrders,
     ) -> None:
         self._listings = listings
         self._ledger = ledger
         self._auctions = auctions
         self._incoming = incoming
+        self._directed = directed
 
     def new_order(self, command: NewOrder) -> None:
         participant = self._listings.participant(command.participant)
@@ -40,17 +47,21 @@ class OrderEntry:
             terms.duration,
             terms.expires,
             terms.handling,
+            terms.pip_price_cents,
             Role.IMPROVEMENT if improves else Role.NONE,
             command.auction,
         )
-        if improves:
+        checks.check_pip_price(terms, order.side)
+        if command.directed_to is not None:
+            self._directed.enter(order, command.directed_to)
+        elif improves:
             auction = self._auctions.numbered(market, command.auction)
             auction_checks.check_improvement(auction, order)
             self._ledger.accept(order)
             auction.improvements.append(order)
             auction.remember_markets()
         else:
-            self._ledger.events += self._listings.list_if_new(market)
+            self._ledger.list_strategy(market, self._listings.list_if_new(market))
             self._ledger.accept(order)
             self._incoming.enter(order)
 
@@ -65,13 +76,14 @@ class OrderEntry:
             improves,
             self._listings.day,
         )
+        checks.check_pip_price(terms, order.side)
         if terms.quantity <= order.filled:
             raise RefusedError(Reason.INVALID_QUANTITY, "must be more than has already filled")
         if improves:
             auction = self._auctions.numbered(order.market, order.auction)
             auction_checks.check_improvement_change(auction, order, terms)
             auction.remember_markets()
-        if order.keeps_priority_with(terms):
+        if order.keeps_priority_with(terms) and order not in self._ledger.directed:
             self._ledger.reduce(order, command.client_id, terms.quantity, terms.order_type)
         else:
             self._ledger.renew(order, command.client_id, terms)
@@ -92,6 +104,7 @@ class OrderEntry:
     def end_session(self, command: EndSession) -> None:
         for order in list(self._ledger.session_orders[command.participant]):
             self._cancel(order, Reason.DISCONNECTED, "a Session Order's session ended (Rule 7110)")
+        self._directed.end_session(command.participant)
 
     def _cancel(self, order: Order, reason: Reason, text: str) -> None:
         if order.role is Role.IMPROVEMENT:

@@ -31,6 +31,7 @@ class Order:
     duration: Duration = Duration.DAY
     expires: date | None = None
     handling: Handling = Handling.DO_NOT_ROUTE
+    pip_price_cents: int | None = None
     role: Role = Role.NONE
     auction: int | None = None
     order_id: int = 0
@@ -43,6 +44,8 @@ class Order:
     filled_on_entry: int = 0
     exposed_cents: int | None = None
     exposure_ends_ns: int = 0
+    exposure_is_final: bool = False
+    """What is left at the end is cancelled, not filtered again."""
 
     @property
     def leaves(self) -> int:
@@ -59,7 +62,7 @@ class Order:
 
     def limit_reaches(self, price_cents: int | None) -> bool:
         """Say whether there is such a price, and this order's sender would trade at it."""
-        return price_cents is not None and self.side * (self.limit_cents - price_cents) >= 0
+        return price_cents is not None and self.side * (self.standing_cents - price_cents) >= 0
 
     def reaches(self, price_cents: int | None) -> bool:
         """Say the same, of a price that drill-through protection also allows."""
@@ -85,6 +88,7 @@ class Order:
             and terms.duration is self.duration
             and terms.expires == self.expires
             and terms.handling is self.handling
+            and terms.pip_price_cents == self.pip_price_cents
         )
 
     def party(self) -> Party:
@@ -103,3 +107,31 @@ class Order:
             self.role,
             self.auction,
         )
+
+
+@dataclass(slots=True, eq=False)
+class LeggingOrder:
+    """Rule 7240(c): one leg of a resting Complex Order, standing on that leg's own book."""
+
+    order: Order
+    leg: int
+    side: Side
+    quantity: int
+    other_leg_cents: int
+    generated_cents: int
+    """What achieves the Complex Order's net price."""
+    source: tuple[int, int, int]
+    """Its order's time and size, and its price. When any changes, it is generated afresh."""
+    is_new: bool = True
+    """Until the end of the command that generated it."""
+    slid_to_cents: int | None = None
+    """The away price that holds it short of its generated price."""
+    ranked_cents: int = 0
+    displayed_cents: int = 0
+
+    @property
+    def leaves(self) -> int:
+        return self.quantity
+
+    def reaches(self, price_cents: int | None) -> bool:
+        return price_cents is not None and self.side * (self.generated_cents - price_cents) >= 0

@@ -4,20 +4,21 @@ from datetime import date
 
 from boxsim.engine.auctions import Auctions
 from boxsim.engine.classes import TradedClass
-from boxsim.engine.incoming import Incoming
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.opening import open_series
 from boxsim.engine.orders import Order
+from boxsim.engine.publishing import publish_books
+from boxsim.engine.settlement import Settlement
 from boxsim.model.events import ClassSummarised, PhaseChanged
 from boxsim.model.reasons import Reason
 from boxsim.model.terms import Duration, Phase
 
 
 class Phases:
-    def __init__(self, ledger: Ledger, auctions: Auctions, incoming: Incoming) -> None:
+    def __init__(self, ledger: Ledger, auctions: Auctions, settlement: Settlement) -> None:
         self._ledger = ledger
         self._auctions = auctions
-        self._incoming = incoming
+        self._settlement = settlement
 
     def change(self, traded: TradedClass, change: PhaseChanged, day: date) -> None:
         """Move a class to another phase. The close expires what does not outlast `day`."""
@@ -40,9 +41,9 @@ class Phases:
         """Set the phase, and have every book that holds an order published in it."""
         traded.phase = change.phase
         self._ledger.events.append(change)
-        self._ledger.touched.update(
-            (market, None) for market in traded.markets() if any(market.books.values())
-        )
+        for market in traded.markets():
+            if any(market.books.values()):
+                self._ledger.touch(market)
 
     def expire(self, traded: TradedClass, day: date) -> None:
         for market in traded.markets():
@@ -51,16 +52,17 @@ class Phases:
                 if delisted or not _outlasts(order, day):
                     what = "the series" if delisted else "the order"
                     self._ledger.cancel(order, Reason.EXPIRED, f"{what} has expired (Rule 7110)")
-        self._ledger.publish_books()
+        publish_books(self._ledger)
 
     def _stop_trading(self, traded: TradedClass) -> None:
         for auction in self._auctions.in_class(traded):
             self._auctions.conclude(auction, early=True)
-        for market in traded.series:
-            for order in list(market.exposed):
-                text = "trading stopped while it was exposed (Rule 7130(b))"
-                self._ledger.cancel(order, Reason.TRADING_STOPPED, text)
-        self._incoming.settle()
+        waiting = [order for market in traded.markets() for order in market.exposed]
+        waiting += (order for order in self._ledger.directed if order.market.traded_class is traded)
+        for order in waiting:
+            text = "trading stopped while it was exposed or directed (Rule 7070)"
+            self._ledger.cancel(order, Reason.TRADING_STOPPED, text)
+        self._settlement.settle()
 
     def _open(self, traded: TradedClass) -> None:
         traded.phase = Phase.OPENING

@@ -13,6 +13,7 @@ from boxsim.engine.drill_through import DrillThrough
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.listings import Listings
 from boxsim.engine.phases import Phases
+from boxsim.engine.publishing import publish_books
 from boxsim.engine.schedule import ONE_DAY, Bell
 from boxsim.model.commands import RollDay, SetPhase
 from boxsim.model.config import Config
@@ -119,7 +120,7 @@ class TradingDay:
         for root, traded in self._listings.classes.items():
             phase = Phase.CLOSED if self._has_begun else due[root]
             self._phases.announce(traded, self._announcement(traded, phase))
-        self._ledger.publish_books()
+        publish_books(self._ledger)
         for root, traded in self._listings.classes.items():
             self._change(traded, due[root])
         self._has_begun = True

@@ -2,18 +2,20 @@
 
 An Unrelated Order that could trade does not get past the agency order. On the agency order's side
 it ends the auction first; on the other it trades with the agency order at once. One that cannot
-trade is booked as usual, and competes at the end.
+trade is booked as usual, and competes at the end. Block auctions take no notice.
 """
+
+from typing import cast
 
 from boxsim.engine.auction import Auction
 from boxsim.engine.auctions import Auctions
 from boxsim.engine.book_interest import executable_interest
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.leg_prices import net_band
-from boxsim.engine.markets import Market, best_of
-from boxsim.engine.orders import Order
+from boxsim.engine.markets import Market, SeriesMarket, best_of
+from boxsim.engine.orders import LeggingOrder, Order
 from boxsim.model.events import Allocation, Basis
-from boxsim.model.terms import Side
+from boxsim.model.terms import AuctionKind, Duration, Side
 
 
 class UnrelatedOrders:
@@ -21,20 +23,31 @@ class UnrelatedOrders:
         self._ledger = ledger
         self._auctions = auctions
 
-    def before_matching(self, incoming: Order) -> None:
-        """Deal with an auction on the incoming order's own instrument."""
-        if (auction := self._auctions.on(incoming.market)) is None:
-            return
-        if incoming.side is auction.side:
-            self._execute_at_once(auction, incoming)
-        elif incoming.reaches(_best_competing_cents(auction)):  # Rule 7245(h)
-            self._auctions.conclude(auction, early=True)
+    def intervene(self, incoming: Order) -> bool:
+        """Put an auction in the way of an incoming order's next trade. Say whether one was."""
+        if (auction := self._pip_on(incoming.market)) and self._meet(auction, incoming):
+            return True
+        return bool(
+            self._auctions.on_strategies_with(incoming.market)
+        ) and self._before_legging_order(incoming)
 
     def before_booking(self, order: Order) -> None:
         """Rule 7245(h)(ii): end each COPIP in which this leg order would make a trade possible."""
-        for auction in self._auctions.on_strategies_with(order.market):
+        for auction in self.copips_with(order.market):
             if _would_form_executable_interest(auction, order):
                 self._auctions.conclude(auction, early=True)
+
+    def meet_new_legging_order(self, market: SeriesMarket) -> bool:
+        """Rule 7150(i), (j): in a PIP, a Legging Order is an Unrelated Order as it is generated."""
+        auction = self._pip_on(market)
+        return auction is not None and any(
+            each.is_new and self._meet(auction, each) for each in market.legging
+        )
+
+    def copips_with(self, leg: Market) -> list[Auction]:
+        return [
+            each for each in self._auctions.on_strategies_with(leg) if each.kind is AuctionKind.PIP
+        ]
 
     def execute_book_interest(self, auction: Auction) -> bool:
         """Rule 7245(i)(2): book interest that could trade takes the agency order, at its price."""
@@ -52,34 +65,87 @@ class UnrelatedOrders:
         self._end_if_filled(auction)
         return True
 
-    def _execute_at_once(self, auction: Auction, incoming: Order) -> None:
-        """Rule 7245(i)(1)."""
-        market, side = auction.market, auction.side
-        price_cents = _best_far_cents(auction)
-        if price_cents is None or not incoming.reaches(price_cents) or auction.excludes(incoming):
-            return
-        national_cents = market.national_best(side.opposite)
-        if incoming.price_cents is None and national_cents is not None:
-            improvement_cents = auction.best_improvement_cents()
-            if side * (improvement_cents - national_cents) > 0:
-                return
-        if price_cents == _best_on_box_cents(market, side.opposite):
-            price_cents -= side
-        interest = executable_interest(market, side)
-        if interest and side * (interest.price_cents - price_cents) >= 0:
-            return  # Rule 7240(b)(2): it cannot go ahead of book interest at its own price.
-        bands = market.leg_bands()
-        if auction.meets_start(price_cents) and net_band(market.ratios, bands).holds(price_cents):
-            quantity = min(incoming.leaves, auction.agency.leaves)
-            self._ledger.trade(
-                auction.agency, incoming, price_cents, quantity, bands, _immediate(auction)
-            )
-            self._end_if_filled(auction)
+    def _pip_on(self, market: Market) -> Auction | None:
+        auction = self._auctions.on(market)
+        return auction if auction and auction.kind is AuctionKind.PIP else None
+
+    def _meet(self, auction: Auction, unrelated: Order | LeggingOrder) -> bool:
+        if unrelated.side is not auction.side:
+            if ends := unrelated.reaches(_best_competing_cents(auction)):  # Rule 7245(h)
+                self._auctions.conclude(auction, early=True)
+            return ends
+        if (price_cents := _immediate_cents(auction, unrelated)) is None:
+            return False
+        agency, allocation = auction.agency, _immediate(auction)
+        quantity = min(unrelated.leaves, agency.leaves)
+        if isinstance(unrelated, LeggingOrder):
+            self._ledger.trade_legging_order(agency, unrelated, price_cents, quantity, allocation)
+        else:
+            bands = auction.market.leg_bands()
+            self._ledger.trade(agency, unrelated, price_cents, quantity, bands, allocation)
+        self._end_if_filled(auction)
+        return True
+
+    def _before_legging_order(self, incoming: Order) -> bool:
+        """A leg order meets a COPIP as book interest before that strategy's Legging Order."""
+        market, contra = cast(SeriesMarket, incoming.market), incoming.side.opposite
+        standing, price_cents = market.first_in_line(contra) or (None, None)
+        if not isinstance(standing, LeggingOrder) or not incoming.reaches(price_cents):
+            return False
+        auction = self._pip_on(standing.order.market)
+        if auction is None or not _could_be_booked(market, incoming):
+            return False
+        if standing.order.side is auction.side:
+            if ends := _would_form_executable_interest(auction, incoming):
+                self._auctions.conclude(auction, early=True)
+            return ends
+        bound_cents = incoming.bound_cents
+        self._ledger.rest(incoming)
+        executed = self.execute_book_interest(auction)
+        self._ledger.lift(incoming)
+        incoming.bound_cents = bound_cents
+        return executed
 
     def _end_if_filled(self, auction: Auction) -> None:
         """Rule 7245(i)(3): otherwise the rest waits for the usual end."""
         if not auction.agency.leaves:
             self._auctions.conclude(auction, early=True)
+
+
+def _immediate_cents(auction: Auction, unrelated: Order | LeggingOrder) -> int | None:
+    """Rule 7245(i)(1): return the price at which an order takes the agency order, if it does."""
+    market, side = auction.market, auction.side
+    order = unrelated.order if isinstance(unrelated, LeggingOrder) else unrelated
+    price_cents = _best_far_cents(auction)
+    if price_cents is None or not unrelated.reaches(price_cents) or auction.excludes(order):
+        return None
+    national_cents = market.national_best(side.opposite)
+    if order.price_cents is None and national_cents is not None:
+        improvement_cents = auction.best_improvement_cents()
+        if side * (improvement_cents - national_cents) > 0:
+            return None
+    if price_cents == _best_on_box_cents(market, side.opposite):
+        price_cents -= side
+    interest = executable_interest(market, side)
+    if interest and side * (interest.price_cents - price_cents) >= 0:
+        return None  # Rule 7240(b)(2): it cannot go ahead of book interest at its own price.
+    printable = net_band(market.ratios, market.leg_bands()).holds(price_cents)
+    return price_cents if printable and auction.meets_start(price_cents) else None
+
+
+def _could_be_booked(market: SeriesMarket, order: Order) -> bool:
+    """Say whether nothing but Legging Orders stands between an order and the book."""
+    contra = order.side.opposite
+    others_cents = (
+        market.outright_box_best(contra),
+        market.protected_away(contra),
+        *(each.standing_cents for each in market.exposed_on(contra)),
+    )
+    return (
+        order.duration is not Duration.FILL_AND_KILL
+        and order.reaches(order.price_cents)
+        and not order.reaches(best_of(contra, others_cents))
+    )
 
 
 def _best_far_cents(auction: Auction) -> int | None:
@@ -89,8 +155,7 @@ def _best_far_cents(auction: Auction) -> int | None:
 
 
 def _best_on_box_cents(market: Market, side: Side) -> int | None:
-    exposed_cents = (order.standing_cents for order in market.exposed_on(side))
-    return best_of(side, (market.box_best(side), *exposed_cents))
+    return best_of(side, (market.box_best(side), market.next_cents(side)))
 
 
 def _best_competing_cents(auction: Auction) -> int | None:
@@ -101,8 +166,7 @@ def _best_competing_cents(auction: Auction) -> int | None:
         side,
         (
             auction.best_improvement_cents(),
-            market.books[side].best_cents(),
-            *(order.standing_cents for order in market.exposed_on(side)),
+            market.next_cents(side),
             interest.price_cents if interest else None,
         ),
     )

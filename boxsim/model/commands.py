@@ -12,7 +12,16 @@ from msgspec import Struct
 from boxsim.model.events import Traded
 from boxsim.model.instruments import Instrument, Series
 from boxsim.model.tally import Tally
-from boxsim.model.terms import Account, Duration, Handling, OrderType, Phase, QuoteCondition, Side
+from boxsim.model.terms import (
+    Account,
+    AuctionKind,
+    Duration,
+    Handling,
+    OrderType,
+    Phase,
+    QuoteCondition,
+    Side,
+)
 
 
 class Command(Struct, frozen=True, tag=True):
@@ -31,6 +40,8 @@ class OrderTerms(Struct, frozen=True):
     expires: date | None = None
     """A GTD order's last day."""
     handling: Handling = Handling.DO_NOT_ROUTE
+    pip_price_cents: int | None = None
+    """Makes this a Customer PIP Order, which goes up to this price in a PIP."""
 
 
 class NewOrder(Command, frozen=True):
@@ -41,6 +52,8 @@ class NewOrder(Command, frozen=True):
     terms: OrderTerms
     auction: int | None = None
     """Makes this an Improvement Order in the auction of that number."""
+    directed_to: str | None = None
+    """Makes this a Directed Order, to the market maker with that firm code."""
 
 
 class ReplaceOrder(Command, frozen=True):
@@ -54,6 +67,17 @@ class CancelOrder(Command, frozen=True):
     participant: str
     order_id: int
     client_id: str | None = None
+
+
+class ReleaseOrder(Command, frozen=True):
+    """A market maker declines a Directed Order, which goes to the book."""
+
+    participant: str
+    order_id: int
+
+
+class BeginSession(Command, frozen=True):
+    participant: str
 
 
 class EndSession(Command, frozen=True):
@@ -102,8 +126,13 @@ class CrossOrders(Command, frozen=True):
     accounts: tuple[Account, Account]
 
 
+class AgencyOrder(Struct, frozen=True):
+    client_id: str
+    account: Account
+
+
 class StartAuction(Command, frozen=True):
-    """Start a PIP on a series, or a COPIP on a strategy."""
+    """Start a PIP on a series, a COPIP on a strategy, or a block auction on either."""
 
     participant: str
     instrument: Instrument
@@ -113,11 +142,12 @@ class StartAuction(Command, frozen=True):
     price_cents: int
     primary_client_id: str
     primary_account: Account
-    agency_client_id: str
-    agency_account: Account
+    agency: AgencyOrder | int
+    """A new order, or the ID of one that was directed to this firm."""
     auto_match: bool = False
     auto_match_limit_cents: int | None = None
     surrender_quantity: int = 0
+    kind: AuctionKind = AuctionKind.PIP
 
 
 class ImprovePrimary(Command, frozen=True):

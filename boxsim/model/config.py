@@ -68,6 +68,8 @@ class Hsvf(Section, frozen=True):
 
 class Rules(Section, frozen=True):
     auction_ms: Annotated[int, Meta(ge=1, le=99_990)] = 100
+    block_auction_ms: Annotated[int, Meta(ge=1, le=99_990)] = 1_000
+    directed_ms: Annotated[int, Meta(ge=1, le=99_990)] = 1_000
     exposure_ms: Annotated[int, Meta(ge=0, le=1_000)] = 1_000
     drill_through_ticks: Ticks = 3
     expose_complex_on_entry: bool = False

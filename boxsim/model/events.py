@@ -14,7 +14,7 @@ from boxsim.model.instruments import Leg, Series
 from boxsim.model.prices import TickTable
 from boxsim.model.reasons import Reason
 from boxsim.model.tally import Tally
-from boxsim.model.terms import Account, Phase, Role, Side
+from boxsim.model.terms import Account, AuctionKind, Phase, Role, Side
 
 DEPTH_LEVELS = 5
 
@@ -105,6 +105,26 @@ class OrderRouted(Event, frozen=True):
     filled: int
 
 
+class OrderDirected(Event, frozen=True):
+    order: OrderState
+    firm: str
+    recipients: tuple[str, ...]
+    """The firm's market-maker participants that are logged on."""
+    ends_ns: int
+
+
+class DirectionEnded(Event, frozen=True):
+    """A Directed Order is no longer held, for whatever reason."""
+
+    order_id: int
+
+
+class CustomerPipMoved(Event, frozen=True):
+    """A Customer PIP Order's present price and size in a PIP. With no size, it has left."""
+
+    order: OrderState
+
+
 class Party(Struct, frozen=True):
     order_id: int
     account: Account
@@ -117,10 +137,12 @@ class LegTrade(Struct, frozen=True):
     resting: Party | None = None
     """The order on the series' own book, where the strategy traded with book interest."""
     crossed_market: bool = False
+    hit_legging_order: bool = False
+    """That order was the incoming one, or a PIP's agency order, and the strategy's was resting."""
 
 
 class Basis(StrEnum):
-    """Why an order got its share of an auction. The values are paragraphs of Rule 7245."""
+    """Why an order got its share of an auction. The values are paragraphs of the rules."""
 
     BOOK_INTEREST = "7245(f)(3)(i)"
     RESTED_FIRST = "7245(f)(3)(ii)"
@@ -130,6 +152,9 @@ class Basis(StrEnum):
     PRICE_TIME = "7245(f)(3)"
     REMAINDER = "7245(f)"
     IMMEDIATE = "7245(i)"
+    LEGGING_ORDER = "7150(f)(3)"
+    FACILITATION = "7270(a)"
+    SOLICITATION = "7270(b)"
 
 
 class Disregarded(StrEnum):
@@ -144,11 +169,14 @@ class Allocation(Struct, frozen=True):
     basis: Basis
     explanation: str
     disregarded: Disregarded | None = None
+    kind: AuctionKind = AuctionKind.PIP
 
 
 class Condition(StrEnum):
     REGULAR = "regular"
-    AUCTION = "auction"
+    PIP = "pip"
+    FACILITATION = "facilitation"
+    SOLICITATION = "solicitation"
     OPENING = "opening"
     CUSTOMER_CROSS = "customer-cross"
     ISO = "iso"
@@ -190,6 +218,7 @@ class AuctionStarted(Event, frozen=True):
     start_price_cents: int
     duration_ms: int
     ends_ns: int
+    kind: AuctionKind = AuctionKind.PIP
 
 
 class AuctionEnded(Event, frozen=True):
@@ -217,6 +246,9 @@ class BookChanged(Event, frozen=True):
     bids: tuple[Level, ...]
     asks: tuple[Level, ...]
     phase: Phase = Phase.TRADING
+    derived_bid: Level | None = None
+    """A series' best Legging Orders, as displayed; a strategy's Implied Order. Not in `bids`."""
+    derived_ask: Level | None = None
 
 
 class DayStarted(Event, frozen=True):

@@ -6,7 +6,7 @@ MAX_QUANTITY = 999_999
 """The largest order, which the feed's instrument keys announce in six digits."""
 
 ASSURED_PERCENT = 40
-"""Rule 7245(g)(1): the initiator's share of an auction, however many compete."""
+"""Rules 7245(g)(1), 7270(a): the initiator's share of an auction, however many compete."""
 
 
 class Side(IntEnum):
@@ -68,6 +68,8 @@ class Handling(StrEnum):
     ROUTE = "route"
     NO_FILTER = "no-filter"
     ISO = "iso"
+    NO_EXPOSURE = "no-exposure"
+    """For a Complex Order, which is then booked or cancelled at once."""
 
 
 UNFILTERED = frozenset({Handling.NO_FILTER, Handling.ISO})
@@ -92,6 +94,13 @@ class Role(StrEnum):
     IMPROVEMENT = "improvement"
     QUOTE = "quote"
     CROSS = "cross"
+
+
+class AuctionKind(StrEnum):
+    PIP = "pip"
+    """On a strategy, a COPIP."""
+    FACILITATION = "facilitation"
+    SOLICITATION = "solicitation"
 
 
 class QuoteCondition(StrEnum):

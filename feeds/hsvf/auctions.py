@@ -4,6 +4,7 @@ from boxsim.model.config import Hsvf
 from boxsim.model.events import (
     AuctionEnded,
     AuctionStarted,
+    CustomerPipMoved,
     ExposureChanged,
     OrderAccepted,
     OrderCancelled,
@@ -12,12 +13,13 @@ from boxsim.model.events import (
     OrderState,
 )
 from boxsim.model.reasons import Reason
-from boxsim.model.terms import ASSURED_PERCENT, Account, Role, Side
+from boxsim.model.terms import ASSURED_PERCENT, Account, AuctionKind, Role, Side
 from feeds.hsvf.history import Topic
 from feeds.hsvf.records import Handlers, Records
 from feeds.hsvf.times import hhmmsscc
 
-_PIP, _EXPOSURE = "G", "F"
+_TYPES = {AuctionKind.PIP: "G", AuctionKind.SOLICITATION: "B", AuctionKind.FACILITATION: "C"}
+_EXPOSURE = "F"
 _SIDES = {Side.BUY: "B", Side.SELL: "S"}
 _ACCOUNTS = {Account.PUBLIC_CUSTOMER: "6", Account.BROKER_DEALER: "7", Account.MARKET_MAKER: "8"}
 _ORDER_NUMBERS = 1_000_000
@@ -26,6 +28,8 @@ _ORDER_NUMBERS = 1_000_000
 class AuctionRecords:
     def __init__(self, config: Hsvf, records: Records) -> None:
         self._records = records
+        self._kinds: dict[str, AuctionKind] = {}
+        """The running auctions, by instrument."""
         self._improvements: dict[str, set[int]] = {}
         """The Improvement Orders on the feed, by the instrument of their auction."""
         self._exposed: dict[int, OrderExposed] = {}
@@ -37,37 +41,40 @@ class AuctionRecords:
         }
         if config.improvement_orders:  # Rules 7150(k), 7245(j)
             self.handlers[OrderAccepted] = self._on_accepted
-            self.handlers[OrderReplaced] = self._on_replaced
+            self.handlers[OrderReplaced] = self.handlers[CustomerPipMoved] = self._on_replaced
             self.handlers[OrderCancelled] = self._on_cancelled
 
     def _on_auction_started(self, start: AuctionStarted) -> None:
-        """Rules 7150(f), 7245(f): the PIP or COPIP Broadcast."""
-        self._improvements[start.symbol] = set()
+        """Rules 7150(f), 7245(f), 7270: the broadcast."""
+        self._kinds[start.symbol], self._improvements[start.symbol] = start.kind, set()
+        price_cents, size = start.start_price_cents, start.primary.quantity
+        assured = 0 if start.kind is AuctionKind.SOLICITATION else ASSURED_PERCENT
         self._records.publish(
             Topic.AUCTIONS,
             "M",
             start.symbol,
             auction=start.auction,
-            price=start.start_price_cents,
-            size=start.agency.quantity,
+            price=price_cents,
+            size=size,
             side=_SIDES[start.primary.side],
             ends=hhmmsscc(start.ends_ns),
             duration=f"{start.duration_ms // 10:04d}",
             min_size=1,
-            assured=f"{ASSURED_PERCENT:05d}.00",
-            auction_type=_PIP,
+            assured=f"{assured:05d}.00",
+            auction_type=_TYPES[start.kind],
         )
-        self._show(start.agency, "A", start.primary.account)
+        self._show(start.agency, "A", start.primary.account, price=price_cents, size=size)
 
     def _on_accepted(self, event: OrderAccepted) -> None:
         if event.order.role is Role.IMPROVEMENT:
             self._show_improvement(event.order)
 
-    def _on_replaced(self, event: OrderReplaced) -> None:
+    def _on_replaced(self, event: OrderReplaced | CustomerPipMoved) -> None:
         # Rule 7245(f)(2): an improved primary counts as a new Improvement Order.
         if event.order.auction is not None:
             self._withdraw(event.order)
-            self._show_improvement(event.order)
+            if event.order.quantity:
+                self._show_improvement(event.order)
 
     def _on_cancelled(self, event: OrderCancelled) -> None:
         if event.order.auction is not None and event.reason is not Reason.AUCTION_ENDED:
@@ -75,12 +82,11 @@ class AuctionRecords:
 
     def _on_auction_ended(self, end: AuctionEnded) -> None:
         del self._improvements[end.symbol]
-        self._records.publish(
-            Topic.AUCTIONS, "T", end.symbol, deletion="3", auction=end.auction, auction_type=_PIP
-        )
+        identity = {"auction": end.auction, "auction_type": _TYPES[self._kinds.pop(end.symbol)]}
+        self._records.publish(Topic.AUCTIONS, "T", end.symbol, deletion="3", **identity)
 
     def _on_exposed(self, exposed: OrderExposed) -> None:
-        """Rule 7130(b)(3)."""
+        """Rules 7130(b)(3), 7240(b)(3)(iii)."""
         self._exposed[exposed.order.order_id] = exposed
         self._show_exposed(exposed, exposed.quantity)
 
@@ -98,32 +104,27 @@ class AuctionRecords:
         self._show(order, "P", order.account, **terms)
 
     def _show_improvement(self, order: OrderState) -> None:
-        self._improvements[order.symbol].add(order.order_id)
-        self._show(order, "B", order.account)
+        if self._kinds[order.symbol] is AuctionKind.PIP:  # A block's responses are never sent.
+            self._improvements[order.symbol].add(order.order_id)
+            self._show(order, "B", order.account, price=order.price_cents, size=order.quantity)
 
     def _show(self, order: OrderState, order_type: str, account: Account, **terms: object) -> None:
-        self._records.publish(
-            Topic.AUCTIONS,
-            "O",
-            order.symbol,
-            order_type=order_type,
-            account=_ACCOUNTS.get(account, account.value),
-            **_identity(order),
-            **(terms or {"price": order.price_cents, "size": order.quantity}),
-        )
+        terms |= {"order_type": order_type, "account": _ACCOUNTS.get(account, account.value)}
+        self._records.publish(Topic.AUCTIONS, "O", order.symbol, **self._identity(order), **terms)
 
     def _withdraw(self, order: OrderState) -> None:
         if order.order_id in self._improvements[order.symbol]:
+            self._improvements[order.symbol].remove(order.order_id)
             self._delete(order)
 
     def _delete(self, order: OrderState) -> None:
-        self._records.publish(Topic.AUCTIONS, "T", order.symbol, deletion="1", **_identity(order))
+        identity = self._identity(order)
+        self._records.publish(Topic.AUCTIONS, "T", order.symbol, deletion="1", **identity)
 
-
-def _identity(order: OrderState) -> dict[str, object]:
-    return {
-        "order": order.order_id % _ORDER_NUMBERS,
-        "side": _SIDES[order.side],
-        "auction": order.auction or 0,
-        "auction_type": _PIP if order.auction else _EXPOSURE,
-    }
+    def _identity(self, order: OrderState) -> dict[str, object]:
+        return {
+            "order": order.order_id % _ORDER_NUMBERS,
+            "side": _SIDES[order.side],
+            "auction": order.auction or 0,
+            "auction_type": _TYPES[self._kinds[order.symbol]] if order.auction else _EXPOSURE,
+        }

@@ -27,6 +27,8 @@ class Topic(IntEnum):
     TOP = 3
     DEPTH = 4
     AUCTIONS = 5
+    DERIVED = 6
+    """Level A: Legging and Implied Orders."""
 
 
 class View(NamedTuple):

@@ -10,7 +10,7 @@ from feeds.hsvf.history import Topic
 from feeds.hsvf.records import STATUSES, Handlers, Records
 from feeds.hsvf.times import hhmmss
 
-_MARKERS = {Condition.AUCTION: "C", Condition.OPENING: "O", Condition.ISO: "W"}
+_MARKERS = {Condition.PIP: "C", Condition.OPENING: "O", Condition.ISO: "W"}
 
 
 class MarketRecords:
@@ -23,17 +23,19 @@ class MarketRecords:
         }
 
     def _on_book(self, book: BookChanged) -> None:
-        instrument, status = self._records.instruments[book.symbol], STATUSES[book.phase]
-        before, after, restate = (
-            instrument.levels,
-            quotes.rows(book),
-            book.phase != instrument.phase,
-        )
-        instrument.levels, instrument.phase = after, book.phase
-        if (top := quotes.top(after)) != quotes.top(before) or restate:
-            self._records.publish(Topic.TOP, "F", book.symbol, status=status, **top)
-        if levels := quotes.changed_levels(before, after, restate):
-            self._records.publish(Topic.DEPTH, "H", book.symbol, status=status, levels=levels)
+        known, status = self._records.instruments[book.symbol], STATUSES[book.phase]
+        top, restate = quotes.top(book, known.is_strategy), book.phase != known.phase
+        rows, derived = quotes.rows(book), quotes.derived_rows(book)
+        if top != known.top or (restate and top != quotes.NO_TOP):
+            self._records.publish(Topic.TOP, "F", book.symbol, status=status, **top._asdict())
+        # Level A has a record of its own, since some readers take it without the other levels.
+        for topic, before, after in (
+            (Topic.DEPTH, known.levels, rows),
+            (Topic.DERIVED, known.derived, derived),
+        ):
+            if (before or after) and (levels := quotes.changed_levels(before, after, restate)):
+                self._records.publish(topic, "H", book.symbol, status=status, levels=levels)
+        known.top, known.levels, known.derived, known.phase = top, rows, derived, book.phase
 
     def _on_trade(self, trade: Traded) -> None:
         for symbol, values in self._prints(trade, self._records.time_ns):

@@ -1,9 +1,11 @@
 """What a change in a book means for the top-of-book (F, FS) and depth (H, HS) records."""
 
 from itertools import zip_longest
+from typing import NamedTuple
 
 from boxsim.model.events import BookChanged, Level
 from boxsim.model.prices import UNPRICED_CENTS
+from boxsim.model.terms import Side
 from boxsim.wire.hsvf.fields import AT_OPENING, Price
 
 Row = tuple[Price, int, int, Price, int, int]
@@ -12,7 +14,19 @@ Row = tuple[Price, int, int, Price, int, int]
 _ROW_FIELDS = ("bid", "bid_size", "bid_orders", "ask", "ask_size", "ask_orders")
 _NO_SIDE = (None, 0, 0)
 _NO_ROW: Row = _NO_SIDE + _NO_SIDE
-_CUSTOMER_LEVEL = "P"
+_CUSTOMER_LEVEL, _DERIVED_LEVEL = "P", "A"
+
+
+class Top(NamedTuple):
+    bid: Price
+    bid_size: int
+    customer_bid_size: int
+    ask: Price
+    ask_size: int
+    customer_ask_size: int
+
+
+NO_TOP = Top(*_NO_SIDE, *_NO_SIDE)
 
 
 def rows(book: BookChanged) -> dict[str, Row]:
@@ -25,17 +39,17 @@ def rows(book: BookChanged) -> dict[str, Row]:
     return levels
 
 
-def top(levels: dict[str, Row]) -> dict[str, object]:
-    bid, bid_size, _, ask, ask_size, _ = levels.get("1", _NO_ROW)
-    _, customer_bid_size, _, _, customer_ask_size, _ = levels.get(_CUSTOMER_LEVEL, _NO_ROW)
-    return {
-        "bid": bid,
-        "bid_size": bid_size,
-        "ask": ask,
-        "ask_size": ask_size,
-        "customer_bid_size": customer_bid_size,
-        "customer_ask_size": customer_ask_size,
-    }
+def derived_rows(book: BookChanged) -> dict[str, Row]:
+    """Level A has the best Legging Orders, or the Implied Order."""
+    if not (book.derived_bid or book.derived_ask):
+        return {}
+    return {_DERIVED_LEVEL: _side(book.derived_bid) + _side(book.derived_ask)}
+
+
+def top(book: BookChanged, is_strategy: bool) -> Top:
+    """Rule 7240(c)(1): Legging Orders are in a series' BBO."""
+    derived_bid, derived_ask = (None, None) if is_strategy else (book.derived_bid, book.derived_ask)
+    return Top(*_best(Side.BUY, book.bids, derived_bid), *_best(Side.SELL, book.asks, derived_ask))
 
 
 def changed_levels(
@@ -62,3 +76,13 @@ def _customers(levels: tuple[Level, ...]) -> tuple[Price, int, int]:
     if levels and (best := levels[0]).customer_quantity:
         return _price(best), best.customer_quantity, best.customer_orders
     return _NO_SIDE
+
+
+def _best(side: Side, levels: tuple[Level, ...], legging: Level | None) -> tuple[Price, int, int]:
+    best = levels[0] if levels else None
+    if legging and (best is None or side * (legging.price_cents - best.price_cents) > 0):
+        return legging.price_cents, legging.quantity, 0
+    if best is None:
+        return _NO_SIDE
+    joined = legging.quantity if legging and legging.price_cents == best.price_cents else 0
+    return _price(best), best.quantity + joined, best.customer_quantity

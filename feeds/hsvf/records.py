@@ -33,6 +33,8 @@ class Instrument:
     previous_close_cents: int | None
     # As last published.
     levels: dict[str, quotes.Row] = field(default_factory=dict)
+    derived: dict[str, quotes.Row] = field(default_factory=dict)
+    top: quotes.Top = quotes.NO_TOP
     phase: Phase | None = None
 
     def change_cents(self, price_cents: int) -> int:
@@ -60,7 +62,7 @@ class Records:
 
     def summarise(self, symbol: str, tally: Tally) -> None:
         instrument = self.instruments[symbol]
-        values = quotes.top(instrument.levels) | underlying(instrument.root)
+        values = instrument.top._asdict() | underlying(instrument.root)
         values["reference"] = instrument.previous_close_cents
         if tally.volume:
             values |= {

@@ -8,9 +8,9 @@ _TOP = _ALWAYS | {Topic.TOP, Topic.TRADES, Topic.AUCTIONS}
 _DEPTH = _ALWAYS | {Topic.DEPTH, Topic.TRADES, Topic.AUCTIONS}
 DATA_CHOICES = {
     "Y": _DEPTH,
-    "I": _DEPTH,
+    "I": _DEPTH | {Topic.DERIVED},
     "N": _TOP,
-    "G": _TOP,
+    "G": _TOP | {Topic.DERIVED},
     "T": _ALWAYS | {Topic.TRADES},
     "P": _ALWAYS | {Topic.AUCTIONS},
 }

@@ -16,9 +16,9 @@ log = structlog.get_logger()
 MAX_DATAGRAM_BYTES = 1_000
 _IDLE_S = 60
 _LEFT_OUT = {
-    "top": {Topic.DEPTH},
+    "top": {Topic.DEPTH, Topic.DERIVED},
     "depth": {Topic.TOP},
-    "auctions": {Topic.TOP, Topic.DEPTH, Topic.TRADES},
+    "auctions": {Topic.TOP, Topic.DEPTH, Topic.DERIVED, Topic.TRADES},
 }
 
 

@@ -1,8 +1,8 @@
 """Reports fills, and takes them back when a trade is busted.
 
-A fill's ExecID is made from its trade: T, the trade's number, R for the order that removed
-liquidity or A for one that added it, and for a leg its place among the trade's leg prints. So a
-bust can name each report that it cancels, though none was kept.
+A fill's ExecID is made from its trade: T, the trade's number, R for its taker or A for any other
+order, and for a leg its place among the trade's leg prints. So a bust can name each report that it
+cancels, though none was kept.
 """
 
 from dataclasses import replace
@@ -33,7 +33,9 @@ _ROUTED = "L"
 _AWAY = "828=F\x019459=O\x019730=R\x01"
 _KINDS = {
     Condition.REGULAR: "828=F\x019459=0\x01",
-    Condition.AUCTION: "828=A\x019459=P\x01",
+    Condition.PIP: "828=A\x019459=P\x01",
+    Condition.FACILITATION: "828=C\x019459=0\x01",
+    Condition.SOLICITATION: "828=B\x019459=0\x01",
     Condition.OPENING: "828=O\x019459=0\x01",
     Condition.CUSTOMER_CROSS: "828=F\x019459=D\x01",
     Condition.ISO: "828=F\x019459=W\x01",
@@ -46,8 +48,8 @@ class _Share(NamedTuple):
     party: Party
     contra: Party | None
     """Absent for a strategy, whose legs may each have their own."""
-    liquidity: str
-    leg_number: str
+    name: str
+    removes_liquidity: bool
     price_cents: int
     quantity: int
 
@@ -84,9 +86,9 @@ class Fills:
             if (ticket := self._blotter.ticket(share.party.order_id)) is None:
                 continue
             self._count(ticket, sign * share.quantity, share.price_cents)
-            name = f"T{trade.trade_id}{share.liquidity}{share.leg_number}"
+            name = f"T{trade.trade_id}{share.name}"
             exec_id, execution = self._execution(name, sign, ticket.status)
-            kind = f"{_KINDS[trade.condition]}9730={share.liquidity}\x01"
+            kind = f"{_KINDS[trade.condition]}9730={'AR'[share.removes_liquidity]}\x01"
             fields = kind + last_fields(share.quantity, share.price_cents, ticket.factor)
             if trade.condition is Condition.CUSTOMER_CROSS:
                 fields += f"382=1\x01375={self._firms[ticket.comp_id]}\x01"
@@ -154,13 +156,21 @@ class Fills:
 
 def _shares(trade: Traded) -> list[_Share]:
     taker, maker, terms = trade.taker, trade.maker, (trade.price_cents, trade.quantity)
-    shares = [_Share(taker, None if trade.legs else maker, "R", "", *terms)]
+    was_hit = any(leg.hit_legging_order for leg in trade.legs)
+    shares = [_Share(taker, None if trade.legs else maker, "R", not was_hit, *terms)]
     if maker:
-        shares.append(_Share(maker, None if trade.legs else taker, "A", "", *terms))
+        shares.append(_Share(maker, None if trade.legs else taker, "A", False, *terms))
     for number, leg in enumerate(trade.legs, 1):
         if leg.resting:
             shares.append(
-                _Share(leg.resting, taker, "A", str(number), leg.price_cents, leg.quantity)
+                _Share(
+                    leg.resting,
+                    taker,
+                    f"A{number}",
+                    leg.hit_legging_order,
+                    leg.price_cents,
+                    leg.quantity,
+                )
             )
     return shares
 

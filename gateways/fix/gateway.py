@@ -9,7 +9,7 @@ import structlog
 
 from boxsim.core.message_log import MessageLog
 from boxsim.core.sequencer import Sequencer, Step
-from boxsim.model.commands import EndSession
+from boxsim.model.commands import BeginSession, EndSession
 from boxsim.model.config import Config
 from boxsim.model.events import DayEnded
 from boxsim.model.times import SECOND_NS
@@ -46,7 +46,7 @@ class FixGateway:
                 MessageLog,
                 order_entry.handle,
                 partial(_warn, each.comp_id),
-                partial(self._on_disconnect, each.comp_id),
+                partial(self._on_presence, each.comp_id),
             )
             for each in config.participants
         }
@@ -84,9 +84,12 @@ class FixGateway:
         for connection in self._connections:
             connection.set_timer()
 
-    def _on_disconnect(self, comp_id: str) -> None:
-        self._sequencer.submit(EndSession(comp_id))
-        self._sequencer.flush()
+    def _on_presence(self, comp_id: str, is_here: bool) -> None:
+        if is_here:
+            self._sequencer.submit(BeginSession(comp_id))
+        else:  # No batch is being read, whose end would write the cancellations out.
+            self._sequencer.submit(EndSession(comp_id))
+            self._sequencer.flush()
 
 
 def _warn(comp_id: str, text: str) -> None:

@@ -6,7 +6,7 @@ What is accepted is answered by the reporter, from the engine's events.
 import structlog
 
 from boxsim.core.sequencer import Sequencer
-from boxsim.model.commands import CancelOrder, Command, ImprovePrimary, ReplaceOrder
+from boxsim.model.commands import CancelOrder, Command, ImprovePrimary, ReleaseOrder, ReplaceOrder
 from boxsim.model.instruments import Instrument
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.wire.fix.framing import MAX_TEXT_LENGTH
@@ -43,7 +43,7 @@ _ORD_REJ_REASONS = {
     Reason.DUPLICATE_ID: 6,
 }
 _FATES = {FILLED: "filled", EXPIRED: "expired"}
-_UNKNOWN_SECURITY, _UNSUPPORTED_MESSAGE_TYPE = 2, 3
+_UNKNOWN_ID, _UNKNOWN_SECURITY, _UNSUPPORTED_MESSAGE_TYPE = 1, 2, 3
 """BusinessRejectReason(380)."""
 
 
@@ -61,6 +61,8 @@ class OrderEntry:
             self._change(comp_id, message)
         elif msg_type in ("S", "i", "Z"):
             quotes.handle(self._sequencer, self._writer, session, message)
+        elif msg_type == "6":
+            self._release(comp_id, message)
         elif msg_type != "j":  # Rejecting a reject could go on for ever.
             text = reason_field(Reason.UNSUPPORTED, f"MsgType(35) {msg_type} is not supported")
             self._business_reject(comp_id, message, _UNSUPPORTED_MESSAGE_TYPE, text)
@@ -125,6 +127,14 @@ class OrderEntry:
                 f"39={status}\x01434={1 if message.msg_type == 'F' else 2}\x01"
                 f"{_explain(comp_id, refusal)}",
             )
+
+    def _release(self, comp_id: str, message: Message) -> None:
+        reference = message.fields[Tag.IOIRefID]
+        try:
+            self._sequencer.require(ReleaseOrder(comp_id, int(reference)))
+        except RefusedError as refusal:
+            text = _explain(comp_id, refusal)
+            self._business_reject(comp_id, message, _UNKNOWN_ID, text, reference)
 
     def _claim(self, comp_id: str, message: Message, client_ids: list[str]) -> bool:
         """Use up a request's ClOrdIDs. Return False for a PossResend that was seen before."""

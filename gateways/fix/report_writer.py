@@ -93,7 +93,7 @@ def auction_field(ticket: Ticket) -> str:
 def last_fields(quantity: int, price_cents: int, factor: int) -> str:
     """On a fill BOX puts the trade's price in Price(44), as well as in LastPx(31)."""
     price = dollars(price_cents * factor)
-    return f"32={_quotient(quantity, abs(factor))}\x0131={price}\x0144={price}\x01"
+    return f"32={quotient(quantity, abs(factor))}\x0131={price}\x0144={price}\x01"
 
 
 def progress_fields(quantity: int, leaves: int, progress: Progress, factor: int) -> str:
@@ -101,16 +101,16 @@ def progress_fields(quantity: int, leaves: int, progress: Progress, factor: int)
     if not filled:
         average = "0"
     elif value_cents % filled:
-        average = _quotient(value_cents, 100 * filled)
+        average = quotient(value_cents, 100 * filled)
     else:
         average = dollars(value_cents // filled)
     return (
-        f"38={quantity // units}\x01151={_quotient(leaves, units)}\x01"
-        f"14={_quotient(filled, units)}\x016={average}\x01"
+        f"38={quantity // units}\x01151={quotient(leaves, units)}\x01"
+        f"14={quotient(filled, units)}\x016={average}\x01"
     )
 
 
-def _quotient(numerator: int, denominator: int) -> str:
+def quotient(numerator: int, denominator: int) -> str:
     """Divide, to at most six decimal places."""
     if numerator % denominator == 0:
         return str(numerator // denominator)
@@ -122,6 +122,6 @@ def series_fields(symbol: str) -> str:
     series = Series.parse(symbol)
     return (
         f"167=OPT\x0155={series.root}\x01201={series.is_call:d}\x01"
-        f"202={_quotient(series.strike_mills, 1_000)}\x01"
+        f"202={quotient(series.strike_mills, 1_000)}\x01"
         f"200={series.expiry:%Y%m}\x01205={series.expiry:%d}\x01"
     )

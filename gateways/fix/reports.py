@@ -6,10 +6,13 @@ from typing import Any
 from boxsim.core.sequencer import Step
 from boxsim.model.config import Config
 from boxsim.model.events import (
+    AuctionStarted,
     DayStarted,
+    DirectionEnded,
     Event,
     OrderAccepted,
     OrderCancelled,
+    OrderDirected,
     OrderExposed,
     OrderReplaced,
     OrderRouted,
@@ -24,6 +27,7 @@ from boxsim.model.reasons import Reason
 from boxsim.model.terms import Role, Side
 from boxsim.wire.fix.framing import text_field
 from gateways.fix.blotter import Blotter
+from gateways.fix.directed import Notices
 from gateways.fix.fills import Fills
 from gateways.fix.report_writer import (
     CANCELLED,
@@ -32,12 +36,13 @@ from gateways.fix.report_writer import (
     PARTIAL,
     REPLACED,
     ReportWriter,
+    quotient,
     reason_field,
     series_fields,
 )
 from gateways.fix.tickets import Ticket, Wording
 
-_EXPOSED = "P"
+_EXPOSED, _DIRECTED = "P", "Q"
 _CANCELLED_STATUSES = {
     Reason.DRILL_THROUGH: "O",
     Reason.DISCONNECTED: "I",
@@ -51,6 +56,7 @@ class Reporter:
         self._blotter = blotter
         self._writer = writer
         fills = Fills(config, blotter, writer)
+        self._notices = Notices(writer)
         self.handlers: dict[type[Event], Callable[[Any], None]] = {
             DayStarted: self._on_day_started,
             StrategyListed: self._on_listed,
@@ -59,6 +65,9 @@ class Reporter:
             OrderReplaced: self._on_replaced,
             OrderCancelled: self._on_cancelled,
             OrderExposed: self._on_exposed,
+            OrderDirected: self._on_directed,
+            DirectionEnded: self._notices.withdraw,
+            AuctionStarted: self._on_auction_started,
             OrderRouted: fills.on_routed,
             Traded: fills.on_traded,
             TradeBusted: fills.on_busted,
@@ -123,8 +132,20 @@ class Reporter:
 
     def _on_exposed(self, event: OrderExposed) -> None:
         if ticket := self._blotter.open.get(event.order.order_id):
-            text = f"{event.quantity} exposed at {dollars(event.price_cents)} (Rule 7130(b))"
+            size = quotient(event.quantity, abs(ticket.factor))
+            rule = "7240(b)(3)(iii)" if ticket.symbol in self._blotter.strategies else "7130(b)"
+            text = f"{size} exposed at {dollars(event.price_cents * ticket.factor)} (Rule {rule})"
             self._writer.report_state(ticket, NEW, status=_EXPOSED, text=text_field(text))
+
+    def _on_directed(self, event: OrderDirected) -> None:
+        if ticket := self._blotter.open.get(event.order.order_id):
+            text = text_field(f"directed to {event.firm} (Rule 8040)")
+            self._writer.report_state(ticket, NEW, status=_DIRECTED, text=text)
+        self._notices.offer(event)
+
+    def _on_auction_started(self, event: AuctionStarted) -> None:
+        if ticket := self._blotter.open.get(event.agency.order_id):  # It may have been directed.
+            ticket.auction = event.auction
 
     def _take_terms(self, ticket: Ticket, order: OrderState) -> None:
         ticket.quantity, ticket.price_cents = order.quantity, order.price_cents

@@ -6,9 +6,16 @@ something that cannot be: half a contract, a tenth of a cent, an order type that
 
 from datetime import date
 
-from boxsim.model.commands import CrossOrders, ImprovePrimary, NewOrder, OrderTerms, StartAuction
+from boxsim.model.commands import (
+    AgencyOrder,
+    CrossOrders,
+    ImprovePrimary,
+    NewOrder,
+    OrderTerms,
+    StartAuction,
+)
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.model.terms import Account, Duration, Handling, OrderType
+from boxsim.model.terms import Account, AuctionKind, Duration, Handling, OrderType
 from boxsim.wire.fix.dictionary import MIXED_OPEN_CLOSE
 from boxsim.wire.fix.parsing import Fields, Message
 from boxsim.wire.fix.tags import Tag, label
@@ -31,11 +38,13 @@ _DURATIONS = {
 }
 _HANDLINGS = {"1": Handling.ROUTE, "2": Handling.NO_FILTER, "3": Handling.DO_NOT_ROUTE}
 _NO_EXPOSURE = "6"
-_UNSUPPORTED_ON_ORDERS = {
-    Tag.RoutingInst: "",
-    Tag.ExecutingParticipantID: "Directed Order",
-    Tag.PriceImprovement: "Customer PIP Order",
+_AUCTION_KINDS = {
+    "G": AuctionKind.PIP,
+    "B": AuctionKind.SOLICITATION,
+    "C": AuctionKind.FACILITATION,
 }
+_CUSTOMER_CROSS = "X"
+_AUCTION_OPTIONS = (Tag.QtyType, Tag.PriceImprovement, Tag.AddQty, Tag.IOIRefID)
 
 
 def check_logged_on(session: Session) -> None:
@@ -53,14 +62,12 @@ def new_order(participant: str, message: Message, strategies: Strategies) -> New
         SIDES[fields[Tag.Side]],
         order_terms(message, strategies),
         auction_number(fields),
+        _directed_to(fields),
     )
 
 
 def order_terms(message: Message, strategies: Strategies) -> OrderTerms:
     fields = message.fields
-    for tag, name in _UNSUPPORTED_ON_ORDERS.items():
-        if tag in fields:
-            raise unsupported(tag, fields, name)
     _check_open_close(fields, message, strategies)
     if (order_type := _ORDER_TYPES.get(fields[Tag.OrdType])) is None:
         raise unsupported(Tag.OrdType, fields)
@@ -72,22 +79,26 @@ def order_terms(message: Message, strategies: Strategies) -> OrderTerms:
     quantity, account = whole(fields, Tag.OrderQty), Account(fields[Tag.Rule80A])
     expires = _expiry(fields) if Tag.ExpireDate in fields else None
     handling = _handling(fields, message)
-    return OrderTerms(quantity, price_cents, account, order_type, duration, expires, handling)
+    pip_cents = cents(fields, Tag.PriceImprovement) if Tag.PriceImprovement in fields else None
+    return OrderTerms(
+        quantity, price_cents, account, order_type, duration, expires, handling, pip_cents
+    )
 
 
 def auction(
     participant: str, message: Message, strategies: Strategies
 ) -> StartAuction | ImprovePrimary | CrossOrders:
     fields, entries = message.fields, message.groups[Tag.NoClearingData]
-    if (kind := fields.get(Tag.AuctionType, "G")) not in ("G", "X"):
+    code = fields.get(Tag.AuctionType, "G")
+    if code != _CUSTOMER_CROSS and code not in _AUCTION_KINDS:
         raise unsupported(Tag.AuctionType, fields)
     if fields.get(Tag.Contingent, "N") != "N":
         raise unsupported(Tag.Contingent, fields, "contingent cross")
     traded, side = instrument(message, strategies), SIDES[fields[Tag.Side]]
     quantity, price_cents = whole(fields, Tag.OrderQty), cents(fields, Tag.Price)
-    options = [tag for tag in (Tag.QtyType, Tag.PriceImprovement, Tag.AddQty) if tag in fields]
+    options = [tag for tag in _AUCTION_OPTIONS if tag in fields]
 
-    if kind == "X" and (options or Tag.ImprovePhaseID in fields):
+    if code == _CUSTOMER_CROSS and (options or Tag.ImprovePhaseID in fields):
         tag = options[0] if options else Tag.ImprovePhaseID
         raise bad_field(f"{label(tag)} is not for a Customer Cross")
     if (number := auction_number(fields)) is not None:
@@ -96,44 +107,54 @@ def auction(
         client_id = entries[0][Tag.ClOrdID]
         return ImprovePrimary(participant, client_id, traded, number, side, quantity, price_cents)
 
-    if len(entries) != 2:
-        raise bad_field("NoClearingData(7904) should be 2: one entry for each order")
-    if options and fields.get(Tag.QtyType) != "J":
-        raise bad_field("QtyType(854) should be J, to auto-match or surrender")
-    for entry in entries:
-        _check_open_close(entry, message, strategies)
-        if _handling(entry, message) is Handling.NO_FILTER:
-            raise unsupported(Tag.CombinedOrdType, entry, "no filter, in an auction")
-    primary, agency = entries
-    if kind == "X":
-        return CrossOrders(
-            participant,
-            traded,
-            side,
-            quantity,
-            price_cents,
-            (primary[Tag.ClOrdID], agency[Tag.ClOrdID]),
-            (Account(primary[Tag.Rule80A]), Account(agency[Tag.Rule80A])),
-        )
+    first, *others = _entries(message, strategies)
+    if code == _CUSTOMER_CROSS:
+        client_ids = (first.client_id, others[0].client_id)
+        accounts = (first.account, others[0].account)
+        return CrossOrders(participant, traded, side, quantity, price_cents, client_ids, accounts)
+    kind = _AUCTION_KINDS[code]
     has_limit, surrenders = Tag.PriceImprovement in fields, Tag.AddQty in fields
+    wanted = "B" if kind is AuctionKind.SOLICITATION else "J"
+    if fields.get(Tag.QtyType, "" if has_limit or surrenders else wanted) != wanted:
+        raise bad_field(f"QtyType(854) should be {wanted}, to auto-match or surrender")
     return StartAuction(
         participant,
         traded,
         side,
         quantity,
         price_cents,
-        primary[Tag.ClOrdID],
-        Account(primary[Tag.Rule80A]),
-        agency[Tag.ClOrdID],
-        Account(agency[Tag.Rule80A]),
-        auto_match=has_limit or (Tag.QtyType in fields and not surrenders),
+        first.client_id,
+        first.account,
+        others[0] if others else int(fields[Tag.IOIRefID]),
+        auto_match=has_limit or (fields.get(Tag.QtyType) == "J" and not surrenders),
         auto_match_limit_cents=cents(fields, Tag.PriceImprovement) if has_limit else None,
         surrender_quantity=whole(fields, Tag.AddQty) if surrenders else 0,
+        kind=kind,
     )
 
 
 def auction_number(fields: Fields) -> int | None:
     return int(fields[Tag.ImprovePhaseID]) if Tag.ImprovePhaseID in fields else None
+
+
+def _entries(message: Message, strategies: Strategies) -> list[AgencyOrder]:
+    """Read each order of a PI. A Directed Order is already with the exchange, and has no entry."""
+    entries = message.groups[Tag.NoClearingData]
+    if len(entries) != (count := 1 if Tag.IOIRefID in message.fields else 2):
+        raise bad_field(f"NoClearingData(7904) should be {count}: one for each new order")
+    for entry in entries:
+        _check_open_close(entry, message, strategies)
+        if _handling(entry, message) is Handling.NO_FILTER:
+            raise unsupported(Tag.CombinedOrdType, entry, "no filter, in an auction")
+    return [AgencyOrder(entry[Tag.ClOrdID], Account(entry[Tag.Rule80A])) for entry in entries]
+
+
+def _directed_to(fields: Fields) -> str | None:
+    if fields.get(Tag.RoutingInst, "O") != "O":
+        raise unsupported(Tag.RoutingInst, fields)
+    if (Tag.RoutingInst in fields) != (Tag.ExecutingParticipantID in fields):
+        raise bad_field("RoutingInst(9303)=O and a firm in 7901 go together")
+    return fields.get(Tag.ExecutingParticipantID)
 
 
 def _expiry(fields: Fields) -> date:
@@ -154,7 +175,7 @@ def _handling(order: Fields, message: Message) -> Handling:
         return Handling.ISO
     code = order.get(Tag.CombinedOrdType, "3")
     if code == _NO_EXPOSURE and message.fields[Tag.SecurityType] == "MLEG":
-        return Handling.DO_NOT_ROUTE
+        return Handling.NO_EXPOSURE
     if code not in _HANDLINGS:
         raise unsupported(Tag.CombinedOrdType, order)
     return _HANDLINGS[code]

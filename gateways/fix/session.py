@@ -61,7 +61,7 @@ class Session:
         new_store: Callable[[], Store],
         deliver: Callable[["Session", Message], None],
         warn: Callable[[str], None],
-        on_disconnect: Callable[[], None],
+        on_presence: Callable[[bool], None],
     ) -> None:
         self.comp_id = comp_id
         self.state = State.DISCONNECTED
@@ -69,7 +69,8 @@ class Session:
         self._config = config
         self._deliver = deliver
         self._warn = warn
-        self._on_disconnect = on_disconnect
+        self._on_presence = on_presence
+        """Hears True after a logon, and False when the connection has ended."""
         self._for_next_day: list[tuple[str, str]] | None = None
         """While a connection from a day that has ended lingers, what the new day has to say."""
         self._expected = 1
@@ -180,7 +181,7 @@ class Session:
             self._reset()
             for msg_type, body in waiting:
                 self.send(msg_type, body, now_ns)
-        self._on_disconnect()
+        self._on_presence(False)
 
     def _check_header(self, message: Message) -> int:
         if message.begin_string != BEGIN_STRING:
@@ -230,6 +231,7 @@ class Session:
         self._heartbeat_ns = heartbeat_s * SECOND_NS
         self._say("A", f"98=0\x01108={heartbeat_s}\x01" + "141=Y\x01" * resets)
         self._held[sequence] = None
+        self._on_presence(True)
 
     def _sequence(self, message: Message, sequence: int) -> None:
         if sequence == self._expected:

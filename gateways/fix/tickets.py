@@ -15,6 +15,9 @@ _ECHOED = (
     Tag.ExecBroker,
     Tag.ClearingFirm,
     Tag.CombinedOrdType,
+    Tag.PriceImprovement,
+    Tag.RoutingInst,
+    Tag.ExecutingParticipantID,
 )
 _AUCTION_ECHOED = (Tag.QtyType, Tag.PriceImprovement, Tag.AddQty)
 

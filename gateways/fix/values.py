@@ -13,9 +13,6 @@ SIDES = {"1": Side.BUY, "2": Side.SELL}
 _UNSUPPORTED_VALUES = {
     (Tag.ExecInst, "G"): "all-or-none",
     (Tag.TimeInForce, "4"): "fill or kill",
-    (Tag.RoutingInst, "O"): "Directed Order",
-    (Tag.AuctionType, "B"): "Solicitation",
-    (Tag.AuctionType, "C"): "Facilitation",
 }
 
 

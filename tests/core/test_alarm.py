@@ -7,7 +7,7 @@ import pytest
 from boxsim.core.alarm import Alarm
 from boxsim.core.clock import ManualClock
 from boxsim.core.sequencer import Sequencer
-from boxsim.model.commands import StartAuction
+from boxsim.model.commands import AgencyOrder, StartAuction
 from boxsim.model.terms import Account, Side
 from tests.support.market import A, B, config
 
@@ -30,7 +30,9 @@ class Bench:
 
     def start(self, series):
         self.sequencer.submit(
-            StartAuction("FIRM1", series, Side.BUY, 1, 100, "p", CUSTOMER, "a", CUSTOMER)
+            StartAuction(
+                "FIRM1", series, Side.BUY, 1, 100, "p", CUSTOMER, AgencyOrder("a", CUSTOMER)
+            )
         )
         return self.sequencer.now_ns() + 100 * MS
 

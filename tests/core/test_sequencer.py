@@ -2,7 +2,7 @@ from datetime import date
 
 from boxsim.core.clock import ManualClock
 from boxsim.core.sequencer import Sequencer
-from boxsim.model.commands import NewOrder, OrderTerms, PassTime, StartAuction
+from boxsim.model.commands import AgencyOrder, NewOrder, OrderTerms, PassTime, StartAuction
 from boxsim.model.events import AuctionEnded
 from boxsim.model.terms import Account, Side
 from tests.support.market import A, B, config
@@ -28,7 +28,9 @@ class Recorder:
 
     def start(self, series):
         self.sequencer.submit(
-            StartAuction("FIRM1", series, Side.BUY, 1, 100, "p", CUSTOMER, "a", CUSTOMER)
+            StartAuction(
+                "FIRM1", series, Side.BUY, 1, 100, "p", CUSTOMER, AgencyOrder("a", CUSTOMER)
+            )
         )
         return self.steps[-1].time_ns
 

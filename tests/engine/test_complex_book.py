@@ -3,7 +3,7 @@ import pytest
 from boxsim.model.events import OrderAccepted, StrategyListed
 from boxsim.model.instruments import Leg
 from tests.support.desk import A_PLUS_B, Desk
-from tests.support.market import NICKEL, A, B, C
+from tests.support.market import NICKEL, A, B, C, cents
 
 TWO_A_PLUS_B = (Leg(A, 2), Leg(B, 1))
 
@@ -93,6 +93,7 @@ class TestAgainstTheLegs:
         desk.away(A, ask="1.03")
         desk.buy("reaches only the cNBBO", 1, A_PLUS_B, "2.09")
         desk.buy("reaches BOX", 1, A_PLUS_B, "2.10")
+        desk.wait(1_000)
         assert desk.trades() == []
         assert desk.cancellations() == [("reaches BOX", "nbbo-protection")]
         assert desk.book(A_PLUS_B) == ([(1, "2.09")], [])
@@ -128,10 +129,10 @@ class TestAgainstTheLegs:
 
     def test_resting_orders_take_new_book_interest_oldest_first(self, desk):
         desk.sell("C offer", 10, C, "1.06")
-        desk.buy("older", 3, (Leg(A, 1), Leg(C, 1)), "2.08")
-        desk.buy("newer", 3, A_PLUS_B, "2.09")
+        desk.buy("older", 3, (Leg(A, 1), Leg(C, 2)), "3.14")
+        desk.buy("newer", 3, (Leg(A, 1), Leg(B, 2)), "3.15")
         desk.sell("A improves", 4, A, "1.02")
-        assert desk.trades() == [("older", "book", 3, "2.08"), ("newer", "book", 1, "2.08")]
+        assert desk.trades() == [("older", "book", 3, "3.14"), ("newer", "book", 1, "3.14")]
 
     def test_a_resting_order_trades_when_the_away_market_gets_out_of_the_way(self, desk):
         desk.away(A, ask="1.02")
@@ -147,5 +148,27 @@ def test_no_leg_prints_at_zero():
     desk.sell("resting", 1, A_PLUS_B, "0.01")
     desk.buy("too low", 1, A_PLUS_B, "0.01")
     desk.buy("enough", 1, A_PLUS_B, "0.02")
+    desk.wait(1_000)
     assert desk.cancellations() == [("too low", "nbbo-protection")]
     assert desk.leg_trades() == [(A, None, 1, "0.01"), (B, None, 1, "0.01")]
+
+
+@pytest.mark.parametrize("price", ["0.00", "-0.03"])
+def test_a_net_price_may_be_zero_or_negative(desk, legs, price):
+    spread = (Leg(A, 1), Leg(B, -1))
+    desk.sell("resting", 1, spread, price)
+    desk.buy("in", 1, spread, price)
+    (_, _, _, bought), (_, _, _, sold) = desk.leg_trades()
+    assert (desk.trades()[0][3], cents(bought) - cents(sold)) == (price, cents(price))
+
+
+def test_sixteen_legs_trade_as_one_and_seventeen_are_refused():
+    xyz = {"root": "XYZ", "expiries": ["2035-01-19"], "strikes": list(range(1, 18))}
+    desk = Desk(sections={"classes": [xyz]})
+    legs = tuple(Leg(f"XYZ350119C{strike:05d}000", 1 + strike % 3) for strike in range(1, 18))
+    for leg in legs:
+        desk.sell(leg.series, 6, leg.series, "0.10")
+    assert desk.buy("too many", 2, legs).reason == "invalid-strategy"
+    desk.buy("in", 2, legs[:16])
+    assert desk.trades() == [("in", "book", 2, "3.20")]
+    assert [each[2] for each in desk.leg_trades()] == [2 * leg.ratio for leg in legs[:16]]

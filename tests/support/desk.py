@@ -15,7 +15,16 @@ from boxsim.core.tape import Tape
 from boxsim.model import commands, events
 from boxsim.model.instruments import Leg
 from boxsim.model.prices import UNPRICED_CENTS
-from boxsim.model.terms import Account, Duration, Handling, OrderType, Phase, QuoteCondition, Side
+from boxsim.model.terms import (
+    Account,
+    AuctionKind,
+    Duration,
+    Handling,
+    OrderType,
+    Phase,
+    QuoteCondition,
+    Side,
+)
 from tests.support.market import A, B, cents, config
 
 BUY, SELL = Side.BUY, Side.SELL
@@ -35,7 +44,7 @@ class Desk:
         self._names = {}
         self._symbols = {}
         self._legs = {}
-        self._books = {}
+        self._books, self._derived = {}, {}
         self._tape = Tape()
         for listener in (self, self._tape, *self.listeners()):
             self.sequencer.add_listener(listener)
@@ -50,7 +59,7 @@ class Desk:
     def order(
         self, name, side, quantity, instrument, price=None, *,
         firm="MM1", account=None, kind=None, duration="day", auction=None,
-        expires=None, handling="do-not-route",
+        expires=None, handling="do-not-route", pip=None, to=None,
     ):  # fmt: skip
         terms = commands.OrderTerms(
             quantity,
@@ -60,8 +69,9 @@ class Desk:
             Duration(duration),
             expires,
             Handling(handling),
+            self._price(cents(pip), instrument),
         )
-        command = commands.NewOrder(firm, name, instrument, self._side(side), terms, auction)
+        command = commands.NewOrder(firm, name, instrument, self._side(side), terms, auction, to)
         refusal = self.submit(command)
         self._orders[name] = (firm, instrument, terms)
         return refusal
@@ -123,12 +133,16 @@ class Desk:
     def auction(
         self, quantity, instrument, price, *,
         firm="FIRM1", account=None, agency="C", auto_match=False, limit=None, surrender=0,
+        kind="pip", directed=None,
     ):  # fmt: skip
         """Start an auction in which "agency" sells and "primary" buys."""
+        agency_order = commands.AgencyOrder("agency", Account(agency))
         command = commands.StartAuction(
             firm, instrument, self._side(BUY), quantity, self._price(cents(price), instrument),
-            "primary", _account(account, firm), "agency", Account(agency),
+            "primary", _account(account, firm),
+            self.order_id(directed) if directed else agency_order,
             auto_match or limit is not None, self._price(cents(limit), instrument), surrender,
+            AuctionKind(kind),
         )  # fmt: skip
         refusal = self.submit(command)
         if not refusal:
@@ -218,6 +232,14 @@ class Desk:
                     event.maker and event.maker.order_id == order_id
                 ):
                     story.append(("traded", event.quantity, self._shown(event.price_cents, symbol)))
+                case events.Traded():
+                    story += [
+                        ("traded", leg.quantity, self._shown(leg.price_cents, symbol))
+                        for leg in event.legs
+                        if leg.resting and leg.resting.order_id == order_id
+                    ]
+                case events.OrderDirected() if event.order.order_id == order_id:
+                    story.append(("directed", event.firm))
                 case events.OrderExposed() if event.order.order_id == order_id:
                     story.append(
                         ("exposed", event.quantity, self._shown(event.price_cents, symbol))
@@ -229,12 +251,16 @@ class Desk:
                     story.append(("cancelled", event.reason.value))
         return story
 
-    def book(self, instrument):
+    def derived(self, instrument):
+        """Return a series' best Legging Orders, or a strategy's Implied Orders, as `book` does."""
+        return self.book(instrument, self._derived)
+
+    def book(self, instrument, books=None):
         """Return the bids and the offers as last published, each a list of (quantity, price)."""
         symbol = next((s for s, legs in self._legs.items() if legs == instrument), instrument)
         sides = [
             [(level.quantity, self._shown(level.price_cents, symbol)) for level in levels]
-            for levels in self._books.get(symbol, ((), ()))
+            for levels in (self._books if books is None else books).get(symbol, ((), ()))
         ]
         return tuple(reversed(sides) if self.mirrored else sides)
 
@@ -254,6 +280,8 @@ class Desk:
                 self._legs[event.symbol] = event.legs
             elif isinstance(event, events.BookChanged):
                 self._books[event.symbol] = (event.bids, event.asks)
+                sides = (event.derived_bid, event.derived_ask)
+                self._derived[event.symbol] = [[level] if level else [] for level in sides]
 
     def flush(self):
         pass

@@ -97,6 +97,8 @@ FORMS: dict[int, Form] = {
     Tag.GapFillFlag: _BOOLEAN,
     Tag.HeartBtInt: COUNT,
     Tag.ImprovePhaseID: _pattern(r"\d{1,6}", "up to six digits"),
+    Tag.IOIRefID: _pattern(r"\d{1,18}", "a Directed Order's IOIid(23)"),
+    Tag.IOITransType: _one_of("C"),
     Tag.LegMaturityDate: _DATE,
     Tag.LegPositionEffect: _OPEN_CLOSE,
     Tag.LegRatioQty: _DECIMAL,
@@ -200,7 +202,7 @@ APPLICATION_MESSAGES = {
         (Tag.SecurityType, Tag.Side, Tag.OrderQty, Tag.Price, Tag.NoClearingData),
         (
             *SERIES_TAGS, Tag.AuctionType, Tag.QtyType, Tag.PriceImprovement, Tag.AddQty,
-            Tag.Contingent, Tag.ImprovePhaseID, Tag.TransactTime,
+            Tag.Contingent, Tag.ImprovePhaseID, Tag.TransactTime, Tag.IOIRefID,
         ),
         {
             **_LEGS,
@@ -208,6 +210,10 @@ APPLICATION_MESSAGES = {
                 (Tag.ClOrdID, Tag.Rule80A), (*_CLEARING, Tag.OpenClose, Tag.TransactTime)
             ),
         },
+    ),
+    "6": Layout(
+        (Tag.IOITransType, Tag.IOIRefID),
+        (Tag.IOIid, Tag.SecurityType, *SERIES_TAGS, Tag.Side, Tag.IOIShares),
     ),
     "S": Layout((Tag.QuoteID, *SERIES_TAGS), (*_QUOTE_OPTIONS, *_QUOTED)),
     "i": Layout(

@@ -17,6 +17,10 @@ class Tag(IntEnum):
     ExecInst = 18
     ExecRefID = 19
     ExecTransType = 20
+    IOIid = 23
+    IOIRefID = 26
+    IOIShares = 27
+    IOITransType = 28
     LastPx = 31
     LastShares = 32
     MsgSeqNum = 34

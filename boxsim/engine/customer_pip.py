@@ -1,0 +1,44 @@
+"""Customer PIP Orders (Rule 7150(h)): resting orders that follow the best price in a PIP."""
+
+from msgspec.structs import replace
+
+from boxsim.engine.auction import Auction, CustomerPip
+from boxsim.engine.competitors import standing_orders
+from boxsim.engine.ledger import Ledger
+from boxsim.engine.orders import LeggingOrder
+from boxsim.model.events import CustomerPipMoved
+
+
+def enrol(auction: Auction) -> bool:
+    """Take in those whose book price is the BBO at the start. Say whether there are any."""
+    market, side = auction.market, auction.side
+    level = next(iter(market.books[side]), None)
+    if level and level.totals.customer_orders and level.totals.price_cents == market.box_best(side):
+        for order in level.orders:
+            if order.pip_price_cents is not None and auction.meets_start(order.pip_price_cents):
+                auction.customer_pip_orders[order] = CustomerPip(order.priority)
+    return bool(auction.customer_pip_orders)
+
+
+def follow(ledger: Ledger, auction: Auction) -> None:
+    """Bring each to the best competing price, or as near as its own second price allows."""
+    if not auction.customer_pip_orders:
+        return
+    side = auction.side
+    best_rank = side * auction.primary.limit_cents
+    for each, price_cents in standing_orders(auction):
+        if not auction.excludes(each.order if isinstance(each, LeggingOrder) else each):
+            best_rank = max(best_rank, side * price_cents)
+    for order, part in auction.customer_pip_orders.items():
+        terms: tuple[int | None, int] = (None, 0)
+        if order.resting and order.priority == part.priority and order.pip_price_cents:
+            terms = (side * min(best_rank, side * order.pip_price_cents), order.leaves)
+        if terms != (part.price_cents, part.quantity):
+            part.price_cents, part.quantity = terms
+            state = replace(
+                order.state(),
+                price_cents=part.price_cents,
+                quantity=min(part.quantity, auction.primary.quantity),
+                auction=auction.number,
+            )
+            ledger.events.append(CustomerPipMoved(state))
