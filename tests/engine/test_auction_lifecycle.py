@@ -2,6 +2,7 @@
 
 import pytest
 
+from boxsim.model.commands import ExcludeAwayMarket
 from boxsim.model.events import AuctionEnded, AuctionStarted, Traded
 from boxsim.model.instruments import Leg
 from tests.support.desk import A_PLUS_B, Desk
@@ -208,6 +209,42 @@ def test_the_initiators_earlier_proprietary_orders_sit_out(desk, instrument):
     assert desk.book(instrument)[0][0] == (10, "2.02")
 
 
+def test_a_broker_dealer_waits_for_protected_orders_unless_it_rested_first(desk, instrument):
+    desk.buy("rested", 2, instrument, "2.02", firm="FIRM2")
+    desk.auction(7, instrument, "2.02", account="T", surrender=7)
+    desk.improve("broker-dealer", 2, "2.02", firm="FIRM2")
+    desk.improve("maker", 2, "2.02")
+    desk.improve("away maker", 2, "2.02", firm="FIRM2", account="X")
+    desk.wait()
+    assert [name for name, _, _ in desk.allocation()] == [
+        "rested",
+        "maker",
+        "away maker",
+        "broker-dealer",
+    ]
+    assert desk.allocation()[-1][1] == 1
+
+
+def test_the_entitlement_is_at_least_one(desk, instrument):
+    desk.auction(1, instrument, "2.02")
+    desk.improve("improver", 1, "2.02")
+    desk.wait()
+    assert desk.allocation() == [("primary", 1, "2.02")]
+
+
+@pytest.mark.parametrize("why", ["non-firm", "rotation", "excluded"])
+def test_away_quotes_that_do_not_count_bound_no_auction(why):
+    desk = Desk()
+    for leg in (A, B):
+        desk.away(leg, bid="1.05")
+    assert desk.auction(1, A_PLUS_B, "2.02").reason == "invalid-price"
+    if why == "excluded":
+        desk.submit(ExcludeAwayMarket("XYZ", "C", True))
+    else:
+        desk.away(A, bid="1.05", condition=why)
+    assert desk.auction(1, A_PLUS_B, "2.02") is None
+
+
 @pytest.mark.usefixtures("legs")
 class TestWhenTheMarketMoves:
     """The agency order fills in full all the same, and the trade says what it overlooked."""
@@ -292,3 +329,56 @@ class TestUnrelatedOrders:
         desk.buy("unrelated", 5, A_PLUS_B, "2.01")
         desk.wait()
         assert desk.trades() == [("unrelated", "offer", 5, "2.01"), ("agency", "book", 5, "2.00")]
+
+    def test_a_market_order_passes_by_while_an_improvement_is_through_the_nbbo(self, desk):
+        desk.sell("offer", 5, A, "1.08")
+        desk.auction(10, A, "1.01")
+        desk.improve("improver", 10, "1.06")
+        desk.away(A, ask="1.05")
+        desk.buy("market", 1, A)
+        desk.buy("limit", 1, A, "1.05")
+        assert desk.allocation() == [("limit", 1, "1.05")]
+
+    def test_one_that_passed_by_at_one_price_meets_the_auction_at_the_next(self, desk):
+        desk.away(A, bid="1.00")
+        desk.sell("exposed", 1, A, "1.00")
+        desk.sell("offer", 5, A, "1.03")
+        desk.auction(10, A, "1.01")
+        desk.buy("unrelated", 3, A, "1.03", firm="MM2")
+        assert desk.trades() == [
+            ("unrelated", "exposed", 1, "1.00"),
+            ("agency", "unrelated", 2, "1.02"),
+        ]
+
+
+@pytest.mark.usefixtures("legs")
+class TestAPipAndACopipThatShareALeg:
+    @pytest.mark.parametrize("pip_first", [True, False])
+    def test_each_runs_its_own_time_with_its_own_responses(self, desk, pip_first):
+        starts = [(A, "1.01", "1.03"), (A_PLUS_B, "2.01", "2.02")][:: 1 if pip_first else -1]
+        for instrument, start, better in starts:
+            assert desk.auction(10, instrument, start) is None
+            desk.improve("improver", 4, better)
+            desk.wait(30)
+        for instrument, start, better in starts:
+            desk.events.clear()
+            desk.wait(40)
+            assert desk.allocation() == [("improver", 4, better), ("primary", 6, start)], instrument
+
+    def test_a_leg_bid_competes_in_both_and_fills_in_the_first_to_end(self, desk):
+        desk.auction(4, A, "1.01")
+        desk.auction(10, A_PLUS_B, "2.01")
+        desk.buy("A improves", 7, A, "1.02")
+        desk.wait()
+        assert desk.allocation() == [
+            ("A improves", 4, "1.02"),
+            ("book", 3, "2.02"),
+            ("primary", 7, "2.01"),
+        ]
+
+    def test_one_leg_offer_ends_both(self, desk):
+        desk.auction(4, A, "1.01")
+        desk.auction(10, A_PLUS_B, "2.07")
+        desk.sell("A falls", 1, A, "1.01")
+        assert desk.allocation() == [("primary", 4, "1.01"), ("primary", 10, "2.07")]
+        assert [end.early for end in desk.of_type(AuctionEnded)] == [True, True]

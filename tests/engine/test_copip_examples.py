@@ -6,7 +6,7 @@ and at 2.10, and a Complex Order to buy 20 at 2.00.
 
 import pytest
 
-from boxsim.model.events import AuctionEnded, Traded
+from boxsim.model.events import AuctionEnded, ExposureChanged, Traded
 from tests.support.desk import A_PLUS_B, Desk
 from tests.support.market import A, B
 
@@ -149,6 +149,7 @@ def test_example_8a_book_interest_ends_the_auction_early(desk):
     assert [end.early for end in desk.of_type(AuctionEnded)] == [True]
     assert desk.book(B)[1] == [(5, "1.01"), (10, "1.06")]
     assert desk.book(A_PLUS_B) == ([(20, "2.00")], [])
+    assert desk.derived(A_PLUS_B) == ([(10, "2.00")], [(5, "2.05")])
 
 
 def test_example_8b_book_interest_at_two_prices(desk):
@@ -166,3 +167,49 @@ def test_example_8b_book_interest_at_two_prices(desk):
         ("book", 20, "2.02"),
         ("primary", 15, "2.02"),
     ]
+    assert desk.book(A_PLUS_B) == ([(20, "2.00")], [])
+    assert desk.derived(A_PLUS_B) == ([(10, "2.00")], [(5, "2.05")])
+
+
+@pytest.fixture
+def example_9(mirrored):
+    desk = stage(Desk(mirrored, expose_complex_on_entry=True), deep=B, thin=A)
+    desk.sell("exposed", 10, A_PLUS_B, "2.08")
+    desk.auction(100, A_PLUS_B, "2.01")
+    desk.improve("at 2.04", 30, "2.04")
+    desk.improve("at 2.03", 50, "2.03", firm="MM3")
+    desk.improve_primary("2.03")
+    desk.buy("book", 40, A, "1.03")
+    return desk
+
+
+def assert_it_goes_on_for_92(desk, book_interest):
+    assert desk.of_type(AuctionEnded) == desk.of_type(ExposureChanged) == []
+    assert desk.story("exposed") == [("exposed", 10, "2.08")]
+    assert desk.book(A_PLUS_B) == ([(20, "2.00")], [])
+    assert desk.derived(A_PLUS_B) == ([(book_interest, "2.03")], [(10, "2.10")])
+    desk.wait()
+    assert desk.allocation()[1:] == [
+        ("at 2.04", 30, "2.04"),
+        ("book", book_interest, "2.03"),
+        ("primary", 92 - 30 - book_interest, "2.03"),
+    ]
+
+
+def test_example_9a_book_interest_takes_the_agency_order_at_once(example_9):
+    example_9.buy("unrelated", 8, B, "1.05")
+    assert example_9.trades() == [("agency", "book", 8, "2.08")]
+    assert_it_goes_on_for_92(example_9, book_interest=32)
+
+
+def test_example_9b_a_complex_order_does_so_a_cent_better(example_9):
+    example_9.buy("unrelated", 8, A_PLUS_B, "2.08")
+    assert example_9.trades() == [("agency", "unrelated", 8, "2.07")]
+    assert_it_goes_on_for_92(example_9, book_interest=40)
+
+
+def test_the_note_to_example_9_read_as_2_08(example_9):
+    example_9.buy("more of A", 60, A, "1.03")
+    example_9.buy("unrelated", 100, B, "1.05")
+    assert example_9.trades() == [("agency", "book", 100, "2.08")]
+    assert [end.early for end in example_9.of_type(AuctionEnded)] == [True]
