@@ -85,6 +85,14 @@ def test_every_reason_code_is_listed():
     assert sorted(re.findall(r"^\| `(.*?)`", section, re.MULTILINE)) == sorted(Reason)
 
 
+def test_each_paragraph_names_tests_that_exist():
+    table = (REPOSITORY / "docs" / "rules.md").read_text().partition("## Paragraphs and")[2]
+    named = set(re.findall(r"`(test_\w+)`", table))
+    sources = "".join(path.read_text() for path in (REPOSITORY / "tests").rglob("test_*.py"))
+    assert named
+    assert named - set(re.findall(r"def (test_\w+)", sources)) == set()
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
