@@ -29,6 +29,9 @@ def serve(config_path: Path | None, manual_clock: bool, ports_file: Path | None)
     today = eastern(time.time_ns()).date()
     config = load_config(config_path, os.environ, today)
     _warn_of_stray_variables()
+    for each in config.classes:
+        if (expiry := min(each.expiries)) < today:
+            log.warning("expired series trade until the roll", root=each.root, expiry=str(expiry))
     clock = ManualClock(today) if manual_clock else RealClock()
     with asyncio.Runner(loop_factory=_loop_factory()) as runner:
         runner.run(_run(config, clock, ports_file))

@@ -110,3 +110,9 @@ def test_feed_prints_a_table_or_json_lines(host):
     start, skipped, keys = map(json.loads, lines)
     assert (start["type"], skipped) == ("Q", {"sequence": 2, "type": "W", "last": 13})
     assert (keys["series"], keys["min_price"]) == (NICKEL, "0.05")
+
+
+def test_an_expiry_that_has_passed_is_pointed_out(tmp_path):
+    config = 'classes = [{ root = "OLD", expiries = [2019-08-23, 2035-01-19], strikes = [50] }]'
+    with Host(tmp_path, config=config) as host:
+        assert "expiry='2019-08-23' root='OLD'" in host.log()
