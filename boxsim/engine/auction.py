@@ -64,7 +64,7 @@ class Auction:
         return order.priority < self.broadcast_priority
 
     def excludes(self, order: Order) -> bool:
-        """Rule 7245(f)(3), (g)(3): the initiator's own earlier orders never take part."""
+        """Rules 7245(f)(3), 7245(g)(3): the initiator's own earlier orders never take part."""
         return (
             self.kind is AuctionKind.PIP
             and order.participant.firm == self.primary.participant.firm

@@ -1,4 +1,7 @@
-"""One side of a price/time book (Rules 7130, 7240(b)(3)(i)), for a series or a strategy."""
+"""One side of a price/time book (Rules 7130, 7240(b)(3)(i)), for a series or a strategy.
+
+Exposed orders stand in a book of their own, at their exposure prices.
+"""
 
 from bisect import bisect_left, insort
 from collections import OrderedDict
@@ -68,6 +71,9 @@ class BookSide:
     def at(self, price_cents: int) -> PriceLevel:
         return self._levels[self._side * price_cents]
 
+    def orders(self) -> list[Order]:
+        return [order for level in self for order in level.orders]
+
     def totals(self) -> list[Level]:
         return [level.totals for level in self]
 
@@ -75,23 +81,21 @@ class BookSide:
         return tuple([self._levels[rank].totals for rank in self._ranks[: -DEPTH_LEVELS - 1 : -1]])
 
     def add(self, order: Order) -> None:
-        rank = self._side * order.limit_cents
+        rank = self._side * order.standing_cents
         if (level := self._levels.get(rank)) is None:
-            level = self._levels[rank] = PriceLevel(order.limit_cents)
+            level = self._levels[rank] = PriceLevel(order.standing_cents)
             insort(self._ranks, rank)
         level.join(order)
         level.count(order, order.leaves, 1)
-        order.resting = True
 
     def shrink(self, order: Order, quantity: int) -> None:
         """Account for an order that is about to lose `quantity`, and keeps its place."""
-        self.at(order.limit_cents).count(order, -quantity, 0)
+        self.at(order.standing_cents).count(order, -quantity, 0)
 
     def remove(self, order: Order) -> None:
-        rank = self._side * order.limit_cents
+        rank = self._side * order.standing_cents
         level = self._levels[rank]
         del level.orders[order]
-        order.resting = False
         if level.orders:
             level.count(order, -order.leaves, -1)
         else:

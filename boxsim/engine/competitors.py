@@ -48,13 +48,14 @@ def competitors(auction: Auction, printable: Band) -> dict[Competitor, Contra]:
 def standing_orders(auction: Auction) -> Iterator[tuple[Order | LeggingOrder, int]]:
     """Give the responses, and the exposed, resting and Legging Orders, with their own prices."""
     market, side = auction.market, auction.side
-    for order in (*auction.improvements, *market.exposed_on(side)):
-        yield order, order.standing_cents
-    for level in market.books[side]:
-        if not auction.meets_start(level.totals.price_cents):
-            break
-        for order in level.orders:
-            yield order, level.totals.price_cents
+    for order in auction.improvements:
+        yield order, order.limit_cents
+    for book in (market.books[side], market.exposed.get(side, ())):
+        for level in book:
+            if not auction.meets_start(level.totals.price_cents):
+                break
+            for order in level.orders:
+                yield order, level.totals.price_cents
     if isinstance(market, SeriesMarket):
         yield from market.legging_on(side)
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from boxsim.engine.bands import Band
+from boxsim.engine.book import BookSide
 from boxsim.engine.book_interest import Excluded, Interest
 from boxsim.engine.leg_prices import price_legs
 from boxsim.engine.markets import Market, SeriesMarket
@@ -69,12 +70,14 @@ class Ledger:
     def rest(self, order: Order) -> None:
         order.bound_cents = None  # Rule 7310 binds only an order that is marketable.
         order.market.books[order.side].add(order)
+        order.resting = True
         self.touch(order.market)
 
     def expose(self, order: Order, price_cents: int, duration_ns: int, final: bool = False) -> None:
         order.exposed_cents, order.exposure_ends_ns = price_cents, self.now_ns + duration_ns
         order.exposure_is_final = final
-        self._exposed[order] = order.market.exposed[order] = None
+        self._exposed[order] = None
+        order.market.exposed.setdefault(order.side, BookSide(order.side)).add(order)
         self.touch(order.market)
         self.events.append(
             OrderExposed(order.state(), price_cents, order.leaves, order.exposure_ends_ns)
@@ -88,10 +91,15 @@ class Ledger:
         """Take an order off its book, out of its exposure, or from the firm it was directed to."""
         if order.resting:
             order.market.books[order.side].remove(order)
+            order.resting = False
             self.touch(order.market)
         elif order.exposed_cents is not None:
+            exposed = order.market.exposed
+            exposed[order.side].remove(order)
+            if not exposed[order.side]:
+                del exposed[order.side]
+            del self._exposed[order]
             order.exposed_cents = None
-            del self._exposed[order], order.market.exposed[order]
             self.touch(order.market)
             self.events.append(ExposureChanged(order.order_id, 0))
         elif order in self.directed:
@@ -245,6 +253,7 @@ class Ledger:
             order.market.books[order.side].shrink(order, quantity)
             self.touch(order.market)
         elif order.exposed_cents is not None and quantity:
+            order.market.exposed[order.side].shrink(order, quantity)
             self.events.append(ExposureChanged(order.order_id, order.leaves - quantity))
 
     def _open(self, order: Order) -> None:

@@ -59,8 +59,8 @@ class Market(ABC):
         self.legs = legs
         self.ratios = ratios
         self.books = {Side.BUY: BookSide(Side.BUY), Side.SELL: BookSide(Side.SELL)}
-        self.exposed: dict[Order, None] = {}
-        """An ordered set. These are not on the book."""
+        self.exposed: dict[Side, BookSide] = {}
+        """Only for a side that has any."""
         self.published = NOTHING_PUBLISHED
         self.published_phase = Phase.CLOSED
         self.auctions_held = 0
@@ -74,10 +74,13 @@ class Market(ABC):
         self.published, self.auctions_held, self.tally = NOTHING_PUBLISHED, 0, NO_TRADES
 
     def resting_orders(self) -> list[Order]:
-        return [order for book in self.books.values() for level in book for order in level.orders]
+        return [order for book in self.books.values() for order in book.orders()]
 
-    def exposed_on(self, side: Side) -> list[Order]:
-        return [order for order in self.exposed if order.side is side]
+    def exposed_orders(self) -> list[Order]:
+        return [order for book in self.exposed.values() for order in book.orders()]
+
+    def first_exposed(self, side: Side) -> Order | None:
+        return self.exposed[side].first() if side in self.exposed else None
 
     def depth(self) -> Depth:
         return self.books[Side.BUY].depth(), self.books[Side.SELL].depth()
@@ -133,7 +136,8 @@ class SeriesMarket(Market):
             return (resting, resting.limit_cents) if resting else None
         line: list[Standing] = [(resting, resting.limit_cents)] if resting else []
         line += [
-            (each, self._short_of_away(side, each.standing_cents)) for each in self.exposed_on(side)
+            (level.first(), self._short_of_away(side, level.totals.price_cents))
+            for level in self.exposed.get(side, ())
         ]
         line.sort(key=lambda each: cast(Order, each[0]).priority)
         # Rule 7240(c)(3): after all else at its price, and never through the NBBO.
@@ -204,7 +208,7 @@ class StrategyMarket(Market):
     def first_in_line(self, side: Side) -> tuple[Order, int] | None:
         first = self.books[side].first()
         if self.exposed:
-            line = filter(None, (first, *self.exposed_on(side)))
+            line = filter(None, (first, self.first_exposed(side)))
             first = max(line, key=lambda o: (side * o.standing_cents, -o.priority), default=None)
         return (first, first.standing_cents) if first else None
 

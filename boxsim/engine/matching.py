@@ -26,10 +26,9 @@ def trade_once(ledger: Ledger, incoming: Order) -> bool:
 def trade_exposed_order(ledger: Ledger, market: SeriesMarket) -> bool:
     """Rule 7130(b)(3): trade an exposed order with one that has come to be at the NBBO."""
     for side in Side:
-        if orders := market.exposed_on(side):
-            exposed = min(orders, key=lambda order: (-side * order.standing_cents, order.priority))
-            if _trade_series(ledger, market, exposed) is not None:
-                return True
+        exposed = market.first_exposed(side)
+        if exposed and _trade_series(ledger, market, exposed) is not None:
+            return True
     return False
 
 

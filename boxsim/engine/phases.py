@@ -57,7 +57,7 @@ class Phases:
     def _stop_trading(self, traded: TradedClass) -> None:
         for auction in self._auctions.in_class(traded):
             self._auctions.conclude(auction, early=True)
-        waiting = [order for market in traded.markets() for order in market.exposed]
+        waiting = [order for market in traded.markets() for order in market.exposed_orders()]
         waiting += (order for order in self._ledger.directed if order.market.traded_class is traded)
         for order in waiting:
             text = "trading stopped while it was exposed or directed (Rule 7070)"

@@ -136,10 +136,11 @@ def _immediate_cents(auction: Auction, unrelated: Order | LeggingOrder) -> int |
 def _could_be_booked(market: SeriesMarket, order: Order) -> bool:
     """Say whether nothing but Legging Orders stands between an order and the book."""
     contra = order.side.opposite
+    exposed = market.first_exposed(contra)
     others_cents = (
         market.outright_box_best(contra),
         market.protected_away(contra),
-        *(each.standing_cents for each in market.exposed_on(contra)),
+        exposed.standing_cents if exposed else None,
     )
     return (
         order.duration is not Duration.FILL_AND_KILL
