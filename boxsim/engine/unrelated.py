@@ -83,6 +83,7 @@ class UnrelatedOrders:
         else:
             bands = auction.market.leg_bands()
             self._ledger.trade(agency, unrelated, price_cents, quantity, bands, allocation)
+            unrelated.take_top(price_cents)
         self._end_if_filled(auction)
         return True
 
