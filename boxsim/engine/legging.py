@@ -52,7 +52,7 @@ def _generate(series: SeriesMarket) -> list[LeggingOrder]:
     placed = []
     for candidate in candidates:
         side = candidate.side
-        _slide(candidate, earlier.get(candidate.source), series.protected_away(side.opposite))
+        _slide(candidate, earlier.get(candidate.source), series.away.best_cents.get(side.opposite))
         if _place(candidate, series, displayed_cents[side.opposite]):
             displayed_cents[side] = best_of(
                 side, (displayed_cents[side], candidate.displayed_cents)
