@@ -43,7 +43,8 @@ def _facilitate(
     pot: Pot, primary: Primary, better: list[Competitor], level: list[Competitor]
 ) -> None:
     basis, price_cents = Basis.FACILITATION, primary.price_cents
-    for each in better:
+    # All of these fill. Book interest does so first, so that no leg prints through it.
+    for each in sorted(better, key=lambda each: each.source is not Source.BOOK_INTEREST):
         at_cents = price_cents if _is_customer(each) else each.price_cents
         pot.give(each, at_cents, each.quantity, basis, "a better price")
     for each in filter(_has_priority, level):

@@ -72,6 +72,35 @@ def interest_levels(
         units = [each - quantity for each in units]
 
 
+def prices_behind_interest(market: Market, side: Side) -> list[int | None]:
+    """Return each leg's best price once all the interest that could trade in turn has done so."""
+    if not isinstance(market, StrategyMarket):
+        return [None]
+    taken = 0
+    while True:
+        tops = [
+            _top_after(leg.books[side.times(ratio)], taken * abs(ratio))
+            for leg, ratio in zip(market.legs, market.ratios, strict=True)
+        ]
+        units = min(
+            quantity // abs(ratio) if price_cents and leg.away_band().holds(price_cents) else 0
+            for leg, ratio, (price_cents, quantity) in zip(
+                market.legs, market.ratios, tops, strict=True
+            )
+        )
+        if not units:
+            return [price_cents for price_cents, _ in tops]
+        taken += units
+
+
+def _top_after(book: BookSide, contracts: int) -> tuple[int | None, int]:
+    """Return the best price and its size, as they would be with so many contracts gone."""
+    for level in book:
+        if (contracts := contracts - level.totals.quantity) < 0:
+            return level.totals.price_cents, -contracts
+    return None, 0
+
+
 def unit_levels(book: BookSide, ratio: int, excluded: Excluded | None) -> Iterator[tuple[int, int]]:
     """Give each price at which one leg can supply whole units, and how many."""
     for level in book:

@@ -8,7 +8,7 @@ from boxsim.engine.bands import Band
 from boxsim.engine.book_interest import Interest, interest_levels
 from boxsim.engine.markets import SeriesMarket
 from boxsim.engine.orders import LeggingOrder, Order
-from boxsim.model.terms import Role
+from boxsim.model.terms import AuctionKind, Role
 
 Contra = Order | Interest | LeggingOrder
 
@@ -20,7 +20,9 @@ def competitors(auction: Auction, printable: Band) -> dict[Competitor, Contra]:
     for interest in interest_levels(market, side, auction.excludes):
         if not auction.meets_start(interest.price_cents):
             break
-        if interest.is_within(auction.away_bands):
+        # Only an order that must fill may pass over leg orders that are too small for a unit.
+        may_pass = auction.kind is AuctionKind.PIP or interest.is_within(auction.box_bands)
+        if may_pass and interest.is_within(auction.away_bands):
             field[Competitor(Source.BOOK_INTEREST, interest.price_cents, interest.quantity)] = (
                 interest
             )

@@ -18,10 +18,11 @@ from boxsim.engine.allocation import Award, Primary, allocate
 from boxsim.engine.auction import Auction
 from boxsim.engine.bands import Band
 from boxsim.engine.block_allocation import allocate_block
-from boxsim.engine.book_interest import Interest, unit_levels
+from boxsim.engine.book_interest import Interest, prices_behind_interest, unit_levels
 from boxsim.engine.competitors import Contra, competitors
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.leg_prices import net_band, stretch_bands
+from boxsim.engine.markets import SeriesMarket
 from boxsim.engine.orders import LeggingOrder
 from boxsim.model.events import Allocation, Disregarded
 from boxsim.model.terms import AuctionKind, Side
@@ -66,15 +67,16 @@ def _primary(auction: Auction, base_is_balance: bool) -> Primary:
 def _face_present_markets(auction: Auction) -> Band:
     """A block auction promises no fill, so it remembers no earlier market. Return its prices.
 
-    BOX's interest on the primary's side is no bound: it competes, and fills first.
+    BOX's interest on the primary's side is no bound if it competes, since it then fills first.
     """
-    market = auction.market
+    market, side = auction.market, auction.side
     auction.away_bands = [leg.away_band() for leg in market.legs]
+    behind_cents = prices_behind_interest(market, side)
     auction.box_bands = [
-        Band.between(None, leg.outright_box_best(Side.SELL))
-        if auction.side.times(ratio) is Side.BUY
-        else Band.between(leg.outright_box_best(Side.BUY), None)
-        for leg, ratio in zip(market.legs, market.ratios, strict=True)
+        Band.between(near_cents, leg.outright_box_best(Side.SELL))
+        if side.times(ratio) is Side.BUY
+        else Band.between(leg.outright_box_best(Side.BUY), near_cents)
+        for leg, ratio, near_cents in zip(market.legs, market.ratios, behind_cents, strict=True)
     ]
     return net_band(market.ratios, list(map(Band.narrowed, auction.box_bands, auction.away_bands)))
 
@@ -108,6 +110,9 @@ def _execute(ledger: Ledger, auction: Auction, award: Award, contra: Contra) -> 
 def _bands_in_turn(auction: Auction) -> Iterator[tuple[list[Band], Disregarded | None]]:
     market = auction.market
     yield market.leg_bands(), None
+    if auction.kind is AuctionKind.FACILITATION and isinstance(market, SeriesMarket):
+        # It fills customers' better bids at its own price, which passes nobody over.
+        yield [market.away_band()], None
     box_bands = [leg.box_band() for leg in market.legs]
     yield list(map(Band.narrowed, box_bands, auction.away_bands)), Disregarded.MOVED_AWAY_QUOTES
     untradeable = Disregarded.UNTRADEABLE_BOX_INTEREST
