@@ -71,7 +71,10 @@ class UnrelatedOrders:
 
     def _meet(self, auction: Auction, unrelated: Order | LeggingOrder) -> bool:
         if unrelated.side is not auction.side:
-            if ends := unrelated.reaches(_best_competing_cents(auction)):  # Rule 7245(h)
+            # Rule 7245(h) goes by the order's own price. One that drill-through protection keeps
+            # from trading would otherwise be booked through the auction's.
+            reaches = unrelated.limit_reaches if isinstance(unrelated, Order) else unrelated.reaches
+            if ends := reaches(_best_competing_cents(auction)):
                 self._auctions.conclude(auction, early=True)
             return ends
         if (price_cents := _immediate_cents(auction, unrelated)) is None:

@@ -1,6 +1,6 @@
 """Cases that random runs of the strategy machine reach only now and then."""
 
-from boxsim.model.events import Traded
+from boxsim.model.events import AuctionEnded, Traded
 from boxsim.model.instruments import Leg
 from tests.support.desk import A_PLUS_B
 from tests.support.market import A, B
@@ -29,6 +29,15 @@ def test_a_legging_order_slides_while_the_nbbo_is_crossed(desk):
     assert desk.derived(A) == ([(5, "1.01")], [])
     desk.cancel("A bid")
     assert desk.derived(A) == ([(5, "1.01")], [])
+
+
+def test_an_order_beyond_its_drill_through_limit_still_ends_a_pip(desk):
+    desk.sell("offer", 10, A, "1.10")
+    desk.auction(3, A, "1.00")
+    desk.sell("unrelated", 10, A, "0.98", firm="FIRM2")
+    assert [each.early for each in desk.of_type(AuctionEnded)] == [True]
+    assert desk.allocation() == [("primary", 3, "1.00")]
+    assert desk.book(A) == ([], [(10, "0.98"), (10, "1.10")])
 
 
 class TestABlockAuctionPrintsThroughNoBoxOrder:
