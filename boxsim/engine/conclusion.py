@@ -18,7 +18,12 @@ from boxsim.engine.allocation import Award, Primary, allocate
 from boxsim.engine.auction import Auction
 from boxsim.engine.bands import Band
 from boxsim.engine.block_allocation import allocate_block
-from boxsim.engine.book_interest import Interest, prices_behind_interest, unit_levels
+from boxsim.engine.book_interest import (
+    Interest,
+    executable_interest,
+    prices_behind_interest,
+    unit_levels,
+)
 from boxsim.engine.competitors import Contra, competitors
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.leg_prices import net_band, stretch_bands
@@ -78,7 +83,11 @@ def _face_present_markets(auction: Auction) -> Band:
         else Band.between(leg.outright_box_best(Side.BUY), near_cents)
         for leg, ratio, near_cents in zip(market.legs, market.ratios, behind_cents, strict=True)
     ]
-    return net_band(market.ratios, list(map(Band.narrowed, auction.box_bands, auction.away_bands)))
+    bands = list(map(Band.narrowed, auction.box_bands, auction.away_bands))
+    low_cents, high_cents = net_band(market.ratios, bands)
+    if executable_interest(market, side.opposite):  # Rule 7240(b)(2): it has priority at its price.
+        return Band(low_cents + (side is Side.SELL), high_cents - (side is Side.BUY))
+    return Band(low_cents, high_cents)
 
 
 def _execute(ledger: Ledger, auction: Auction, award: Award, contra: Contra) -> None:

@@ -92,6 +92,12 @@ class TestFacilitation:
         ]
 
 
+@pytest.mark.parametrize(("price", "fills"), [("2.09", True), ("2.10", False)])
+def test_on_a_strategy_some_leg_must_be_better_than_the_legs_own_offers(desk, legs, price, fills):
+    desk.auction(50, A_PLUS_B, price, kind="facilitation")
+    assert finish(desk) == [("primary", 50, price)] * fills
+
+
 class TestSolicitation:
     def start(self, desk, surrender=0):
         assert desk.auction(500, A, "1.02", kind="solicitation", surrender=surrender) is None
