@@ -130,6 +130,9 @@ def _immediate_cents(auction: Auction, unrelated: Order | LeggingOrder) -> int |
             return None
     if price_cents == _best_on_box_cents(market, side.opposite):
         price_cents -= side
+        # A response can be better only than a price that is not displayed, and so was no bound.
+        if side * (auction.best_improvement_cents() - price_cents) > 0:
+            return None
     interest = executable_interest(market, side)
     if interest and side * (interest.price_cents - price_cents) >= 0:
         return None  # Rule 7240(b)(2): it cannot go ahead of book interest at its own price.

@@ -96,15 +96,29 @@ class TestGeneratedDuringAPip:
         ]
         assert endings(market) == [True]
 
-    def test_one_from_before_the_pip_does_not_end_it(self, mirrored):
+    @pytest.fixture
+    def hidden(self, mirrored):
         xyz = {"root": "XYZ", "ticks": "nickel", "expiries": ["2035-01-19"], "strikes": [50, 55]}
         desk = Desk(mirrored, {"classes": [xyz]})
         desk.mirror_cents = 300
         desk.buy("B bid", 10, B, "1.00")
         desk.sell("ranks 1.02 and shows 1.05", 5, A_PLUS_B, "2.02")
-        assert desk.auction(30, A, "1.03") is None
-        desk.buy("elsewhere", 1, A, "0.50")
-        assert endings(desk) == []
+        return desk
+
+    def test_one_from_before_the_pip_does_not_end_it(self, hidden):
+        assert hidden.auction(30, A, "1.03") is None
+        hidden.buy("elsewhere", 1, A, "0.50")
+        assert endings(hidden) == []
+
+    def test_its_hidden_price_never_undercuts_a_response(self, hidden):
+        hidden.auction(30, A, "1.00")
+        hidden.buy("first", 1, A, "1.05")
+        hidden.improve("improver", 30, "1.04")
+        hidden.buy("second", 1, A, "1.05")
+        assert hidden.story("first") == [("traded", 1, "1.01")]
+        assert hidden.story("second") == [("traded", 1, "1.02")]
+        # What is left is generated afresh, and so ends the PIP.
+        assert fills(hidden) == [(1, "1.01"), (29, "1.04")]
 
 
 class TestALegOrderDuringACopip:
