@@ -96,7 +96,8 @@ class Observer:
                 self.published[event.symbol] = event
 
     def _accept(self, state, factor):
-        self._book_arrivals()  # A command's quotes come one after another.
+        if state.role is Role.QUOTE:  # A command's quotes come one after another.
+            self._book_arrivals()
         self.legging.forget_the_removed()
         self.market.open(SeenOrder(
             state.order_id, state.participant, state.symbol, state.side, state.quantity,
