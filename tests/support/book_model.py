@@ -1,4 +1,4 @@
-"""A naive model of one series' market, written from docs/rules.md and not from the engine.
+"""A naive model of one series' market, after docs/rules.md. It shares no code with the engine.
 
 One list holds every open order, and each question is answered by scanning it. Orders go by their
 client ID, and a quote's sides by their firm and side. What happens is told in plain tuples.
