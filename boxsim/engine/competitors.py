@@ -1,7 +1,5 @@
 """Gathers all that stands against an auction's agency order at its end (Rule 7245(f)(3))."""
 
-from collections.abc import Iterator
-
 from boxsim.engine.allocation import Competitor, Source
 from boxsim.engine.auction import Auction
 from boxsim.engine.bands import Band
@@ -27,19 +25,20 @@ def competitors(auction: Auction, printable: Band) -> dict[Competitor, Contra]:
                 interest
             )
 
-    for contra, asked_cents in _orders(auction):
+    standing = standing_orders(auction)
+    for customer, part in auction.customer_pip_orders.items():
+        if part.price_cents is not None:
+            standing[customer] = part.price_cents
+    for contra, asked_cents in standing.items():
         price_cents = printable.clamp(asked_cents)
         if side * (price_cents - asked_cents) > 0 or not auction.meets_start(price_cents):
             continue
-        order = contra.order if isinstance(contra, LeggingOrder) else contra
-        if auction.excludes(order):
-            continue
         if isinstance(contra, LeggingOrder):
-            source = Source.LEGGING_ORDER
-        elif auction.is_before_broadcast(order):
-            source = Source.BEFORE_BROADCAST
+            order, source = contra.order, Source.LEGGING_ORDER
+        elif auction.is_before_broadcast(contra):
+            order, source = contra, Source.BEFORE_BROADCAST
         else:
-            source = Source.DURING_AUCTION
+            order, source = contra, Source.DURING_AUCTION
         responds = order.role is Role.IMPROVEMENT
         field[
             Competitor(source, price_cents, contra.leaves, order.priority, order.account, responds)
@@ -47,24 +46,21 @@ def competitors(auction: Auction, printable: Band) -> dict[Competitor, Contra]:
     return field
 
 
-def standing_orders(auction: Auction) -> Iterator[tuple[Order | LeggingOrder, int]]:
-    """Give the responses, and the exposed, resting and Legging Orders, with their own prices."""
+def standing_orders(auction: Auction) -> dict[Order | LeggingOrder, int]:
+    """Price the responses, and the exposed, resting and Legging Orders that may take part."""
     market, side = auction.market, auction.side
-    for order in auction.improvements:
-        yield order, order.limit_cents
+    prices_cents: dict[Order | LeggingOrder, int] = {
+        order: order.limit_cents for order in auction.improvements
+    }
     for book in (market.books[side], market.exposed.get(side, ())):
         for level in book:
             if not auction.meets_start(level.totals.price_cents):
                 break
             for order in level.orders:
-                yield order, level.totals.price_cents
+                if not auction.excludes(order):
+                    prices_cents[order] = level.totals.price_cents
     if isinstance(market, SeriesMarket):
-        yield from market.legging_on(side)
-
-
-def _orders(auction: Auction) -> Iterator[tuple[Order | LeggingOrder, int]]:
-    prices_cents = dict(standing_orders(auction))
-    for order, part in auction.customer_pip_orders.items():
-        if part.price_cents is not None:
-            prices_cents[order] = part.price_cents
-    return iter(prices_cents.items())
+        for legging, price_cents in market.legging_on(side):
+            if not auction.excludes(legging.order):
+                prices_cents[legging] = price_cents
+    return prices_cents

@@ -28,7 +28,6 @@ from boxsim.engine.competitors import Contra, competitors
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.leg_prices import net_band, stretch_bands
 from boxsim.engine.markets import SeriesMarket
-from boxsim.engine.orders import LeggingOrder
 from boxsim.model.events import Allocation, Disregarded
 from boxsim.model.terms import AuctionKind, Side
 
@@ -104,10 +103,6 @@ def _execute(ledger: Ledger, auction: Auction, award: Award, contra: Contra) -> 
         elif all(band.low_cents <= band.high_cents for band in bands) and net_band(
             market.ratios, bands
         ).holds(award.price_cents):
-            if isinstance(contra, LeggingOrder):
-                return ledger.trade_legging_order(
-                    auction.agency, contra, award.price_cents, award.quantity, allocation
-                )
             if disregarded:
                 bands = stretch_bands(market.ratios, market.leg_bands(), bands, award.price_cents)
             return ledger.trade(

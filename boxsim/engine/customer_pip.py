@@ -5,7 +5,6 @@ from msgspec.structs import replace
 from boxsim.engine.auction import Auction, CustomerPip
 from boxsim.engine.competitors import standing_orders
 from boxsim.engine.ledger import Ledger
-from boxsim.engine.orders import LeggingOrder
 from boxsim.model.events import CustomerPipMoved
 
 
@@ -25,10 +24,8 @@ def follow(ledger: Ledger, auction: Auction) -> None:
     if not auction.customer_pip_orders:
         return
     side = auction.side
-    best_rank = side * auction.primary.limit_cents
-    for each, price_cents in standing_orders(auction):
-        if not auction.excludes(each.order if isinstance(each, LeggingOrder) else each):
-            best_rank = max(best_rank, side * price_cents)
+    prices_cents = (auction.primary.limit_cents, *standing_orders(auction).values())
+    best_rank = max(side * price_cents for price_cents in prices_cents)
     for order, part in auction.customer_pip_orders.items():
         terms: tuple[int | None, int] = (None, 0)
         if order.resting and order.priority == part.priority and order.pip_price_cents:

@@ -143,13 +143,16 @@ class Ledger:
     def trade(
         self,
         taker: Order,
-        maker: Order,
+        maker: Order | LeggingOrder,
         price_cents: int,
         quantity: int,
         bands: Sequence[Band] = (),
         allocation: Allocation | None = None,
     ) -> None:
         """Trade two orders on one instrument. A strategy's legs print inside `bands`."""
+        if isinstance(maker, LeggingOrder):
+            self._trade_legging_order(taker, maker, price_cents, quantity, allocation)
+            return
         market = taker.market
         legs: list[LegTrade] = []
         if not isinstance(market, SeriesMarket):
@@ -195,13 +198,13 @@ class Ledger:
         if hitter:
             self._fill(hitter, quantity)
 
-    def trade_legging_order(
+    def _trade_legging_order(
         self,
         taker: Order,
         legging: LeggingOrder,
         price_cents: int,
         quantity: int,
-        allocation: Allocation | None = None,
+        allocation: Allocation | None,
     ) -> None:
         """Rule 7240(c)(3): the other leg trades on its own book, in the same step."""
         order, other_cents = legging.order, legging.other_leg_cents

@@ -7,7 +7,7 @@ from boxsim.engine.book_interest import Interest, executable_interest
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.leg_prices import net_band
 from boxsim.engine.markets import SeriesMarket, StrategyMarket
-from boxsim.engine.orders import LeggingOrder, Order
+from boxsim.engine.orders import Order
 from boxsim.model.terms import UNFILTERED, Side
 
 
@@ -62,11 +62,7 @@ def _trade_series(ledger: Ledger, market: SeriesMarket, incoming: Order) -> int 
         return None
     if incoming.handling not in UNFILTERED and not market.away_band().holds(price_cents):
         return None  # Rule 7130(b)
-    quantity = min(incoming.leaves, resting.leaves)
-    if isinstance(resting, LeggingOrder):
-        ledger.trade_legging_order(incoming, resting, price_cents, quantity)
-    else:
-        ledger.trade(incoming, resting, price_cents, quantity)
+    ledger.trade(incoming, resting, price_cents, min(incoming.leaves, resting.leaves))
     return price_cents
 
 

@@ -116,7 +116,7 @@ class LeggingOrder:
     order: Order
     leg: int
     side: Side
-    quantity: int
+    leaves: int
     other_leg_cents: int
     generated_cents: int
     """What achieves the Complex Order's net price."""
@@ -128,10 +128,6 @@ class LeggingOrder:
     """The away price that holds it short of its generated price."""
     ranked_cents: int = 0
     displayed_cents: int = 0
-
-    @property
-    def leaves(self) -> int:
-        return self.quantity
 
     def reaches(self, price_cents: int | None) -> bool:
         return price_cents is not None and self.side * (self.generated_cents - price_cents) >= 0

@@ -39,7 +39,7 @@ def _best_legging_orders(series: SeriesMarket, side: Side) -> Level | None:
     own = [each for each in series.legging if each.side is side]
     if (price_cents := best_of(side, (each.displayed_cents for each in own))) is None:
         return None
-    sizes = [each.quantity for each in own if each.displayed_cents == price_cents]
+    sizes = [each.leaves for each in own if each.displayed_cents == price_cents]
     return Level(price_cents, sum(sizes), len(sizes), 0, 0)
 
 

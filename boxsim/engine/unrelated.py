@@ -79,13 +79,10 @@ class UnrelatedOrders:
             return ends
         if (price_cents := _immediate_cents(auction, unrelated)) is None:
             return False
-        agency, allocation = auction.agency, _immediate(auction)
+        agency, bands = auction.agency, auction.market.leg_bands()
         quantity = min(unrelated.leaves, agency.leaves)
-        if isinstance(unrelated, LeggingOrder):
-            self._ledger.trade_legging_order(agency, unrelated, price_cents, quantity, allocation)
-        else:
-            bands = auction.market.leg_bands()
-            self._ledger.trade(agency, unrelated, price_cents, quantity, bands, allocation)
+        self._ledger.trade(agency, unrelated, price_cents, quantity, bands, _immediate(auction))
+        if isinstance(unrelated, Order):
             unrelated.take_top(price_cents)
         self._end_if_filled(auction)
         return True
