@@ -16,10 +16,11 @@ class AwayQuotes:
         self.best_cents: dict[Side, int] = {}
         """Of the quotes that count. A side that has none is absent."""
 
-    def set(self, exchange: str, side: Side, quote: AwaySide | None) -> None:
-        self._quotes.pop((side, exchange), None)
-        if quote:
-            self._quotes[side, exchange] = quote
+    def set(self, exchange: str, bid: AwaySide | None, ask: AwaySide | None) -> None:
+        for side, quote in ((Side.BUY, bid), (Side.SELL, ask)):
+            self._quotes.pop((side, exchange), None)
+            if quote:
+                self._quotes[side, exchange] = quote
         self.recount()
 
     def clear(self) -> None:
@@ -50,7 +51,8 @@ class AwayQuotes:
         available = quote.size if quote.available is None else quote.available
         filled = min(quantity, available)
         if filled < quantity or filled >= quote.size:
-            self.set(exchange, side, None)
+            del self._quotes[side, exchange]
+            self.recount()
         else:
             left = AwaySide(quote.price_cents, quote.size - filled, available - filled)
             self._quotes[side, exchange] = left

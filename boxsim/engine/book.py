@@ -65,6 +65,9 @@ class BookSide:
     def best_cents(self) -> int | None:
         return self._side * self._ranks[-1] if self._ranks else None
 
+    def best_level(self) -> PriceLevel | None:
+        return self._levels[self._ranks[-1]] if self._ranks else None
+
     def first(self) -> Order | None:
         return self._levels[self._ranks[-1]].first() if self._ranks else None
 

@@ -35,7 +35,7 @@ def _best_interest(market: Market, side: Side, excluded: Excluded | None = None)
         return None
     prices_cents, units = [], []
     for leg, ratio in zip(market.legs, market.ratios, strict=True):
-        level = next(iter(leg.books[side.times(ratio)]), None)
+        level = leg.books[side.times(ratio)].best_level()
         if level is None or (quantity := _quantity(level, excluded)) < abs(ratio):
             return None
         prices_cents.append(level.totals.price_cents)

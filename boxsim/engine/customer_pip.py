@@ -11,7 +11,7 @@ from boxsim.model.events import CustomerPipMoved
 def enrol(auction: Auction) -> bool:
     """Take in those whose book price is the BBO at the start. Say whether there are any."""
     market, side = auction.market, auction.side
-    level = next(iter(market.books[side]), None)
+    level = market.books[side].best_level()
     if level and level.totals.customer_orders and level.totals.price_cents == market.box_best(side):
         for order in level.orders:
             if order.pip_price_cents is not None and auction.meets_start(order.pip_price_cents):

@@ -70,7 +70,7 @@ def _candidates(strategy: StrategyMarket, side: Side, leg: int) -> Iterator[Legg
         strategy.ratios[1 - leg],
         strategy.legs[1 - leg],
     )
-    leaned_on = next(iter(other.books[side.times(-other_ratio)]), None)
+    leaned_on = other.books[side.times(-other_ratio)].best_level()
     if leaned_on is None or not other.away_band().holds(
         other_cents := leaned_on.totals.price_cents
     ):

@@ -135,19 +135,21 @@ class SeriesMarket(Market):
         if not self.exposed and not self.legging:
             return (resting, resting.limit_cents) if resting else None
         line: list[Standing] = [(resting, resting.limit_cents)] if resting else []
+        away_cents, band = self.protected_away(side.opposite), self.away_band()
         line += [
-            (level.first(), self._short_of_away(side, level.totals.price_cents))
+            (level.first(), _short_of(away_cents, side, level.totals.price_cents))
             for level in self.exposed.get(side, ())
         ]
         line.sort(key=lambda each: cast(Order, each[0]).priority)
         # Rule 7240(c)(3): after all else at its price, and never through the NBBO.
-        line += [each for each in self.legging_on(side) if self.away_band().holds(each[1])]
+        line += [each for each in self.legging_on(side) if band.holds(each[1])]
         return max(line, key=lambda each: side * each[1], default=None)
 
     def legging_on(self, side: Side) -> list[tuple[LeggingOrder, int]]:
         """List a side's Legging Orders in their Complex Orders' time, each with its price now."""
+        away_cents = self.protected_away(side.opposite)
         return [
-            (each, self._short_of_away(side, each.ranked_cents))
+            (each, _short_of(away_cents, side, each.ranked_cents))
             for each in self.legging
             if each.side is side
         ]
@@ -188,11 +190,6 @@ class SeriesMarket(Market):
             return ANY_PRICE
         return Band.between(self.protected_away(Side.BUY), self.protected_away(Side.SELL))
 
-    def _short_of_away(self, side: Side, price_cents: int) -> int:
-        """Since an order took its price, an away market may have come to one it cannot pass."""
-        away_cents = self.protected_away(side.opposite) or price_cents
-        return side * min(side * price_cents, side * away_cents)
-
 
 class StrategyMarket(Market):
     __slots__ = ()
@@ -227,3 +224,8 @@ class StrategyMarket(Market):
                 return None
             net_cents += ratio * price_cents
         return net_cents
+
+
+def _short_of(away_cents: int | None, side: Side, price_cents: int) -> int:
+    """Since an order took its price, an away market may have come to one it cannot pass."""
+    return side * min(side * price_cents, side * (away_cents or price_cents))

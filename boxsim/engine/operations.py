@@ -12,7 +12,7 @@ from boxsim.model.commands import (
     SetDrillThrough,
 )
 from boxsim.model.events import TradeBusted
-from boxsim.model.terms import QuoteCondition, Side
+from boxsim.model.terms import QuoteCondition
 
 
 class Operations:
@@ -25,9 +25,10 @@ class Operations:
         market = self._listings.series(command.series)
         for quote in filter(None, (command.bid, command.ask)):
             checks.book_price(quote.price_cents, market, 1)
-        counts = command.condition is QuoteCondition.FIRM  # Rule 7245(k)
-        market.away.set(command.exchange, Side.BUY, command.bid if counts else None)
-        market.away.set(command.exchange, Side.SELL, command.ask if counts else None)
+        if command.condition is QuoteCondition.FIRM:  # Rule 7245(k)
+            market.away.set(command.exchange, command.bid, command.ask)
+        else:
+            market.away.set(command.exchange, None, None)
         self._ledger.touch(market)
 
     def exclude_away_market(self, command: ExcludeAwayMarket) -> None:
