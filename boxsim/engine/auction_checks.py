@@ -18,8 +18,7 @@ _LEAST_BLOCK = {AuctionKind.FACILITATION: 50, AuctionKind.SOLICITATION: 500}
 
 def rule(auction: Auction, paragraph: str) -> str:
     """Cite a paragraph of the PIP's or the COPIP's rule, or else the block auction's own."""
-    number = 7150 if isinstance(auction.market, SeriesMarket) else 7245
-    return _BLOCK_RULES.get(auction.kind, f"Rule {number}{paragraph}")
+    return _BLOCK_RULES.get(auction.kind) or _pip_rule(auction.market, paragraph)
 
 
 def check_start(auction: Auction) -> None:
@@ -87,8 +86,8 @@ def check_primary_change(auction: Auction, side: Side, quantity: int, price_cent
 def check_may_change(order: Order) -> None:
     """Rule 7245(f)(2)."""
     if order.role in (Role.AGENCY, Role.PRIMARY):
-        number = 7150 if isinstance(order.market, SeriesMarket) else 7245
-        raise _change(f"the {order.role} order must stand to the end (Rule {number}(f)(2))")
+        cited = _pip_rule(order.market, "(f)(2)")
+        raise _change(f"the {order.role} order must stand to the end ({cited})")
 
 
 def _check_block(auction: Auction) -> None:
@@ -128,6 +127,10 @@ def _check_far_side(auction: Auction, order: Order, price_cents: int) -> None:
     nearest_cents = net_band(market.ratios, market.leg_bands()).clamp(price_cents)
     if side * (price_cents - nearest_cents) > 0:
         raise _no_leg_prices(order, price_cents)
+
+
+def _pip_rule(market: Market, paragraph: str) -> str:
+    return f"Rule {7150 if isinstance(market, SeriesMarket) else 7245}{paragraph}"
 
 
 def _nbbo(market: Market) -> str:

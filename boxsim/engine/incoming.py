@@ -48,18 +48,18 @@ class Incoming:
         order.filled_on_entry = order.filled
 
     def work(self, order: Order, was_exposed: bool = False) -> None:
-        while order.leaves:
-            legging.refresh(self._ledger)
-            if not (self._unrelated.intervene(order) or matching.trade_once(self._ledger, order)):
-                may_wait = order.duration is not Duration.FILL_AND_KILL
-                may_expose = may_wait and bool(self._exposure_ns) and not was_exposed
-                if isinstance(order.market, StrategyMarket):
-                    self._filter_complex_order(order, may_expose)
-                elif may_wait and order.reaches(away_cents := _away_cents(order)):
-                    self._go_away(order, cast(int, away_cents), may_expose)
-                else:
-                    self._book_or_cancel(order)
-                return
+        while order.leaves and self._advance(order):
+            pass
+        if not order.leaves:
+            return
+        may_wait = order.duration is not Duration.FILL_AND_KILL
+        may_expose = may_wait and bool(self._exposure_ns) and not was_exposed
+        if isinstance(order.market, StrategyMarket):
+            self._filter_complex_order(order, may_expose)
+        elif may_wait and (away_cents := _away_cents(order)) and order.reaches(away_cents):
+            self._go_away(order, away_cents, may_expose)
+        else:
+            self._book_or_cancel(order)
 
     def next_deadline(self) -> int | None:
         order = self._ledger.first_exposed()
@@ -73,6 +73,11 @@ class Incoming:
         else:
             self._ledger.lift(order)
             self.work(order, was_exposed=True)
+
+    def _advance(self, order: Order) -> bool:
+        """Make the order's next trade, or end an auction that is in its way."""
+        legging.refresh(self._ledger)
+        return self._unrelated.intervene(order) or matching.trade_once(self._ledger, order)
 
     def _go_away(self, order: Order, away_cents: int, may_expose: bool) -> None:
         order.take_top(away_cents)

@@ -2,9 +2,9 @@
 
 from boxsim.model.events import DirectionEnded, OrderDirected
 from boxsim.model.prices import dollars
-from boxsim.model.terms import Side
 from boxsim.wire.fix.timestamps import format_timestamp
 from gateways.fix.report_writer import ReportWriter, series_fields
+from gateways.fix.values import SIDE_CODES
 
 
 class Notices:
@@ -24,7 +24,7 @@ class Notices:
 
     def _send(self, directed: OrderDirected, fields: str) -> None:
         order = directed.order
-        fields += f"{series_fields(order.symbol)}54={1 if order.side is Side.BUY else 2}\x01"
+        fields += f"{series_fields(order.symbol)}54={SIDE_CODES[order.side]}\x01"
         fields += f"27={order.quantity}\x01"
         if order.price_cents is not None:
             fields += f"44={dollars(order.price_cents)}\x01"

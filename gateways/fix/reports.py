@@ -24,7 +24,7 @@ from boxsim.model.events import (
 )
 from boxsim.model.prices import dollars
 from boxsim.model.reasons import Reason
-from boxsim.model.terms import Role, Side
+from boxsim.model.terms import Role
 from boxsim.wire.fix.framing import text_field
 from gateways.fix.blotter import Blotter
 from gateways.fix.directed import Notices
@@ -41,6 +41,7 @@ from gateways.fix.report_writer import (
     series_fields,
 )
 from gateways.fix.tickets import Ticket, Wording
+from gateways.fix.values import SIDE_CODES
 
 _EXPOSED, _DIRECTED = "P", "Q"
 _CANCELLED_STATUSES = {
@@ -157,6 +158,6 @@ class Reporter:
 
 def _quote_ticket(order: OrderState) -> Ticket:
     """Each side of a quote is reported as a Day limit order, whose ClOrdID is the QuoteID."""
-    side, fields = "1" if order.side is Side.BUY else "2", "40=2\x0159=0\x0147=M\x01"
+    side, fields = SIDE_CODES[order.side], "40=2\x0159=0\x0147=M\x01"
     wording = Wording(order.client_id, side, series_fields(order.symbol), fields, None, None, [])
     return Ticket(order.participant, order.symbol, wording, is_quote=True)

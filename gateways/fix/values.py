@@ -9,6 +9,7 @@ from boxsim.wire.fix.parsing import Fields
 from boxsim.wire.fix.tags import Tag, label
 
 SIDES = {"1": Side.BUY, "2": Side.SELL}
+SIDE_CODES = {side: code for code, side in SIDES.items()}
 
 _UNSUPPORTED_VALUES = {
     (Tag.ExecInst, "G"): "all-or-none",

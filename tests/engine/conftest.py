@@ -21,3 +21,12 @@ def legs(desk):
     desk.sell("A offer", 10, A, "1.04")
     desk.buy("B bid", 10, B, "1.00")
     desk.sell("B offer", 10, B, "1.06")
+
+
+@pytest.fixture
+def nickel(mirrored):
+    """A and B trade in nickels, and their mirrors stay under $3.00."""
+    xyz = {"root": "XYZ", "ticks": "nickel", "expiries": ["2035-01-19"], "strikes": [50, 55]}
+    desk = Desk(mirrored, {"classes": [xyz]})
+    desk.mirror_cents = 300
+    return desk

@@ -3,7 +3,7 @@
 import pytest
 
 from boxsim.model.events import AuctionEnded
-from tests.support.desk import A_PLUS_B, Desk
+from tests.support.desk import A_PLUS_B
 from tests.support.market import A, B
 
 
@@ -97,10 +97,8 @@ class TestGeneratedDuringAPip:
         assert endings(market) == [True]
 
     @pytest.fixture
-    def hidden(self, mirrored):
-        xyz = {"root": "XYZ", "ticks": "nickel", "expiries": ["2035-01-19"], "strikes": [50, 55]}
-        desk = Desk(mirrored, {"classes": [xyz]})
-        desk.mirror_cents = 300
+    def hidden(self, nickel):
+        desk = nickel
         desk.buy("B bid", 10, B, "1.00")
         desk.sell("ranks 1.02 and shows 1.05", 5, A_PLUS_B, "2.02")
         return desk

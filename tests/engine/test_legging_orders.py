@@ -154,10 +154,8 @@ class TestOnNickelTicks:
     """A is 1.00 by 1.20, and B is offered at 1.00. The Complex Order generates a bid of 1.13."""
 
     @pytest.fixture
-    def desk(self, mirrored):
-        xyz = {"root": "XYZ", "ticks": "nickel", "expiries": ["2035-01-19"], "strikes": [50, 55]}
-        desk = Desk(mirrored, {"classes": [xyz]})
-        desk.mirror_cents = 300
+    def desk(self, nickel):
+        desk = nickel
         desk.buy("A bid", 10, A, "1.00")
         desk.sell("A offer", 10, A, "1.20")
         desk.sell("B offer", 10, B, "1.00")
