@@ -17,7 +17,7 @@ example: $(VENV)/.run ## Trade on a running exchange with the example client
 	@$(BIN)/python docs/example_client.py $(ARGS)
 
 test: $(VENV)/.dev ## Run the tests
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 test-slow: $(VENV)/.dev ## Trade from QuickFIX (needs libquickfix-dev); install from a wheel and git
 	$(BIN)/python -m pytest -m slow $(ARGS)
