@@ -17,10 +17,11 @@ class AwayQuotes:
         """Of the quotes that count. A side that has none is absent."""
 
     def set(self, exchange: str, bid: AwaySide | None, ask: AwaySide | None) -> None:
-        for side, quote in ((Side.BUY, bid), (Side.SELL, ask)):
-            self._quotes.pop((side, exchange), None)
-            if quote:
-                self._quotes[side, exchange] = quote
+        self._replace(exchange, Side.BUY, bid)
+        self.set_side(exchange, Side.SELL, ask)
+
+    def set_side(self, exchange: str, side: Side, quote: AwaySide | None) -> None:
+        self._replace(exchange, side, quote)
         self.recount()
 
     def clear(self) -> None:
@@ -57,3 +58,8 @@ class AwayQuotes:
             left = AwaySide(quote.price_cents, quote.size - filled, available - filled)
             self._quotes[side, exchange] = left
         return filled
+
+    def _replace(self, exchange: str, side: Side, quote: AwaySide | None) -> None:
+        self._quotes.pop((side, exchange), None)
+        if quote:
+            self._quotes[side, exchange] = quote

@@ -61,7 +61,7 @@ def book_terms(
 
 def check_trading(market: Market, what: str) -> None:
     """Rule 7070: refuse something that pre-opening does not take."""
-    _check_open(market)
+    check_open(market)
     if market.traded_class.phase is Phase.PRE_OPENING:
         raise RefusedError(Reason.WRONG_PHASE, f"{what} is not taken in pre-opening (Rule 7070)")
 
@@ -102,7 +102,7 @@ def check_tick(price_cents: int, market: SeriesMarket) -> None:
         )
 
 
-def _check_open(market: Market) -> None:
+def check_open(market: Market) -> None:
     traded = market.traded_class
     if traded.phase in (Phase.CLOSED, Phase.HALTED):
         reason = Reason.CLASS_CLOSED if traded.phase is Phase.CLOSED else Reason.CLASS_HALTED
@@ -121,7 +121,7 @@ def _check_phase(terms: OrderTerms, market: Market) -> None:
     elif terms.duration is Duration.FILL_AND_KILL:
         check_trading(market, "Fill and Kill")
     else:
-        _check_open(market)
+        check_open(market)
     if on_opening and market.traded_class.phase is not Phase.PRE_OPENING:
         text = "Market-on-Opening is taken only in pre-opening (Rule 7070)"
         raise RefusedError(Reason.WRONG_PHASE, text)

@@ -9,6 +9,7 @@ from boxsim.model.commands import (
     ExcludeAwayMarket,
     ListSeries,
     SetAwayQuote,
+    SetAwaySide,
     SetDrillThrough,
 )
 from boxsim.model.events import TradeBusted
@@ -29,6 +30,13 @@ class Operations:
             market.away.set(command.exchange, command.bid, command.ask)
         else:
             market.away.set(command.exchange, None, None)
+        self._ledger.touch(market)
+
+    def set_away_side(self, command: SetAwaySide) -> None:
+        market = self._listings.series(command.series)
+        if command.quote:
+            checks.book_price(command.quote.price_cents, market, 1)
+        market.away.set_side(command.exchange, command.side, command.quote)
         self._ledger.touch(market)
 
     def exclude_away_market(self, command: ExcludeAwayMarket) -> None:

@@ -10,9 +10,16 @@ from boxsim.engine.ledger import Ledger
 from boxsim.engine.listings import Listings
 from boxsim.engine.markets import SeriesMarket
 from boxsim.engine.orders import Order
-from boxsim.model.commands import CancelQuotes, OrderTerms, Quote, QuoteSide, SetQuotes
+from boxsim.model.commands import (
+    CancelQuotes,
+    OrderTerms,
+    Quote,
+    QuoteSide,
+    RequestQuote,
+    SetQuotes,
+)
 from boxsim.model.config import Participant
-from boxsim.model.events import QuotesTaken
+from boxsim.model.events import QuoteRequested, QuotesTaken
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Account, Role, Side
 
@@ -57,6 +64,14 @@ class Quotes:
             named = order.market in markets or order.market.traded_class in classes
             if named or not (markets or classes):
                 self._ledger.cancel(order, Reason.REQUESTED, "cancelled on request")
+
+    def request_quote(self, command: RequestQuote) -> None:
+        self._listings.participant(command.participant)
+        market = self._listings.series(command.series)
+        checks.check_open(market)
+        if command.quantity:
+            checks.book_quantity(command.quantity, 1)
+        self._ledger.events.append(QuoteRequested(market.symbol, command.quantity))
 
     def _clear_way(
         self,

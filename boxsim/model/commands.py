@@ -114,6 +114,14 @@ class CancelQuotes(Command, frozen=True):
     roots: tuple[str, ...] = ()
 
 
+class RequestQuote(Command, frozen=True):
+    """Ask the market for quotes on a series. A quantity of 0 names no size."""
+
+    participant: str
+    series: str
+    quantity: int = 0
+
+
 class CrossOrders(Command, frozen=True):
     """A Customer Cross. The first order is on `side`, and the second on the other."""
 
@@ -177,6 +185,15 @@ class SetAwayQuote(Command, frozen=True):
     bid: AwaySide | None
     ask: AwaySide | None
     condition: QuoteCondition = QuoteCondition.FIRM
+
+
+class SetAwaySide(Command, frozen=True):
+    """Replace one side of another exchange's quote with a firm one, and leave the other side."""
+
+    series: str
+    exchange: str
+    side: Side
+    quote: AwaySide | None
 
 
 class ExcludeAwayMarket(Command, frozen=True):

@@ -82,6 +82,11 @@ class QuotesTaken(Event, frozen=True):
     client_id: str
 
 
+class QuoteRequested(Event, frozen=True):
+    symbol: str
+    quantity: int
+
+
 class OrderExposed(Event, frozen=True):
     order: OrderState
     price_cents: int
