@@ -49,9 +49,9 @@ async def running_host(config: Config, clock: Clock) -> AsyncIterator[dict[str, 
         stack.push_async_callback(control.stop)
         protocols: dict[str, Callable[[], asyncio.Protocol]] = {
             "fix": fix.accept,
-            "hsvf": feed.accept,
             "retransmission": lambda: ReservedPort("retransmission"),
             "opra": lambda: ReservedPort("opra"),
+            **feed.protocols(),
         }
         loop = asyncio.get_running_loop()
         for name, accept in protocols.items():

@@ -1,7 +1,5 @@
 """The commands and their options. Each imports its own work, so that `--help` stays quick."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +7,11 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from boxsim.cli import opra
+from boxsim.cli.errors import errors_in_one_line
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.add_typer(opra.app, name="opra")
 
 
 class ClockKind(StrEnum):
@@ -81,7 +83,7 @@ def serve(
     from boxsim.cli.serve import serve
 
     configure_logging(log_level, log_format is LogFormat.JSON)
-    with _errors_in_one_line():
+    with errors_in_one_line():
         serve(config, clock is ClockKind.MANUAL, ports_file)
 
 
@@ -111,20 +113,9 @@ def feed(
 
     if udp and (classes or after or data is not FeedData.DEPTH):
         raise typer.BadParameter("--data, --class and --after are for TCP: a UDP line is fixed")
-    with _errors_in_one_line():
+    with errors_in_one_line():
         if udp:
             source = join(udp, interface)
         else:
             source = subscribe(host, port, data, classes or [], LIVE if live else after)
         print_records(source, as_json, count, idle)
-
-
-@contextmanager
-def _errors_in_one_line() -> Iterator[None]:
-    from boxsim.model.decoding import InputError
-
-    try:
-        yield
-    except InputError as error:
-        typer.echo(f"boxsim: {error}", err=True)
-        raise typer.Exit(1) from None

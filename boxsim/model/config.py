@@ -22,6 +22,8 @@ from boxsim.model.times import TimeOfDay
 MAX_CLASSES = 36**2 - 1
 """The feed names a class's group in two characters."""
 
+COMP_ID_PATTERN = "[!-~]{1,32}"
+
 Port = Annotated[int, Meta(ge=0, le=65_535)]
 Ticks = Annotated[int, Meta(ge=1, le=1_000_000)]
 
@@ -57,6 +59,8 @@ class Fix(Section, frozen=True):
     comp_id: str = "BOX"
     strict: bool = False
     daily_reset: bool = True
+    admit_unknown: bool = False
+    log_dir: str = ""
 
     def __post_init__(self) -> None:
         _check_comp_id(self.comp_id)
@@ -64,6 +68,8 @@ class Fix(Section, frozen=True):
 
 class Hsvf(Section, frozen=True):
     improvement_orders: bool = True
+    engine_time: bool = True
+    first_sequence: Annotated[int, Meta(ge=1, le=999_999_999)] = 1
 
 
 class Rules(Section, frozen=True):
@@ -127,17 +133,35 @@ class Participant(Section, frozen=True):
 
     def __post_init__(self) -> None:
         _check_comp_id(self.comp_id)
-        _match("firm", self.firm, "[A-Za-z0-9]{1,4}", "1 to 4 letters or digits")
+        _check_firm(self.firm)
+
+
+class DropCopy(Section, frozen=True):
+    comp_id: str
+    firm: str
+    fills_only: bool = False
+
+    def __post_init__(self) -> None:
+        _check_comp_id(self.comp_id)
+        _check_firm(self.firm)
 
 
 class HsvfLine(Section, frozen=True):
     name: str
     content: Literal["top", "depth", "auctions"]
     address: str
+    interface: str | None = None
+    ttl: Annotated[int, Meta(ge=0, le=255)] = 1
 
     def __post_init__(self) -> None:
         _match("name", self.name, "[A-Z0-9]{2}|[0-9]", "two capital letters or digits, as in 11")
         parse_address(self.address)
+        if self.interface is not None:
+            try:
+                IPv4Address(self.interface)
+            except ValueError:
+                wanted = "the IPv4 address of one of this machine's interfaces, as in 127.0.0.1"
+                raise ValueError(f"interface {self.interface!r} should be {wanted}") from None
 
 
 class Config(Section, frozen=True):
@@ -149,11 +173,14 @@ class Config(Section, frozen=True):
     schedule: Schedule | None = None
     classes: Annotated[tuple[OptionClass, ...], Meta(max_length=MAX_CLASSES)] = ()
     participants: tuple[Participant, ...] = ()
+    drop_copies: tuple[DropCopy, ...] = ()
     hsvf_lines: tuple[HsvfLine, ...] = ()
 
     def __post_init__(self) -> None:
         _unique("classes: root", (each.root for each in self.classes))
         _unique("participants: comp_id", (each.comp_id for each in self.participants))
+        sessions: tuple[Participant | DropCopy, ...] = (*self.participants, *self.drop_copies)
+        _unique("drop_copies: comp_id", (each.comp_id for each in sessions))
         _unique("hsvf_lines: name", (line.name for line in self.hsvf_lines))
         _unique("hsvf_lines: address", (line.address for line in self.hsvf_lines))
 
@@ -176,7 +203,11 @@ def _strike_mills(strike: Decimal) -> int:
 
 
 def _check_comp_id(comp_id: str) -> None:
-    _match("comp_id", comp_id, "[!-~]{1,32}", "1 to 32 ASCII characters without spaces")
+    _match("comp_id", comp_id, COMP_ID_PATTERN, "1 to 32 ASCII characters without spaces")
+
+
+def _check_firm(firm: str) -> None:
+    _match("firm", firm, "[A-Za-z0-9]{1,4}", "1 to 4 letters or digits")
 
 
 def _match(key: str, value: str, pattern: str, wanted: str) -> None:

@@ -1,5 +1,8 @@
 """The HSVF: one history of records, and the TCP subscribers and UDP lines that read it."""
 
+import asyncio
+from collections.abc import Callable
+
 from boxsim.core.clock import Clock
 from boxsim.core.sequencer import Step
 from boxsim.model.config import Config, HsvfLine
@@ -27,8 +30,9 @@ class Feed:
         self._subscribers: set[Subscriber] = set()
         self._lines: list[Line] = []
 
-    def accept(self) -> Subscriber:
-        return Subscriber(self.history, self._clock, self._subscribers)
+    def protocols(self) -> dict[str, Callable[[], asyncio.Protocol]]:
+        """Give what accepts a connection, by the name of its port."""
+        return {"hsvf": lambda: Subscriber(self.history, self._clock, self._subscribers)}
 
     def open_line(self, config: HsvfLine, interface: str) -> None:
         self._lines.append(Line(config, interface, self.history, self._clock))

@@ -1,0 +1,17 @@
+"""How a command reports a mistake in what it was given."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import typer
+
+
+@contextmanager
+def errors_in_one_line() -> Iterator[None]:
+    from boxsim.model.decoding import InputError
+
+    try:
+        yield
+    except InputError as error:
+        typer.echo(f"boxsim: {error}", err=True)
+        raise typer.Exit(1) from None
