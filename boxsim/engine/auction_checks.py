@@ -13,6 +13,8 @@ from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Account, AuctionKind, Role, Side
 
 _BLOCK_RULES = {AuctionKind.FACILITATION: "Rule 7270(a)", AuctionKind.SOLICITATION: "Rule 7270(b)"}
+MUST_STAND = (Role.AGENCY, Role.PRIMARY)
+
 _LEAST_BLOCK = {AuctionKind.FACILITATION: 50, AuctionKind.SOLICITATION: 500}
 
 
@@ -85,7 +87,7 @@ def check_primary_change(auction: Auction, side: Side, quantity: int, price_cent
 
 def check_may_change(order: Order) -> None:
     """Rule 7245(f)(2)."""
-    if order.role in (Role.AGENCY, Role.PRIMARY):
+    if order.role in MUST_STAND:
         cited = _pip_rule(order.market, "(f)(2)")
         raise _change(f"the {order.role} order must stand to the end ({cited})")
 

@@ -33,7 +33,7 @@ class AuctionEntry:
         self._rules = rules
 
     def start_auction(self, command: StartAuction) -> None:
-        participant = self._listings.participant(command.participant)
+        participant = self._listings.participants.trading(command.participant)
         market, factor = self._listings.find(command.instrument)
         checks.check_trading(market, "an auction")
         self._auctions.check_none_on(market)
@@ -74,10 +74,11 @@ class AuctionEntry:
         self._auctions.start(auction)
 
     def improve_primary(self, command: ImprovePrimary) -> None:
+        participant = self._listings.participants.trading(command.participant)
         market, factor = self._listings.find(command.instrument)
         auction = self._auctions.numbered(market, command.auction)
         primary = auction.primary
-        if primary.participant.comp_id != command.participant:
+        if primary.participant is not participant:
             raise RefusedError(Reason.AUCTION_TERMS, "only the initiator may improve the primary")
         quantity = checks.book_quantity(command.quantity, factor)
         price_cents = checks.book_price(command.price_cents, market, factor)

@@ -20,7 +20,7 @@ class Crosses:
         self._auctions = auctions
 
     def cross_orders(self, command: CrossOrders) -> None:
-        participant = self._listings.participant(command.participant)
+        participant = self._listings.participants.trading(command.participant)
         market, _ = self._listings.find(command.instrument)
         if not isinstance(market, SeriesMarket):
             raise _refused(Reason.INVALID_TYPE, "a Customer Cross is on one series")

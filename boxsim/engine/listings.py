@@ -1,10 +1,11 @@
-"""What can be traded today, and by whom: classes, series, strategies and participants."""
+"""What can be traded today, and by whom."""
 
 from datetime import date
 
 from boxsim.engine.classes import TradedClass
 from boxsim.engine.markets import Market, SeriesMarket, StrategyMarket
-from boxsim.model.config import Config, Participant
+from boxsim.engine.participants import Participants
+from boxsim.model.config import Config
 from boxsim.model.events import DayStarted, SeriesListed, StrategyListed
 from boxsim.model.instruments import (
     LISTABLE_STRIKES,
@@ -21,18 +22,13 @@ class Listings:
     def __init__(self, config: Config) -> None:
         self.day = date.min
         self.classes = {each.root: TradedClass(each.root, each.ticks) for each in config.classes}
-        self._participants = {each.comp_id: each for each in config.participants}
+        self.participants = Participants(config)
         self._markets: dict[str, Market] = {}
         self._strategies: dict[tuple[Leg, ...], StrategyMarket] = {}
         self._strategies_ever = 0
         for option_class in config.classes:
             for series in option_class.series():
                 self._add_series(SeriesMarket(series, self.classes[series.root]))
-
-    def participant(self, comp_id: str) -> Participant:
-        if participant := self._participants.get(comp_id):
-            return participant
-        raise RefusedError(Reason.UNKNOWN_PARTICIPANT, f"{comp_id} is not a participant")
 
     def traded_class(self, root: str) -> TradedClass:
         if traded := self.classes.get(root):

@@ -51,7 +51,7 @@ class Operations:
 
     def set_drill_through(self, command: SetDrillThrough) -> None:
         if command.participant is not None:
-            self._listings.participant(command.participant)
+            self._listings.participants.known(command.participant)
         if command.root is not None:
             self._listings.traded_class(command.root)
         self._drill_through.set_from_tomorrow(command.participant, command.root, command.ticks)

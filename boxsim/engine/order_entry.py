@@ -6,8 +6,19 @@ from boxsim.engine.directed import DirectedOrders
 from boxsim.engine.incoming import Incoming
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.listings import Listings
+from boxsim.engine.markets import StrategyMarket
 from boxsim.engine.orders import Order
-from boxsim.model.commands import CancelOrder, EndSession, NewOrder, OperatorCancel, ReplaceOrder
+from boxsim.model.commands import (
+    CancelOrder,
+    CancelOrders,
+    DefineStrategy,
+    EndSession,
+    NewOrder,
+    OperatorCancel,
+    ReplaceOrder,
+    SetLock,
+)
+from boxsim.model.events import LockChanged
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Role
 
@@ -28,7 +39,7 @@ class OrderEntry:
         self._directed = directed
 
     def new_order(self, command: NewOrder) -> None:
-        participant = self._listings.participant(command.participant)
+        participant = self._listings.participants.trading(command.participant)
         market, factor = self._listings.find(command.instrument)
         improves = command.auction is not None
         terms = checks.book_terms(
@@ -65,6 +76,12 @@ class OrderEntry:
             self._ledger.accept(order)
             self._incoming.enter(order)
 
+    def define_strategy(self, command: DefineStrategy) -> None:
+        self._listings.participants.trading(command.participant)
+        market, _ = self._listings.find(command.legs)
+        checks.check_open(market)
+        self._ledger.list_strategy(market, self._listings.list_if_new(market))
+
     def replace_order(self, command: ReplaceOrder) -> None:
         order = self._own_order(command.participant, command.order_id)
         improves = order.role is Role.IMPROVEMENT
@@ -94,6 +111,34 @@ class OrderEntry:
         order = self._own_order(command.participant, command.order_id)
         order.client_id = command.client_id or order.client_id
         self._cancel(order, Reason.REQUESTED, "cancelled on request")
+
+    def cancel_orders(self, command: CancelOrders) -> None:
+        """An auction's agency order and its primary stand to the end, even so."""
+        participant = self._listings.participants.known(command.participant)
+        if command.symbol is not None:
+            self._listings.find(command.symbol)
+        if command.root is not None:
+            self._listings.traded_class(command.root)
+        for order in list(self._ledger.open_orders.values()):
+            if (
+                order.participant is participant
+                and order.role not in auction_checks.MUST_STAND
+                and command.symbol in (None, order.market.symbol)
+                and command.root in (None, order.market.traded_class.root)
+                and command.strategies in (None, isinstance(order.market, StrategyMarket))
+                and command.account in (None, order.account)
+            ):
+                self._cancel(order, Reason.REQUESTED, "cancelled on request")
+
+    def set_lock(self, command: SetLock) -> None:
+        participants = self._listings.participants
+        participants.known(command.participant)
+        if command.locked:
+            self.cancel_orders(CancelOrders(command.participant))
+            participants.locked.add(command.participant)
+        else:
+            participants.locked.discard(command.participant)
+        self._ledger.events.append(LockChanged(command.participant, command.locked))
 
     def operator_cancel(self, command: OperatorCancel) -> None:
         if (order := self._ledger.open_orders.get(command.order_id)) is None:

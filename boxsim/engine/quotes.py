@@ -66,7 +66,7 @@ class Quotes:
                 self._ledger.cancel(order, Reason.REQUESTED, "cancelled on request")
 
     def request_quote(self, command: RequestQuote) -> None:
-        self._listings.participant(command.participant)
+        self._listings.participants.trading(command.participant)
         market = self._listings.series(command.series)
         checks.check_open(market)
         if command.quantity:
@@ -102,6 +102,6 @@ class Quotes:
         return market
 
     def _market_maker(self, comp_id: str) -> Participant:
-        participant = self._listings.participant(comp_id)
+        participant = self._listings.participants.trading(comp_id)
         checks.check_account(Account.MARKET_MAKER, participant)
         return participant

@@ -10,7 +10,7 @@ from datetime import date
 from msgspec import Struct
 
 from boxsim.model.events import Traded
-from boxsim.model.instruments import Instrument, Series
+from boxsim.model.instruments import Instrument, Leg, Series
 from boxsim.model.tally import Tally
 from boxsim.model.terms import (
     Account,
@@ -69,11 +69,43 @@ class CancelOrder(Command, frozen=True):
     client_id: str | None = None
 
 
+class CancelOrders(Command, frozen=True):
+    """Cancel all of a participant's orders and quotes that meet every condition given."""
+
+    participant: str
+    symbol: str | None = None
+    root: str | None = None
+    strategies: bool | None = None
+    """True for only Complex Orders, and False for only the others."""
+    account: Account | None = None
+
+
+class SetLock(Command, frozen=True):
+    """Cancel all that a participant has open, and refuse all that it enters; or stop refusing."""
+
+    participant: str
+    locked: bool
+
+
+class DefineStrategy(Command, frozen=True):
+    """List a strategy without an order, unless it is listed already."""
+
+    participant: str
+    legs: tuple[Leg, ...]
+
+
 class ReleaseOrder(Command, frozen=True):
     """A market maker declines a Directed Order, which goes to the book."""
 
     participant: str
     order_id: int
+
+
+class AdmitParticipant(Command, frozen=True):
+    """Add a participant that the config does not name. It is no market maker."""
+
+    participant: str
+    firm: str
 
 
 class BeginSession(Command, frozen=True):

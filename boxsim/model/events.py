@@ -82,6 +82,11 @@ class QuotesTaken(Event, frozen=True):
     client_id: str
 
 
+class LockChanged(Event, frozen=True):
+    participant: str
+    locked: bool
+
+
 class QuoteRequested(Event, frozen=True):
     symbol: str
     quantity: int

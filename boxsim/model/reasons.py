@@ -11,6 +11,7 @@ class Reason(StrEnum):
     LOGGING_OUT = "logging-out"
     # Refusals by the engine
     UNKNOWN_PARTICIPANT = "unknown-participant"
+    LOCKED_OUT = "locked-out"
     UNKNOWN_INSTRUMENT = "unknown-instrument"
     INVALID_STRATEGY = "invalid-strategy"
     INVALID_QUANTITY = "invalid-quantity"

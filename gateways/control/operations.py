@@ -1,11 +1,11 @@
-"""The operator's routes: cancel an order, bust a trade, list a series, set drill-through."""
+"""The operator's routes: cancels, busts, new series, drill-through values and locks."""
 
 from litestar import post, put
 from litestar.handlers import HTTPRouteHandler
 
 from boxsim.core.sequencer import Sequencer
 from boxsim.core.tape import Tape
-from boxsim.model.commands import ListSeries, OperatorCancel, SetDrillThrough
+from boxsim.model.commands import ListSeries, OperatorCancel, SetDrillThrough, SetLock
 from boxsim.model.config import Ticks
 from boxsim.model.decoding import InputError
 from gateways.control.calls import Answer, AnyRequest, Body, carry_out, read, read_series
@@ -20,6 +20,11 @@ class DrillThrough(Body):
     root: str | None = None
     participant: str | None = None
     complex: bool = False
+
+
+class Lock(Body):
+    participant: str
+    locked: bool
 
 
 def routes(sequencer: Sequencer) -> list[HTTPRouteHandler]:
@@ -53,4 +58,10 @@ def routes(sequencer: Sequencer) -> list[HTTPRouteHandler]:
         carry_out(sequencer, SetDrillThrough(value.participant, value.root, value.ticks))
         return value
 
-    return [cancel_order, bust_trade, list_series, set_drill_through]
+    @put("/api/lock")
+    async def set_lock(request: AnyRequest) -> Lock:
+        lock = await read(request, Lock)
+        carry_out(sequencer, SetLock(lock.participant, lock.locked))
+        return lock
+
+    return [cancel_order, bust_trade, list_series, set_drill_through, set_lock]
