@@ -88,6 +88,14 @@ def serve(
 
 
 @app.command()
+def dictionary() -> None:
+    """Print the FIX dialect as a QuickFIX XML dictionary."""
+    from boxsim.wire.fix.quickfix import dictionary_xml
+
+    typer.echo(dictionary_xml(), nl=False)
+
+
+@app.command()
 def feed(
     host: Annotated[str, Option(help="The TCP feed's host.")] = "127.0.0.1",
     port: Annotated[int, Option(min=1, max=65_535, help="The TCP feed's port.")] = 9880,

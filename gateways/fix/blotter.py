@@ -1,4 +1,7 @@
-"""Every ClOrdID of the day, and every order's ticket: in memory while open, and then in a file."""
+"""What the gateway knows of the day: the instruments, every ClOrdID, and every order's ticket.
+
+A ticket is in memory while its order is open, and then in a file.
+"""
 
 from collections import defaultdict
 
@@ -15,14 +18,18 @@ _DECODER = msgpack.Decoder(Ticket)
 class Blotter:
     def __init__(self) -> None:
         self.open: dict[int, Ticket] = {}
+        self.series: list[str] = []
         self.strategies: dict[str, tuple[Leg, ...]] = {}
+        self.strategy_symbols: dict[tuple[Leg, ...], str] = {}
         self.pending: dict[str, Ticket] = {}
         """By ClOrdID, the tickets of the one request that is with the engine."""
         self.start_day()
 
     def start_day(self) -> None:
         """Forget all but the orders that are carried over."""
+        self.series.clear()
         self.strategies.clear()
+        self.strategy_symbols.clear()
         self._order_ids: dict[str, dict[str, int | None]] = defaultdict(dict)
         self._archive = MessageLog()
         self._archived_at: dict[int, int] = {}

@@ -1,18 +1,23 @@
 """Moves bytes between one socket and the session that logs on over it."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from pathlib import Path
 
 from boxsim.core.paced import PacedProtocol
 from boxsim.model.config import Fix
 from boxsim.model.times import SECOND_NS
-from boxsim.wire.fix.framing import BEGIN_STRING, Framer, frame, text_field
+from boxsim.wire.fix.framing import Framer
 from boxsim.wire.fix.parsing import Message, parse
 from boxsim.wire.fix.tags import Tag
-from boxsim.wire.fix.timestamps import format_timestamp
-from gateways.fix.session import LOGOUT_WAIT_NS, Session, State
+from gateways.fix.logon import refusing_logout, session_for
+from gateways.fix.session import LOGOUT_WAIT_NS, LogonError, Session
+from gateways.fix.traffic_log import TrafficLog
 
 LOGON_WAIT_NS = 10 * SECOND_NS
+_NO_LOGON = LogonError(
+    "no whole Logon came in time", "check BodyLength(9), and that fields end with SOH (byte 1)"
+)
 _MESSAGES_PER_TURN = 64
 """After this many, other sockets get a turn: one client's burst must not make a response late."""
 
@@ -21,19 +26,21 @@ class Connection(PacedProtocol):
     def __init__(
         self,
         config: Fix,
-        sessions: Mapping[str, Session],
+        session_named: Callable[[str], Session],
         registry: dict["Connection", None],
         end_batch: Callable[[], None],
         real_time_ns: Callable[[], int],
     ) -> None:
         super().__init__()
         self._config = config
-        self._sessions = sessions
+        self._session_named = session_named
         self._registry = registry
         self._end_batch = end_batch
         self._real_time_ns = real_time_ns
         self._framer = Framer()
         self._session: Session | None = None
+        self._traffic: TrafficLog | None = None
+        self._has_spoken = False
         self._logon_by_ns = real_time_ns() + LOGON_WAIT_NS
         self._timer: asyncio.TimerHandle | None = None
         self._timer_ns: int | None = None
@@ -45,6 +52,7 @@ class Connection(PacedProtocol):
         self.set_timer()
 
     def data_received(self, data: bytes) -> None:
+        self._has_spoken = True
         self._framer.feed(data)
         self._take_turn()
 
@@ -64,10 +72,16 @@ class Connection(PacedProtocol):
 
     def write_piece(self) -> None:
         if self._session:
-            self.transport.write(self._session.take_output(self._real_time_ns()))
+            data = self._session.take_output(now_ns := self._real_time_ns())
+            if self._traffic:  # First, so that the log has whatever the client has.
+                self._traffic.add_sent(data, now_ns)
+                self._traffic.flush()
+            self.transport.write(data)
 
     def flush(self) -> None:
         super().flush()
+        if self._traffic:
+            self._traffic.flush()
         if self._session and self._session.is_finished():
             self._hang_up()
 
@@ -88,56 +102,60 @@ class Connection(PacedProtocol):
             if (data := self._framer.next_frame()) is None:
                 self.transport.resume_reading()
                 break
-            message = parse(data, self._config.strict)
-            if self._session and self._session.is_logged_on() and message.msg_type == "A":
-                self._end_batch()  # A reset forgets the answers that this batch has yet to write.
-            self._receive(message)
+            self._receive(data)
         else:
             self.transport.pause_reading()
             self.loop.call_soon(self._take_turn)
         if self._framer.garbled:
-            self.log.warning("garbled FIX ignored", problem=self._framer.garbled)
+            self._note_garbled(self._framer.garbled)
             self._framer.garbled = None
         self._end_batch()
         self.set_timer()
 
-    def _receive(self, message: Message) -> None:
-        if self._session:
-            self._session.receive(message, self._real_time_ns())
+    def _receive(self, data: bytes) -> None:
+        message = parse(data, self._config.strict)
+        is_first = self._session is None
+        if is_first:
+            self._attach(message)
+        if (session := self._session) is None:
             return
+        if message.msg_type == "A" and session.is_logged_on():
+            self._end_batch()  # A reset forgets the answers that this batch has yet to write.
+        if self._traffic:
+            self._traffic.add(data, self._real_time_ns())
+        session.receive(message, self._real_time_ns())
+        if is_first and session.is_logged_on():
+            self.log.info("FIX logon")
+        elif is_first and session.refusal:
+            self._log_refusal(session.refusal)
+
+    def _attach(self, message: Message) -> None:
         comp_id = message.fields.get(Tag.SenderCompID, "")
-        session = self._sessions.get(comp_id)
-        if message.msg_type != "A":
-            self._refuse(comp_id, "the first message must be a Logon")
-        elif message.begin_string != BEGIN_STRING:
-            self._turn_away(comp_id, f"BeginString(8) should be {BEGIN_STRING}")
-        elif message.fields.get(Tag.TargetCompID) != self._config.comp_id:
-            self._turn_away(comp_id, f"TargetCompID(56) should be {self._config.comp_id}")
-        elif session is None:
-            self._turn_away(comp_id, "unknown SenderCompID(49): add it to [[participants]]")
-        elif session.state is not State.DISCONNECTED:
-            # No Logout: the client's engine would count it against the live session's numbers.
-            self._refuse(comp_id, "this CompID is logged on over another connection")
+        self.log = self.log.bind(comp_id=comp_id)
+        try:
+            self._session = session_for(message, self._config, self._session_named)
+        except LogonError as refusal:
+            now_ns = self._real_time_ns()
+            self.transport.write(refusing_logout(self._config, comp_id, refusal, now_ns))
+            self._refuse(refusal)
         else:
-            self._session, self.log = session, self.log.bind(comp_id=comp_id)
-            session.receive(message, self._real_time_ns())
-            if session.is_logged_on():
-                self.log.info("FIX logon")
+            if self._config.log_dir:
+                self._traffic = TrafficLog(Path(self._config.log_dir), comp_id)
 
-    def _turn_away(self, comp_id: str, text: str) -> None:
-        """Refuse a Logon that is for no session of ours, with a Logout that says why."""
-        if comp_id:
-            self.transport.write(
-                frame(
-                    f"35=5\x0149={self._config.comp_id}\x0156={comp_id}\x0134=1\x01"
-                    f"52={format_timestamp(self._real_time_ns())}\x01{text_field(text)}"
-                )
-            )
-        self._refuse(comp_id, text)
+    def _note_garbled(self, problem: str) -> None:
+        if self._framer.skipped_logon and not self._session and self in self._registry:
+            self._refuse(LogonError(f"the Logon is garbled: {problem}", "correct its framing"))
+            return
+        self.log.warning("garbled FIX ignored", problem=problem)
+        if self._traffic:
+            self._traffic.add(b"garbled bytes were ignored", self._real_time_ns())
 
-    def _refuse(self, comp_id: str, text: str) -> None:
-        self.log.warning("FIX logon refused", comp_id=comp_id, problem=text)
+    def _refuse(self, refusal: LogonError) -> None:
+        self._log_refusal(refusal)
         self._hang_up()
+
+    def _log_refusal(self, refusal: LogonError) -> None:
+        self.log.warning("FIX logon refused", problem=refusal.problem, remedy=refusal.remedy)
 
     def set_timer(self) -> None:
         """Deadlines mostly move later, so a timer is left to ring early and be set again."""
@@ -157,6 +175,8 @@ class Connection(PacedProtocol):
             self._session.on_timer(self._real_time_ns())
             self.flush()
         elif self._real_time_ns() >= self._logon_by_ns:
+            if self._has_spoken:  # A health probe is not worth a line.
+                self._log_refusal(_NO_LOGON)
             self._hang_up()
         self.set_timer()
 

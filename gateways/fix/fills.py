@@ -8,7 +8,6 @@ cancels, though none was kept.
 from dataclasses import replace
 from typing import NamedTuple
 
-from boxsim.model.config import Config
 from boxsim.model.events import Condition, OrderRouted, Party, TradeBusted, Traded
 from boxsim.model.prices import dollars
 from boxsim.wire.fix.framing import text_field
@@ -27,6 +26,7 @@ from gateways.fix.report_writer import (
     progress_fields,
     series_fields,
 )
+from gateways.fix.roster import Roster
 from gateways.fix.tickets import Progress, Ticket
 
 _ROUTED = "L"
@@ -55,8 +55,8 @@ class _Share(NamedTuple):
 
 
 class Fills:
-    def __init__(self, config: Config, blotter: Blotter, writer: ReportWriter) -> None:
-        self._firms = {each.comp_id: each.firm for each in config.participants}
+    def __init__(self, roster: Roster, blotter: Blotter, writer: ReportWriter) -> None:
+        self._firms = roster.firms
         self._blotter = blotter
         self._writer = writer
 
@@ -78,7 +78,7 @@ class Fills:
             self._count(ticket, route.filled, route.price_cents)
             execution = self._writer.new_execution() + _status_fields(ticket.status)
             fields = _AWAY + last_fields(route.filled, route.price_cents, 1)
-            self._writer.report(ticket, execution, fields)
+            self._writer.report_fill(ticket, execution, fields)
             self._put_away(ticket)
 
     def _report_trade(self, trade: Traded, sign: int) -> None:
@@ -93,9 +93,11 @@ class Fills:
             if trade.condition is Condition.CUSTOMER_CROSS:
                 fields += f"382=1\x01375={self._firms[ticket.comp_id]}\x01"
             if share.contra:
-                self._writer.report(ticket, execution, f"{fields}6005={share.contra.account}\x01")
+                self._writer.report_fill(
+                    ticket, execution, f"{fields}6005={share.contra.account}\x01"
+                )
             else:
-                self._writer.report(ticket, execution, f"{fields}442=3\x01")
+                self._writer.report_fill(ticket, execution, f"{fields}442=3\x01")
                 link = f"{kind}442=2\x0110455={ticket.symbol}\x01527={exec_id}\x01"
                 self._report_legs(ticket, trade, name, sign, link)
             self._put_away(ticket)
@@ -131,6 +133,7 @@ class Fills:
                     f"{auction_field(ticket)}{own_text_field(wording)}"
                     f"{progress_fields(ordered, leaves, progress, 1)}"
                     f"{last_fields(quantity, price_cents, 1)}{link}654={reference}\x01",
+                    is_fill=True,
                 )
 
     def _execution(self, name: str, sign: int, status: str) -> tuple[str, str]:

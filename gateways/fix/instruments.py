@@ -1,4 +1,4 @@
-"""Reads the three ways in which a message names an instrument."""
+"""Reads the ways in which a message names an instrument."""
 
 import re
 from collections.abc import Mapping
@@ -10,10 +10,10 @@ from functools import lru_cache
 from boxsim.model.instruments import EXPIRY_YEARS, ROOT_PATTERN, Instrument, Leg, Series
 from boxsim.model.prices import scaled
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.wire.fix.dictionary import SERIES_TAGS
-from boxsim.wire.fix.parsing import Fields, Message
+from boxsim.wire.fix.dictionary import RELATED_TAGS, SERIES_TAGS
+from boxsim.wire.fix.parsing import Fields, Message, missing
 from boxsim.wire.fix.tags import Tag, label
-from gateways.fix.values import SIDES
+from gateways.fix.values import SIDES, bad_field
 
 Strategies = Mapping[str, tuple[Leg, ...]]
 
@@ -26,10 +26,25 @@ def instrument(message: Message, strategies: Strategies) -> Instrument:
         if fields[Tag.Symbol] not in strategies:
             raise RefusedError(Reason.UNKNOWN_INSTRUMENT, f"unknown strategy {fields[Tag.Symbol]}")
         return fields[Tag.Symbol]
-    return series(fields)
+    return _named_series(fields)
 
 
-def series(fields: Fields) -> str:
+def related_legs(message: Message) -> tuple[Leg, ...]:
+    """Read the legs of a strategy's definition."""
+    return tuple(map(_related_leg, message.groups.get(Tag.NoRelatedSym, ())))
+
+
+def lone_series(fields: Fields) -> str:
+    """Read a series where no strategy may stand, and the parser has not required its fields."""
+    if fields.get(Tag.SecurityType, "OPT") != "OPT":
+        raise bad_field("SecurityType(167) should be OPT: this is for a series")
+    for tag in SERIES_TAGS:
+        if tag not in fields:
+            raise missing(tag)
+    return _named_series(fields)
+
+
+def _named_series(fields: Fields) -> str:
     root, put_or_call, strike, month, day = (fields[tag] for tag in SERIES_TAGS)
     return _series(
         root, month + day.zfill(2), put_or_call == "1", strike, Reason.UNKNOWN_INSTRUMENT
@@ -37,15 +52,10 @@ def series(fields: Fields) -> str:
 
 
 def _leg(entry: Fields) -> Leg:
-    for tag in (Tag.LegMaturityDate, Tag.LegStrikePrice):
-        if tag not in entry:
-            raise _bad_leg(f"{label(tag)} not found")
+    _require(entry, (Tag.LegMaturityDate, Tag.LegStrikePrice))
     kind = entry[Tag.LegCFICode][:2]
     if kind not in ("OC", "OP"):
         raise _bad_leg("LegCFICode(608) should start OC or OP")
-    ratio = scaled(Decimal(entry[Tag.LegRatioQty]), 0)
-    if ratio is None or ratio < 1:
-        raise _bad_leg("LegRatioQty(623) should be a whole number, 1 or more")
     symbol = _series(
         entry[Tag.LegSymbol],
         entry[Tag.LegMaturityDate],
@@ -53,7 +63,32 @@ def _leg(entry: Fields) -> Leg:
         entry[Tag.LegStrikePrice],
         Reason.INVALID_STRATEGY,
     )
-    return Leg(symbol, SIDES[entry[Tag.LegSide]] * ratio)
+    return Leg(symbol, SIDES[entry[Tag.LegSide]] * _ratio(entry, Tag.LegRatioQty))
+
+
+def _related_leg(entry: Fields) -> Leg:
+    _require(entry, RELATED_TAGS[2:])
+    symbol = _series(
+        entry[Tag.UnderlyingSymbol],
+        entry[Tag.UnderlyingMaturityMonthYear] + entry[Tag.UnderlyingMaturityDay].zfill(2),
+        entry[Tag.UnderlyingPutOrCall] == "1",
+        entry[Tag.UnderlyingStrikePrice],
+        Reason.INVALID_STRATEGY,
+    )
+    return Leg(symbol, SIDES[entry[Tag.Side]] * _ratio(entry, Tag.RatioQty))
+
+
+def _require(entry: Fields, tags: tuple[Tag, ...]) -> None:
+    for tag in tags:
+        if tag not in entry:
+            raise _bad_leg(f"{label(tag)} not found")
+
+
+def _ratio(entry: Fields, tag: Tag) -> int:
+    ratio = scaled(Decimal(entry[tag]), 0)
+    if ratio is None or ratio < 1:
+        raise _bad_leg(f"{label(tag)} should be a whole number, 1 or more")
+    return ratio
 
 
 @lru_cache(maxsize=65_536)

@@ -1,18 +1,16 @@
-"""Takes a session's application messages to the sequencer, and answers those that are refused.
+"""Takes a session's orders to the sequencer, and answers those that are refused.
 
 What is accepted is answered by the reporter, from the engine's events.
 """
-
-import structlog
 
 from boxsim.core.sequencer import Sequencer
 from boxsim.model.commands import CancelOrder, Command, ImprovePrimary, ReleaseOrder, ReplaceOrder
 from boxsim.model.instruments import Instrument
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.wire.fix.framing import MAX_TEXT_LENGTH
-from boxsim.wire.fix.parsing import Message
+from boxsim.wire.fix.parsing import Message, missing
 from boxsim.wire.fix.tags import Tag, label
-from gateways.fix import instruments, quotes, requests
+from gateways.fix import instruments, requests
 from gateways.fix.blotter import Blotter
 from gateways.fix.report_writer import (
     EXPIRED,
@@ -20,12 +18,11 @@ from gateways.fix.report_writer import (
     REJECTED,
     WORKING,
     ReportWriter,
-    reason_field,
+    refusal_field,
 )
 from gateways.fix.session import Session
 from gateways.fix.tickets import Ticket, Wording
-
-log = structlog.get_logger()
+from gateways.fix.values import unsupported
 
 _FIELD_AT_FAULT = {
     Reason.UNKNOWN_INSTRUMENT: Tag.Symbol,
@@ -43,8 +40,6 @@ _ORD_REJ_REASONS = {
     Reason.DUPLICATE_ID: 6,
 }
 _FATES = {FILLED: "filled", EXPIRED: "expired"}
-_UNKNOWN_ID, _UNKNOWN_SECURITY, _UNSUPPORTED_MESSAGE_TYPE = 1, 2, 3
-"""BusinessRejectReason(380)."""
 
 
 class OrderEntry:
@@ -53,21 +48,7 @@ class OrderEntry:
         self._blotter = blotter
         self._writer = writer
 
-    def handle(self, session: Session, message: Message) -> None:
-        comp_id, msg_type = session.comp_id, message.msg_type
-        if msg_type in ("D", "AB", "PI"):
-            self._enter(session, message)
-        elif msg_type in ("F", "G", "AC"):
-            self._change(comp_id, message)
-        elif msg_type in ("S", "i", "Z"):
-            quotes.handle(self._sequencer, self._writer, session, message)
-        elif msg_type == "6":
-            self._release(comp_id, message)
-        elif msg_type != "j":  # Rejecting a reject could go on for ever.
-            text = reason_field(Reason.UNSUPPORTED, f"MsgType(35) {msg_type} is not supported")
-            self._business_reject(comp_id, message, _UNSUPPORTED_MESSAGE_TYPE, text)
-
-    def _enter(self, session: Session, message: Message) -> None:
+    def enter(self, session: Session, message: Message) -> None:
         comp_id, strategies = session.comp_id, self._blotter.strategies
         if message.msg_type != "PI":
             wordings = [Wording.of(message)]
@@ -89,18 +70,16 @@ class OrderEntry:
                 fresh = [] if isinstance(command, ImprovePrimary) else wordings
                 self._submit(command, comp_id, command.instrument, fresh)
         except RefusedError as refusal:
-            text = _explain(comp_id, refusal)
             if refusal.reason is Reason.INVALID_STRATEGY:
-                client_id = wordings[0].client_id
-                self._business_reject(comp_id, message, _UNKNOWN_SECURITY, text, client_id)
-                return
+                raise  # With no instrument, there is no order to report on.
+            text = refusal_field(comp_id, refusal)
             cause = f"103={_ORD_REJ_REASONS.get(refusal.reason, 0)}\x01{text}"
             self._writer.market_time_ns = self._sequencer.now_ns()
             for wording in wordings:
                 self._writer.reject(comp_id, wording, message.fields, cause)
 
-    def _change(self, comp_id: str, message: Message) -> None:
-        fields, strategies = message.fields, self._blotter.strategies
+    def change(self, session: Session, message: Message) -> None:
+        comp_id, fields, strategies = session.comp_id, message.fields, self._blotter.strategies
         client_id, original_id = fields[Tag.ClOrdID], fields[Tag.OrigClOrdID]
         try:
             if not self._claim(comp_id, message, [client_id]):
@@ -125,16 +104,16 @@ class OrderEntry:
                 "9",
                 f"37={order_id}\x0111={client_id}\x0141={original_id}\x01"
                 f"39={status}\x01434={1 if message.msg_type == 'F' else 2}\x01"
-                f"{_explain(comp_id, refusal)}",
+                f"{refusal_field(comp_id, refusal)}",
             )
 
-    def _release(self, comp_id: str, message: Message) -> None:
-        reference = message.fields[Tag.IOIRefID]
-        try:
-            self._sequencer.require(ReleaseOrder(comp_id, int(reference)))
-        except RefusedError as refusal:
-            text = _explain(comp_id, refusal)
-            self._business_reject(comp_id, message, _UNKNOWN_ID, text, reference)
+    def release(self, session: Session, message: Message) -> None:
+        fields = message.fields
+        if fields[Tag.IOITransType] != "C":
+            raise unsupported(Tag.IOITransType, fields, "indication of interest")
+        if Tag.IOIRefID not in fields:
+            raise missing(Tag.IOIRefID)
+        self._sequencer.require(ReleaseOrder(session.comp_id, int(fields[Tag.IOIRefID])))
 
     def _claim(self, comp_id: str, message: Message, client_ids: list[str]) -> bool:
         """Use up a request's ClOrdIDs. Return False for a PossResend that was seen before."""
@@ -167,16 +146,6 @@ class OrderEntry:
         finally:
             pending.clear()
 
-    def _business_reject(
-        self, comp_id: str, message: Message, reason: int, text: str, client_id: str = ""
-    ) -> None:
-        reference = f"379={client_id}\x01" if client_id else ""
-        self._writer.send(
-            comp_id,
-            "j",
-            f"45={message.sequence}\x01372={message.msg_type}\x01{reference}380={reason}\x01{text}",
-        )
-
 
 def _check_same_order(ticket: Ticket, message: Message, instrument: Instrument) -> None:
     """A change names its order as the order named itself. A cancel may use the symbol instead."""
@@ -202,8 +171,3 @@ def _naming_the_field(refusal: RefusedError) -> RefusedError:
         if len(f"{refusal.reason}: {text}") <= MAX_TEXT_LENGTH:
             return RefusedError(refusal.reason, text)
     return refusal
-
-
-def _explain(comp_id: str, refusal: RefusedError) -> str:
-    log.debug("request refused", comp_id=comp_id, reason=refusal.reason.value, text=refusal.text)
-    return reason_field(refusal.reason, refusal.text)

@@ -1,15 +1,16 @@
-"""Takes Quote (S), Mass Quote (i) and Quote Cancel (Z) to the sequencer, and answers refusals."""
+"""Takes quotes (S, i), their cancels (Z) and requests for them (R) to the sequencer."""
 
 from boxsim.core.sequencer import Sequencer
-from boxsim.model.commands import CancelQuotes, Quote, QuoteSide, SetQuotes
+from boxsim.model.commands import CancelQuotes, Quote, QuoteSide, RequestQuote, SetQuotes
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.wire.fix.dictionary import SERIES_TAGS
-from boxsim.wire.fix.parsing import Fields, Message, missing
+from boxsim.wire.fix.parsing import Fields, Message
 from boxsim.wire.fix.tags import Tag, label
-from gateways.fix.instruments import series
-from gateways.fix.report_writer import ReportWriter, reason_field
+from gateways.fix.instruments import lone_series
+from gateways.fix.report_writer import ReportWriter, refusal_field
 from gateways.fix.requests import check_logged_on
 from gateways.fix.session import Session
+from gateways.fix.tickets import echo
 from gateways.fix.values import bad_field, cents, whole
 
 _QUOTE_REJECT_REASONS = {
@@ -20,32 +21,42 @@ _QUOTE_REJECT_REASONS = {
     Reason.CROSSED_QUOTE: 7,
     Reason.INVALID_PRICE: 8,
     Reason.INVALID_ACCOUNT: 9,
+    Reason.LOCKED_OUT: 9,
 }
 _FOR_SYMBOLS, _FOR_UNDERLYINGS = "1", "3"
 """QuoteCancelType(298). The other two, by security type and all, both mean every quote."""
 
 
-def handle(sequencer: Sequencer, writer: ReportWriter, session: Session, message: Message) -> None:
-    comp_id = session.comp_id
-    try:
-        if message.msg_type == "Z":
-            sequencer.require(_cancel_quotes(comp_id, message))
-        else:
-            check_logged_on(session)
-            sequencer.require(_set_quotes(comp_id, message))
-    except RefusedError as refusal:
-        text = refusal.text
-        if refusal.entry is not None and message.msg_type == "i":
-            entry = message.groups[Tag.NoQuoteEntries][refusal.entry]
-            text = f"entry {entry[Tag.QuoteEntryID]}: {text}"
-        code = _QUOTE_REJECT_REASONS.get(refusal.reason)
-        writer.send(
-            comp_id,
-            "b",
-            f"117={message.fields[Tag.QuoteID]}\x01297=5\x01"
-            + (f"300={code}\x01" if code else "")
-            + reason_field(refusal.reason, text),
-        )
+class Quotes:
+    def __init__(self, sequencer: Sequencer, writer: ReportWriter) -> None:
+        self._sequencer = sequencer
+        self._writer = writer
+
+    def handle(self, session: Session, message: Message) -> None:
+        """The reporter acknowledges quotes that are taken, ahead of their fills."""
+        comp_id, msg_type = session.comp_id, message.msg_type
+        reference = echo(message.fields, (Tag.QuoteReqID if msg_type == "R" else Tag.QuoteID,))
+        try:
+            if msg_type == "R":
+                self._sequencer.require(_request_quote(comp_id, message.fields))
+                self._writer.send(comp_id, "b", f"{reference}297=0\x01")
+            elif msg_type == "Z":
+                self._sequencer.require(_cancel_quotes(comp_id, message))
+            else:
+                check_logged_on(session)
+                self._sequencer.require(_set_quotes(comp_id, message))
+        except RefusedError as refusal:
+            if refusal.entry is not None and msg_type == "i":
+                entry = message.groups[Tag.NoQuoteEntries][refusal.entry]
+                refusal.text = f"entry {entry[Tag.QuoteEntryID]}: {refusal.text}"
+            code = _QUOTE_REJECT_REASONS.get(refusal.reason)
+            cause = (f"300={code}\x01" if code else "") + refusal_field(comp_id, refusal)
+            self._writer.send(comp_id, "b", f"{reference}297=5\x01{cause}")
+
+
+def _request_quote(comp_id: str, fields: Fields) -> RequestQuote:
+    quantity = whole(fields, Tag.OrderQty) if Tag.OrderQty in fields else 0
+    return RequestQuote(comp_id, lone_series(fields), quantity)
 
 
 def _set_quotes(comp_id: str, message: Message) -> SetQuotes:
@@ -63,7 +74,7 @@ def _quote(fields: Fields) -> Quote:
     if Tag.Symbol not in fields:
         fields[Tag.Symbol] = fields[Tag.UnderlyingSymbol]
     return Quote(
-        _series(fields),
+        lone_series(fields),
         _side(fields, Tag.BidPx, Tag.BidSize, Tag.DefBidSize),
         _side(fields, Tag.OfferPx, Tag.OfferSize, Tag.DefOfferSize),
     )
@@ -94,16 +105,7 @@ def _cancel_quotes(comp_id: str, message: Message) -> CancelQuotes:
             if kind == _FOR_UNDERLYINGS:
                 roots.append(entry.get(Tag.UnderlyingSymbol, entry[Tag.Symbol]))
             elif any(tag in entry for tag in SERIES_TAGS[1:]):
-                symbols.append(_series(entry))
+                symbols.append(lone_series(entry))
             else:
                 roots.append(entry[Tag.Symbol])
     return CancelQuotes(comp_id, message.fields[Tag.QuoteID], tuple(symbols), tuple(roots))
-
-
-def _series(fields: Fields) -> str:
-    if fields.get(Tag.SecurityType, "OPT") != "OPT":
-        raise bad_field("SecurityType(167) should be OPT: only series are quoted")
-    for tag in SERIES_TAGS:
-        if tag not in fields:
-            raise missing(tag)
-    return series(fields)

@@ -1,18 +1,23 @@
 """Spells execution reports, each in its reader's own terms, and hands them to their sessions."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from decimal import Decimal
 from functools import lru_cache
 
+import structlog
+
 from boxsim.model.instruments import Series
 from boxsim.model.prices import dollars
-from boxsim.model.reasons import Reason
-from boxsim.wire.fix.framing import text_field
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.wire.fix.dictionary import meanings
+from boxsim.wire.fix.framing import SOH, text_field
 from boxsim.wire.fix.parsing import Fields
 from boxsim.wire.fix.tags import Tag
 from boxsim.wire.fix.timestamps import format_timestamp
-from gateways.fix.session import Session
+from gateways.fix.roster import Roster
 from gateways.fix.tickets import Progress, Ticket, Wording, echo
+
+log = structlog.get_logger()
 
 NEW, PARTIAL, FILLED, CANCELLED, REPLACED, REJECTED, EXPIRED = "012458C"
 WORKING = (NEW, PARTIAL, REPLACED)
@@ -20,14 +25,14 @@ _NO_FILL = "32=0\x0131=0\x01"
 
 
 class ReportWriter:
-    def __init__(self, sessions: Mapping[str, Session], real_time_ns: Callable[[], int]) -> None:
+    def __init__(self, roster: Roster, real_time_ns: Callable[[], int]) -> None:
         self.market_time_ns = 0
-        self._sessions = sessions
+        self._roster = roster
         self._real_time_ns = real_time_ns
         self._last_exec_id = 0
 
     def send(self, comp_id: str, msg_type: str, body: str) -> None:
-        self._sessions[comp_id].send(msg_type, body, self._real_time_ns())
+        self._roster.sessions[comp_id].send(msg_type, body, self._real_time_ns())
 
     def next_exec_id(self) -> int:
         self._last_exec_id += 1
@@ -37,12 +42,16 @@ class ReportWriter:
         """Return the fields that identify a report which no trade on BOX has named."""
         return f"17={self.next_exec_id()}\x0120=0\x01"
 
+    def transact_time_field(self) -> str:
+        return f"60={format_timestamp(self.market_time_ns)}\x01"
+
     def reject(self, comp_id: str, wording: Wording, fields: Fields, cause: str) -> None:
         """Report on an order that never reached a book. `cause` is its fields 103 and 58."""
         self.send_report(
             comp_id,
             f"{self.new_execution()}150={REJECTED}\x0139={REJECTED}\x0137=NONE\x01"
-            f"{order_fields(wording)}{echo(fields, (Tag.OrderQty, Tag.Price, Tag.ImprovePhaseID))}"
+            f"{_without_unknown_codes(order_fields(wording))}"
+            f"{echo(fields, (Tag.OrderQty, Tag.Price, Tag.ImprovePhaseID))}"
             f"{_NO_FILL}151=0\x0114=0\x016=0\x01{cause}",
         )
 
@@ -50,23 +59,60 @@ class ReportWriter:
         self, ticket: Ticket, exec_type: str, fields: str = "", *, status: str = "", text: str = ""
     ) -> None:
         """Report anything but a fill. `status` and `text`, a whole field, are for this one only."""
-        if ticket.price_cents is not None:
-            fields += f"44={dollars(ticket.price_cents * ticket.factor)}\x01"
         execution = f"{self.new_execution()}150={exec_type}\x0139={status or ticket.status}\x01"
-        self.report(ticket, execution, _NO_FILL + fields, text)
+        report = _ticket_fields(ticket, _NO_FILL + fields + _price_field(ticket), text)
+        self.send_report(ticket.comp_id, execution + report)
 
-    def report(self, ticket: Ticket, execution: str, fields: str, text: str = "") -> None:
-        wording, progress = ticket.wording, ticket.progress
-        leaves = ticket.quantity - progress.used if ticket.status in WORKING else 0
-        self.send_report(
+    def report_fill(self, ticket: Ticket, execution: str, fields: str) -> None:
+        self.send_report(ticket.comp_id, execution + _ticket_fields(ticket, fields), is_fill=True)
+
+    def report_status(self, ticket: Ticket, fields: str) -> None:
+        """Answer a question. Nothing has happened, so drop copies do not hear of it."""
+        self.send(
             ticket.comp_id,
-            f"{execution}37={ticket.order_id}\x01{order_fields(wording)}{auction_field(ticket)}"
-            f"{progress_fields(ticket.quantity, leaves, progress, ticket.factor)}"
-            f"{fields}{text or own_text_field(wording)}",
+            "8",
+            f"17={self.next_exec_id()}\x0120=3\x01150={ticket.status}\x0139={ticket.status}\x01"
+            f"{_ticket_fields(ticket, _NO_FILL + fields + _price_field(ticket))}"
+            f"{self.transact_time_field()}",
         )
 
-    def send_report(self, comp_id: str, fields: str) -> None:
-        self.send(comp_id, "8", f"{fields}60={format_timestamp(self.market_time_ns)}\x01")
+    def send_report(self, comp_id: str, fields: str, is_fill: bool = False) -> None:
+        fields += self.transact_time_field()
+        self.send(comp_id, "8", fields)
+        for copy in self._roster.drop_copies.get(self._roster.firms[comp_id], ()):
+            if is_fill or not copy.fills_only:
+                self.send(copy.comp_id, "8", f"{fields}109={comp_id}\x01")
+
+
+def _ticket_fields(ticket: Ticket, fields: str, text: str = "") -> str:
+    wording, progress = ticket.wording, ticket.progress
+    leaves = ticket.quantity - progress.used if ticket.status in WORKING else 0
+    return (
+        f"37={ticket.order_id}\x01{order_fields(wording)}{auction_field(ticket)}"
+        f"{progress_fields(ticket.quantity, leaves, progress, ticket.factor)}"
+        f"{fields}{text or own_text_field(wording)}"
+    )
+
+
+def _price_field(ticket: Ticket) -> str:
+    if ticket.price_cents is None:
+        return ""
+    return f"44={dollars(ticket.price_cents * ticket.factor)}\x01"
+
+
+def _without_unknown_codes(fields: str) -> str:
+    """A client that validates would refuse a reject that repeated its own bad code, unread."""
+    kept = []
+    for pair in fields.split(SOH)[:-1]:
+        tag, _, value = pair.partition("=")
+        if not (known := meanings(int(tag))) or value in known:
+            kept.append(pair + SOH)
+    return "".join(kept)
+
+
+def refusal_field(comp_id: str, refusal: RefusedError) -> str:
+    log.debug("request refused", comp_id=comp_id, reason=refusal.reason.value, text=refusal.text)
+    return reason_field(refusal.reason, refusal.text)
 
 
 def reason_field(reason: Reason, text: str) -> str:

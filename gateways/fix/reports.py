@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 from boxsim.core.sequencer import Step
-from boxsim.model.config import Config
 from boxsim.model.events import (
     AuctionStarted,
     DayStarted,
     DirectionEnded,
     Event,
+    LockChanged,
     OrderAccepted,
     OrderCancelled,
     OrderDirected,
@@ -18,6 +18,7 @@ from boxsim.model.events import (
     OrderRouted,
     OrderState,
     QuotesTaken,
+    SeriesListed,
     StrategyListed,
     TradeBusted,
     Traded,
@@ -40,6 +41,7 @@ from gateways.fix.report_writer import (
     reason_field,
     series_fields,
 )
+from gateways.fix.roster import Roster
 from gateways.fix.tickets import Ticket, Wording
 from gateways.fix.values import SIDE_CODES
 
@@ -53,14 +55,16 @@ _CANCELLED_STATUSES = {
 
 
 class Reporter:
-    def __init__(self, config: Config, blotter: Blotter, writer: ReportWriter) -> None:
+    def __init__(self, roster: Roster, blotter: Blotter, writer: ReportWriter) -> None:
         self._blotter = blotter
         self._writer = writer
-        fills = Fills(config, blotter, writer)
+        fills = Fills(roster, blotter, writer)
         self._notices = Notices(writer)
         self.handlers: dict[type[Event], Callable[[Any], None]] = {
             DayStarted: self._on_day_started,
-            StrategyListed: self._on_listed,
+            SeriesListed: self._on_series,
+            StrategyListed: self._on_strategy,
+            LockChanged: self._on_lock_changed,
             QuotesTaken: self._on_quotes_taken,
             OrderAccepted: self._on_accepted,
             OrderReplaced: self._on_replaced,
@@ -82,11 +86,21 @@ class Reporter:
 
     def _on_day_started(self, event: DayStarted) -> None:
         self._blotter.start_day()
+        for series in event.series:
+            self._on_series(series)
         for strategy in event.strategies:
-            self._on_listed(strategy)
+            self._on_strategy(strategy)
 
-    def _on_listed(self, event: StrategyListed) -> None:
+    def _on_series(self, event: SeriesListed) -> None:
+        self._blotter.series.append(event.symbol)
+
+    def _on_strategy(self, event: StrategyListed) -> None:
         self._blotter.strategies[event.symbol] = event.legs
+        self._blotter.strategy_symbols[event.legs] = event.symbol
+
+    def _on_lock_changed(self, event: LockChanged) -> None:
+        status = f"926=1\x017926={'L' if event.locked else 'A'}\x01"
+        self._writer.send(event.participant, "CB", self._writer.transact_time_field() + status)
 
     def _on_quotes_taken(self, event: QuotesTaken) -> None:
         self._writer.send(event.participant, "b", f"117={event.client_id}\x01297=0\x01")

@@ -16,7 +16,7 @@ from boxsim.model.commands import (
 )
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Account, AuctionKind, Duration, Handling, OrderType
-from boxsim.wire.fix.dictionary import MIXED_OPEN_CLOSE
+from boxsim.wire.fix.forms import MIXED_OPEN_CLOSE
 from boxsim.wire.fix.parsing import Fields, Message
 from boxsim.wire.fix.tags import Tag, label
 from gateways.fix.instruments import Strategies, instrument
@@ -69,6 +69,8 @@ def new_order(participant: str, message: Message, strategies: Strategies) -> New
 def order_terms(message: Message, strategies: Strategies) -> OrderTerms:
     fields = message.fields
     _check_open_close(fields, message, strategies)
+    if fields.get(Tag.RoutingInst, "O") != "O":
+        raise unsupported(Tag.RoutingInst, fields)
     if (order_type := _ORDER_TYPES.get(fields[Tag.OrdType])) is None:
         raise unsupported(Tag.OrdType, fields)
     if (duration := _DURATIONS.get(fields.get(Tag.TimeInForce, "0"))) is None:
@@ -94,6 +96,8 @@ def auction(
         raise unsupported(Tag.AuctionType, fields)
     if fields.get(Tag.Contingent, "N") != "N":
         raise unsupported(Tag.Contingent, fields, "contingent cross")
+    if Tag.MultiLegPrice in fields:
+        raise unsupported(Tag.MultiLegPrice, fields, "floor trade")
     traded, side = instrument(message, strategies), SIDES[fields[Tag.Side]]
     quantity, price_cents = whole(fields, Tag.OrderQty), cents(fields, Tag.Price)
     options = [tag for tag in _AUCTION_OPTIONS if tag in fields]
@@ -150,8 +154,6 @@ def _entries(message: Message, strategies: Strategies) -> list[AgencyOrder]:
 
 
 def _directed_to(fields: Fields) -> str | None:
-    if fields.get(Tag.RoutingInst, "O") != "O":
-        raise unsupported(Tag.RoutingInst, fields)
     if (Tag.RoutingInst in fields) != (Tag.ExecutingParticipantID in fields):
         raise bad_field("RoutingInst(9303)=O and a firm in 7901 go together")
     return fields.get(Tag.ExecutingParticipantID)

@@ -21,11 +21,11 @@ from enum import Enum, auto
 
 from boxsim.model.config import Fix
 from boxsim.model.times import SECOND_NS
-from boxsim.wire.fix.dictionary import RejectReason
+from boxsim.wire.fix.forms import RejectReason
 from boxsim.wire.fix.framing import BEGIN_STRING, text_field
 from boxsim.wire.fix.parsing import FaultError, Message, missing
 from boxsim.wire.fix.tags import Tag
-from boxsim.wire.fix.timestamps import parse_timestamp
+from boxsim.wire.fix.timestamps import format_timestamp, parse_timestamp
 from gateways.fix.outbox import Outbox, Store
 
 SENDING_TIME_TOLERANCE_S = 120
@@ -44,13 +44,25 @@ class State(Enum):
     CLOSING = auto()
 
 
+class LogonError(Exception):
+    """Why a Logon was refused, which the client may be told; and how to mend it, for the log."""
+
+    def __init__(self, problem: str, remedy: str) -> None:
+        super().__init__(problem)
+        self.problem = problem
+        self.remedy = remedy
+
+
 class _FatalError(Exception):
     """Ends the connection with a Logout, after a Reject if there is a fault to name."""
 
-    def __init__(self, text: str, fault: FaultError | None = None) -> None:
+    def __init__(
+        self, text: str, fault: FaultError | None = None, remedy: str = "correct the client's Logon"
+    ) -> None:
         super().__init__(text)
         self.text = text
         self.fault = fault
+        self.remedy = remedy
 
 
 class Session:
@@ -71,6 +83,8 @@ class Session:
         self._warn = warn
         self._on_presence = on_presence
         """Hears True after a logon, and False when the connection has ended."""
+        self.refusal: LogonError | None = None
+        """Why the latest Logon that failed did so."""
         self._for_next_day: list[tuple[str, str]] | None = None
         """While a connection from a day that has ended lingers, what the new day has to say."""
         self._expected = 1
@@ -109,7 +123,9 @@ class Session:
             if sequence > self._expected:
                 self._ask_for_gap()
         except _FatalError as fatal:
-            if fatal.fault and self.state is not State.DISCONNECTED:
+            if self.state is State.DISCONNECTED:
+                self.refusal = LogonError(fatal.text, fatal.remedy)
+            elif fatal.fault:
                 self._reject(message, fatal.fault)
                 if message.sequence == self._expected:
                     self._expected += 1
@@ -201,7 +217,9 @@ class Session:
             return sequence  # The parser has found the fault.
         if abs(sent_ns - self._now_ns) > SENDING_TIME_TOLERANCE_S * SECOND_NS:
             text = f"SendingTime(52) should be UTC, within {SENDING_TIME_TOLERANCE_S} s of now"
-            raise _FatalError(text, FaultError(RejectReason.SENDING_TIME, Tag.SendingTime, text))
+            fault = FaultError(RejectReason.SENDING_TIME, Tag.SendingTime, text)
+            now = format_timestamp(self._now_ns)
+            raise _FatalError(text, fault, f"check the client's clock: here it is {now} UTC")
         if fields.get(Tag.PossDupFlag) == "Y" and message.msg_type != "4" and not message.fault:
             if Tag.OrigSendingTime not in fields:
                 message.fault = missing(Tag.OrigSendingTime)
@@ -219,14 +237,18 @@ class Session:
         heartbeat_s = int(message.fields[Tag.HeartBtInt])
         if self._config.strict and 0 < heartbeat_s < _STRICT_LEAST_HEARTBEAT_S:
             raise _FatalError(
-                f"HeartBtInt(108) should be 0 or at least {_STRICT_LEAST_HEARTBEAT_S}"
+                f"HeartBtInt(108) should be 0 or at least {_STRICT_LEAST_HEARTBEAT_S}",
+                remedy="lengthen the client's interval, or set fix.strict = false",
             )
         if resets:
             if sequence != 1:
                 raise _FatalError("MsgSeqNum(34) should be 1 with ResetSeqNumFlag(141)=Y")
             self._reset()
         elif sequence < self._expected:
-            raise _FatalError(f"{self._too_low(sequence)}; 141=Y resets")
+            raise _FatalError(
+                f"{self._too_low(sequence)}; 141=Y resets",
+                remedy=f"log on with 34={self._expected}, or with 34=1 and 141=Y (ResetOnLogon=Y)",
+            )
         self.state = State.ACTIVE
         self._heartbeat_ns = heartbeat_s * SECOND_NS
         self._say("A", f"98=0\x01108={heartbeat_s}\x01" + "141=Y\x01" * resets)
@@ -326,7 +348,8 @@ class Session:
         self._say("3", body + text_field(fault.text))
 
     def _hang_up(self, text: str) -> None:
-        self._warn(f"logged out: {text}")
+        if self.state is not State.DISCONNECTED:
+            self._warn(f"logged out: {text}")
         self.outbox.add("5", text_field(text), self._now_ns, transmit=True)
         self._close()
 

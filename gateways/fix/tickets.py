@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from boxsim.model.instruments import Instrument
-from boxsim.wire.fix.dictionary import MIXED_OPEN_CLOSE, SERIES_TAGS
+from boxsim.wire.fix.dictionary import INSTRUMENT_TAGS
+from boxsim.wire.fix.forms import MIXED_OPEN_CLOSE
 from boxsim.wire.fix.parsing import Fields, Message
 from boxsim.wire.fix.tags import Tag
 
@@ -16,8 +17,6 @@ _ECHOED = (
     Tag.ClearingFirm,
     Tag.CombinedOrdType,
     Tag.PriceImprovement,
-    Tag.RoutingInst,
-    Tag.ExecutingParticipantID,
 )
 _AUCTION_ECHOED = (Tag.QtyType, Tag.PriceImprovement, Tag.AddQty)
 
@@ -72,7 +71,7 @@ class Wording:
         if legs:  # The root stands in until the strategy has a symbol.
             instrument = f"167=MLEG\x0155={legs[0][Tag.LegSymbol]}\x01"
         else:
-            instrument = echo(fields, (Tag.SecurityType, *SERIES_TAGS))
+            instrument = echo(fields, INSTRUMENT_TAGS)
         return cls(
             order[Tag.ClOrdID],
             side,

@@ -12,7 +12,11 @@ SIDES = {"1": Side.BUY, "2": Side.SELL}
 SIDE_CODES = {side: code for code, side in SIDES.items()}
 
 _UNSUPPORTED_VALUES = {
+    (Tag.AuctionType, "R"): "floor trade",
     (Tag.ExecInst, "G"): "all-or-none",
+    (Tag.OrdType, "F"): "indication of interest",
+    (Tag.RoutingInst, "P"): "preferenced order",
+    (Tag.TimeInForce, "8"): "auction or kill",
     (Tag.TimeInForce, "4"): "fill or kill",
 }
 

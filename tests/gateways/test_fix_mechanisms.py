@@ -82,7 +82,7 @@ class TestDirectedOrders:
     @pytest.fixture
     def notice(self, client, maker):
         client.order("in", 2, 10, "1.00", account="C", extra="9303=O|7901=0101|1=SECRET")
-        assert picks(client.receive(), 150, 39, 7901) == [("0", "0", "0101"), ("0", "Q", "0101")]
+        assert picks(client.receive(), 150, 39, 7901) == [("0", "0", None), ("0", "Q", None)]
         [notice] = maker.receive()
         return notice
 

@@ -64,7 +64,7 @@ def test_a_mass_quote(venue, maker):
         ("134=10", "134=-1", "3", "entry a: the quantity must be"),
         ("293=7|", "", None, "entry b: BidPx(132) needs BidSize(134)"),
         ("132=1.00|", "", None, "entry a: BidSize(134) needs BidPx(132)"),
-        ("167=OPT", "167=MLEG", None, "only series are quoted"),
+        ("167=OPT", "167=MLEG", None, "SecurityType(167) should be OPT"),
     ],
 )
 def test_a_refused_mass_quote_changes_nothing(venue, maker, old, new, code, cause):

@@ -4,7 +4,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support.fix import A_PLUS_B, MASS_QUOTE, QUOTE, SERIES_A, Venue, legs, order, pick, picks
+from tests.support.fix import (
+    A_PLUS_B,
+    MASS_QUOTE,
+    QUOTE,
+    SERIES_A,
+    Venue,
+    legs,
+    order,
+    pick,
+    picks,
+    related,
+)
 
 ORDER = f"11=x|{SERIES_A}|54=1|38=10|40=2|44=1.00|47=F|77=O"
 COMPLEX = order("x", 1, 10, "2.00", A_PLUS_B)[1]
@@ -39,6 +50,9 @@ def edited(text, old, new):
         ("40=2", "40=3", "0", "OrdType(40)=3 is not supported"),
         ("40=2|44=1.00", "40=O", "0", "wrong-phase: Market-on-Opening is taken only in pre-"),
         ("77=O", "77=O|59=4", "0", "TimeInForce(59)=4 (fill or kill) is not supported"),
+        ("40=2", "40=F", "0", "OrdType(40)=F (indication of interest) is not supported"),
+        ("77=O", "77=O|59=8", "0", "TimeInForce(59)=8 (auction or kill) is not supported"),
+        ("77=O", "77=O|9303=P|7901=0101", "0", "(9303)=P (preferenced order) is not supported"),
         ("77=O", "77=O|59=6", "0", "invalid-duration: TimeInForce(59): GTD and its date"),
         ("77=O", "77=O|432=20350101", "0", "GTD and its date go together"),
         ("77=O", "77=O|59=6|432=20300101", "0", "the expiry date is before today, 2030-01-02"),
@@ -92,6 +106,12 @@ def test_a_missing_tag(client, tag):
         ("D", f"{ORDER}|60=today", "6", "60"),
         ("D", f"{ORDER}|38=10", None, "38"),
         ("D", f"{ORDER}|97=N", None, "97"),
+        ("D", f"{ORDER}|50=desk", None, "50"),
+        ("D", f"21=1|{ORDER}|21=1", None, "21"),
+        ("D", f"93=1|89=x|{ORDER}", None, "11"),
+        ("D", f"{ORDER}|-1=x", "0", "-1"),
+        ("0", "95=1|96=x", "2", "95"),
+        ("6", "28=C", "1", "26"),
         ("AB", edited(COMPLEX, "555=2", "555=3"), "5", "555"),
         ("AB", edited(COMPLEX, "654=K50|600=XYZ", "600=XYZ|654=K50"), None, "600"),
         ("AB", edited(COMPLEX, "654=K55|", ""), None, "600"),
@@ -116,6 +136,17 @@ def test_standard_tags_that_box_does_not_list(strict, answer):
     assert picks(client.receive(), 35, 371) == [answer]
 
 
+def test_a_standard_group_that_box_does_not_list_is_ignored(client):
+    client.send("D", f"{ORDER}|78=2|79=a|80=5|79=b|80=5")
+    assert picks(client.receive(), 150) == [("0",)]
+
+
+def test_a_complex_order_is_refused_direction_by_name(client):
+    client.order("x", 1, 1, "2.00", A_PLUS_B, "C", "9303=O|7901=0101")
+    [reject] = client.receive()
+    assert "a Complex Order cannot be directed" in reject[58]
+
+
 def test_transact_time_may_stand_both_in_and_after_an_auctions_entries(client):
     now = f"60={client.timestamp()}"
     client.send("PI", f"{AUCTION}|{now}|{now}")
@@ -125,7 +156,13 @@ def test_transact_time_may_stand_both_in_and_after_an_auctions_entries(client):
 def test_a_message_type_that_we_do_not_support(client):
     client.send("H", "11=x|55=XYZ|54=1")
     client.send("j", "372=8|380=0")
-    assert picks(client.receive(), 35, 45, 372, 380) == [("j", "2", "H", "3")]
+    client.send("CB", "926=1")
+    client.send("6", "23=i|28=N|55=XYZ|54=1|27=L")
+    assert picks(client.receive(), 35, 45, 372, 380) == [
+        ("j", "2", "H", "3"),
+        ("j", "4", "CB", "3"),
+        ("j", "5", "6", "3"),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -158,7 +195,9 @@ def test_legs_that_make_no_strategy(client, instrument, cause):
         ("38=10", "38=10|26=1", "NoClearingData(7904) should be 1"),
         ("38=10", "38=10|9383=X", "both must be Public Customers"),
         ("38=10", "38=10|9383=X|854=J", "QtyType(854) is not for a Customer Cross"),
-        ("38=10", "38=10|7388=Y", "(contingent cross) is not supported"),
+        ("38=10", "38=10|9383=R", "AuctionType(9383)=R (floor trade) is not supported"),
+        ("38=10", "38=10|9379=1.00", "MultiLegPrice(9379)=1.00 (floor trade) is not supported"),
+        ("38=10", "38=10|7388=2", "(contingent cross) is not supported"),
         ("38=10", "38=10|639=1.05", "QtyType(854) should be J"),
     ],
 )
@@ -184,6 +223,10 @@ _VALID = [
     ("PI", f"{SERIES_A}|54=2|38=1|44=1.00|26=1|7904=1|11=p|47=M"),
     ("6", "28=C|26=1"),
     ("S", QUOTE),
+    ("R", f"131=r|146=1|{SERIES_A}|38=5"),
+    ("c", f"320=c|321=1|167=MLEG|{related((50, 1), (55, -2))}"),
+    ("AF", "584=s|585=7"),
+    ("BE", f"60=20300102-00:00:00|923=u|924=O|{SERIES_A}|47=F"),
     ("i", MASS_QUOTE),
     ("Z", "117=z|298=1|295=2|55=XYZ|201=1|202=50|200=203501|205=19|55=ABC"),
 ]
@@ -205,7 +248,7 @@ _ODD = [
 ]
 
 
-@settings(max_examples=700)
+@settings(max_examples=850)
 @given(st.sampled_from(_VALID), st.data())
 def test_whatever_is_done_to_a_request_it_is_answered_and_the_session_goes_on(request_, data):
     msg_type, pairs = request_[0], list(filter(None, request_[1].split("|")))

@@ -66,11 +66,11 @@ def test_orders_that_skip_the_filter(venue, client, other, extra, indicator):
 def test_a_customer_cross(client):
     entries = "7904=2|11=seller|47=C|77=C|11=buyer|47=C|77=O"
     client.send("PI", f"{SERIES_A}|54=2|38=100|44=3.13|9383=X|{entries}")
-    assert picks(client.receive(), 11, 54, 77, 150, 32, 9383, 828, 9459, 382, 375, 7900) == [
-        ("seller", "2", "C", "0", "0", "X", None, None, None, None, None),
-        ("buyer", "1", "O", "0", "0", "X", None, None, None, None, None),
-        ("seller", "2", "C", "2", "100", "X", "F", "D", "1", "0001", None),
-        ("buyer", "1", "O", "2", "100", "X", "F", "D", "1", "0001", None),
+    assert picks(client.receive(), 11, 54, 77, 150, 32, 9383, 828, 9459, 382, 7900) == [
+        ("seller", "2", "C", "0", "0", "X", None, None, None, None),
+        ("buyer", "1", "O", "0", "0", "X", None, None, None, None),
+        ("seller", "2", "C", "2", "100", "X", "F", "D", [{375: "0001"}], None),
+        ("buyer", "1", "O", "2", "100", "X", "F", "D", [{375: "0001"}], None),
     ]
 
 

@@ -235,8 +235,8 @@ class TestOurResends:
 
     def test_a_long_history_comes_back_from_its_file(self, venue, client):
         for number in range(1, 2_600):
-            is_report = number % 500 == 0
-            client.session.send("8" if is_report else "0", "", venue.real_time_ns)
+            message = ("0", "") if number % 500 else ("b", "297=0\x01")
+            client.session.send(*message, venue.real_time_ns)
         client.session.outbox.owed.clear()
         client.send("2", "7=2|16=0")
         expected = []

@@ -1,4 +1,7 @@
-"""FIX clients for tests. simplefix writes what they send, and checks all that they receive."""
+"""FIX clients for tests. simplefix writes what they send, and frames all that they receive.
+
+What they receive must also pass the printed dictionary.
+"""
 
 import socket
 import time
@@ -10,6 +13,7 @@ from boxsim.core.clock import ManualClock
 from boxsim.core.sequencer import Sequencer
 from boxsim.wire.fix.parsing import parse
 from gateways.fix.gateway import FixGateway
+from tests.support.dictionary import validated
 from tests.support.market import config
 
 SERIES_A = "167=OPT|55=XYZ|201=1|202=50|200=203501|205=19"
@@ -32,6 +36,15 @@ def legs(*specs):
         for strike, ratio in specs
     ]
     return f"167=MLEG|555={len(specs)}|" + "|".join(entries)
+
+
+def related(*specs):
+    """Spell the same for a strategy's definition."""
+    return f"146={len(specs)}|" + "|".join(
+        f"311=XYZ|310=OPT|313=203501|314=19|315=1|316={strike}|319={abs(ratio)}"
+        f"|54={1 if ratio > 0 else 2}"
+        for strike, ratio in specs
+    )
 
 
 A_PLUS_B = legs((50, 1), (55, 1))
@@ -97,10 +110,8 @@ class Client:
             again = message.encode()
             assert self._unchecked.startswith(again)
             self._unchecked = self._unchecked[len(again) :]
-            fields = {int(tag): value.decode("latin-1") for tag, value in message.pairs}
-            assert len(fields) == len(message.pairs), "a tag is repeated"
-            assert all(fields.values()), "a tag is empty"
-            messages.append(fields)
+            pairs = [(int(tag), value.decode("latin-1")) for tag, value in message.pairs]
+            messages.append(validated(pairs))
         return messages
 
 
@@ -141,7 +152,7 @@ class MemoryClient(Client):
     def __init__(self, venue, comp_id):
         super().__init__(comp_id)
         self._venue = venue
-        self.session = venue.gateway.sessions[comp_id]
+        self.session = venue.gateway.session_named(comp_id)
 
     def now_ns(self):
         return self._venue.real_time_ns

@@ -36,6 +36,7 @@ class Framer:
         self._at = 0
         self.garbled: str | None = None
         """What was wrong with the last bytes skipped. The reader may clear it."""
+        self.skipped_logon = False
 
     def feed(self, data: bytes) -> None:
         self._buffer = self._buffer[self._at :] + data
@@ -61,6 +62,7 @@ class Framer:
                 # A length that overshoots must not hold up the next message, already in sight.
                 self.garbled = "BodyLength(9) does not lead to a three-digit CheckSum(10)"
             self._at = start.end()
+            self.skipped_logon |= buffer.startswith(b"35=A\x01", self._at)
         self._skip_to(len(buffer) - _LONGEST_START)
         return None
 

@@ -4,20 +4,30 @@ A message that breaks the dictionary still comes back, with its first fault and 
 the session must count it and answer it.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from boxsim.wire.fix import dictionary
-from boxsim.wire.fix.dictionary import HEADER, Form, Layout, RejectReason
+from boxsim.wire.fix.dictionary import HEADER, Layout
+from boxsim.wire.fix.forms import COUNT, Form, RejectReason
 from boxsim.wire.fix.framing import SOH
 from boxsim.wire.fix.tags import Tag, label
 
 Fields = dict[int, str]
 
 _TAGS = {str(tag): int(tag) for tag in (*dictionary.STANDARD_TAGS, *Tag)}
-_FRAME_TAGS = (Tag.BeginString, Tag.BodyLength, Tag.CheckSum)
-_LAYOUTS = dictionary.SESSION_MESSAGES | dictionary.APPLICATION_MESSAGES
+_ANY_TAG = re.compile(r"-?\d{1,9}", re.ASCII)
+_FRAME_TAGS = frozenset({Tag.BeginString, Tag.BodyLength, Tag.CheckSum})
+_SECTION_NAMES = ("header", "body", "trailer")
+_HEADER, _BODY, _TRAILER = range(3)
+_SECTIONS = {
+    **dict.fromkeys(HEADER.tags | dictionary.STANDARD_HEADER_TAGS, _HEADER),
+    **dict.fromkeys(dictionary.STANDARD_TRAILER_TAGS, _TRAILER),
+}
+_LAYOUTS = dictionary.SESSION_MESSAGES | dictionary.REQUESTS
+_NO_BODY = Layout("")
 
 
 class FaultError(Exception):
@@ -42,7 +52,7 @@ class Message:
     @property
     def sequence(self) -> int | None:
         text = self.fields.get(Tag.MsgSeqNum, "")
-        return int(text) if dictionary.COUNT.accepts(text) else None
+        return int(text) if COUNT.accepts(text) else None
 
 
 class _Group(NamedTuple):
@@ -62,7 +72,7 @@ def parse(frame: bytes, strict: bool) -> Message:
         if layout := _LAYOUTS.get(message.msg_type):
             _read(message, pairs, layout, strict)
         elif message.msg_type in dictionary.DEFINED_MESSAGE_TYPES:
-            _read(message, _header_pairs(pairs), Layout(), strict)
+            _read(message, _header_pairs(pairs), _NO_BODY, strict)
         else:
             text = f"MsgType(35) {message.msg_type} is not a FIX 4.2 message"
             raise FaultError(RejectReason.INVALID_MSG_TYPE, Tag.MsgType, text)
@@ -83,25 +93,26 @@ def _header_pairs(pairs: list[str]) -> list[str]:
 
 
 def _read(message: Message, pairs: list[str], layout: Layout, strict: bool) -> None:
-    is_session = message.msg_type in dictionary.SESSION_MESSAGES
-    forms = dictionary.FORMS if is_session else dictionary.APPLICATION_FORMS
-    fields = message.fields
+    fields, forms = message.fields, layout.forms
     groups: list[_Group] = []
     nest: list[_Group] = []  # The groups that are still being read, outermost first.
-    in_body = False
+    ignored: set[int] = set()
+    section = _HEADER
     for tag, value in _tagged(pairs):
+        if (its_section := _SECTIONS.get(tag, _BODY)) != section:
+            if its_section < section and tag not in fields:
+                raise _misplaced(tag, its_section, section)
+            section = its_section
         if nest and (group := _join(tag, nest)):
             owner, owner_layout = group.entries[-1], group.layout
         else:
-            if tag in layout.tags:
-                in_body = True
-            elif tag not in HEADER.tags:
-                _check_ignorable(tag, is_session, strict)
-                continue
-            elif in_body and tag not in fields:
-                raise FaultError(None, tag, f"{label(tag)} belongs in the header, before the body")
-            if tag in fields:
+            if tag in fields or tag in ignored or tag in _FRAME_TAGS:
                 raise FaultError(None, tag, f"{label(tag)} appears more than once")
+            if tag not in layout.tags and tag not in HEADER.tags:
+                _check_ignorable(tag, message.msg_type, strict)
+                if not (nest or tag in dictionary.STANDARD_GROUP_TAGS):
+                    ignored.add(tag)
+                continue
             owner, owner_layout = fields, layout
             nest.clear()
         owner[tag] = _checked(tag, value, forms)
@@ -115,7 +126,7 @@ def _read(message: Message, pairs: list[str], layout: Layout, strict: bool) -> N
         _check_group(group)
         inherited = {} if group.owner is fields else group.owner
         message.groups.setdefault(group.tag, []).extend(inherited | each for each in group.entries)
-    if Tag.SecurityType in fields:
+    if layout.names_instrument:
         _check_instrument(fields)
 
 
@@ -125,12 +136,12 @@ def _tagged(pairs: list[str]) -> Iterator[tuple[int, str]]:
     for pair in remaining:
         text, _, value = pair.partition("=")
         if (tag := _TAGS.get(text)) is None:
-            number = int(text) if text.isascii() and text.isdigit() and len(text) < 10 else None
+            number = int(text) if _ANY_TAG.fullmatch(text) else None
             raise FaultError(RejectReason.INVALID_TAG, number, f"tag {text[:20]} is not defined")
         if text == data_tag:
             while len(value) < data_length and (more := next(remaining, None)) is not None:
                 value += SOH + more
-        elif text in dictionary.DATA_TAGS and dictionary.COUNT.accepts(value):
+        elif text in dictionary.DATA_TAGS and COUNT.accepts(value):
             data_tag, data_length = dictionary.DATA_TAGS[text], int(value)
         if not value:
             raise FaultError(RejectReason.EMPTY_VALUE, tag, f"{label(tag)} has no value")
@@ -161,11 +172,14 @@ def _join(tag: int, nest: list[_Group]) -> _Group | None:
     return None
 
 
-def _check_ignorable(tag: int, is_session: bool, strict: bool) -> None:
-    if tag in _FRAME_TAGS:
-        raise FaultError(None, tag, f"{label(tag)} appears more than once")
-    if is_session:
-        ignorable = tag in dictionary.STANDARD_SESSION_TAGS
+def _misplaced(tag: int, section: int, found_in: int) -> FaultError:
+    where = f"in the {_SECTION_NAMES[section]}, before the {_SECTION_NAMES[found_in]}"
+    return FaultError(None, tag, f"{label(tag)} belongs {where}")
+
+
+def _check_ignorable(tag: int, msg_type: str, strict: bool) -> None:
+    if msg_type in dictionary.SESSION_MESSAGES:
+        ignorable = tag in _SECTIONS or tag in dictionary.STANDARD_SESSION_TAGS.get(msg_type, ())
     else:
         ignorable = not strict and tag in dictionary.STANDARD_TAGS
     if not ignorable:

@@ -1,0 +1,72 @@
+"""Answers a Security Definition Request (c): defines a strategy, or lists the instruments."""
+
+from itertools import count
+
+from boxsim.core.sequencer import Sequencer
+from boxsim.model.commands import DefineStrategy
+from boxsim.model.instruments import Leg, Series, normalise
+from boxsim.model.terms import Side
+from boxsim.wire.fix.parsing import Message
+from boxsim.wire.fix.tags import Tag
+from gateways.fix.blotter import Blotter
+from gateways.fix.instruments import related_legs
+from gateways.fix.report_writer import ReportWriter, quotient, series_fields
+from gateways.fix.session import Session
+from gateways.fix.tickets import echo
+from gateways.fix.values import SIDE_CODES, bad_field
+
+_DEFINE = "1"
+_AS_ASKED, _REVISED = 1, 2
+"""SecurityResponseType(323)."""
+
+
+class Definitions:
+    def __init__(self, sequencer: Sequencer, blotter: Blotter, writer: ReportWriter) -> None:
+        self._sequencer = sequencer
+        self._blotter = blotter
+        self._writer = writer
+        self._response_ids = count(1)
+
+    def handle(self, session: Session, message: Message) -> None:
+        if message.fields[Tag.SecurityRequestType] == _DEFINE:
+            self._define(session.comp_id, message)
+        else:
+            self._list(session.comp_id, message)
+
+    def _define(self, comp_id: str, message: Message) -> None:
+        if message.fields.get(Tag.SecurityType, "MLEG") != "MLEG":
+            raise bad_field("SecurityType(167) should be MLEG: only strategies are defined")
+        asked = related_legs(message)
+        self._sequencer.require(DefineStrategy(comp_id, asked))
+        legs, _ = normalise(asked)
+        response = _AS_ASKED if legs == asked else _REVISED
+        self._send(comp_id, message, self._blotter.strategy_symbols[legs], response)
+
+    def _list(self, comp_id: str, message: Message) -> None:
+        wanted = message.fields.get(Tag.SecurityType)
+        for kind, symbols in (("OPT", self._blotter.series), ("MLEG", self._blotter.strategies)):
+            if wanted in (None, kind):
+                for symbol in symbols:
+                    self._send(comp_id, message, symbol, _AS_ASKED)
+
+    def _send(self, comp_id: str, request: Message, symbol: str, response: int) -> None:
+        if legs := self._blotter.strategies.get(symbol):
+            instrument = f"167=MLEG\x0155={symbol}\x01"
+            group = f"146={len(legs)}\x01{''.join(map(_leg_fields, legs))}"
+        else:
+            instrument, group = series_fields(symbol), ""
+        self._writer.send(
+            comp_id,
+            "d",
+            f"{echo(request.fields, (Tag.SecurityReqID,))}322={next(self._response_ids)}\x01"
+            f"323={response}\x01{instrument}48={symbol}\x0122=8\x01{group}",
+        )
+
+
+def _leg_fields(leg: Leg) -> str:
+    series = Series.parse(leg.series)
+    return (
+        f"311={series.root}\x01310=OPT\x01313={series.expiry:%Y%m}\x01314={series.expiry:%d}\x01"
+        f"315={series.is_call:d}\x01316={quotient(series.strike_mills, 1_000)}\x01"
+        f"319={abs(leg.ratio)}\x0154={SIDE_CODES[Side.BUY.times(leg.ratio)]}\x01"
+    )

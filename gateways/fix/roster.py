@@ -1,0 +1,44 @@
+"""Who has a FIX session: participants, drop copies, and CompIDs admitted as they log on."""
+
+import re
+from collections import defaultdict
+from itertools import count
+
+from boxsim.model.config import COMP_ID_PATTERN, Config, DropCopy
+from boxsim.model.decoding import suggestion
+from gateways.fix.session import LogonError, Session
+
+MAX_ADMITTED = 1_000
+_FIRST_ADMITTED_FIRM = 7_001
+
+
+class Roster:
+    def __init__(self, config: Config) -> None:
+        self.sessions: dict[str, Session] = {}
+        self.firms = {each.comp_id: each.firm for each in config.participants}
+        """By participant. A drop copy is none."""
+        self.drop_copies: dict[str, list[DropCopy]] = defaultdict(list)
+        """By firm."""
+        for each in config.drop_copies:
+            self.drop_copies[each.firm].append(each)
+        self._admits = config.fix.admit_unknown
+        self._places_left = MAX_ADMITTED
+        taken = set(self.firms.values())
+        self._free_firms = (str(n) for n in count(_FIRST_ADMITTED_FIRM) if str(n) not in taken)
+
+    def admit(self, comp_id: str) -> str:
+        """Give a CompID that has no session a firm of its own, if the config allows it."""
+        problem, remedy = "unknown SenderCompID(49)", "add it to [[participants]]"
+        if not self._admits:
+            known = suggestion(comp_id, self.sessions)
+            raise LogonError(problem, f"{remedy}, or set fix.admit_unknown = true; {known}")
+        if not re.fullmatch(COMP_ID_PATTERN, comp_id):
+            raise LogonError(
+                "SenderCompID(49) should be 1 to 32 ASCII characters without spaces",
+                "change the client's SenderCompID",
+            )
+        if not self._places_left:
+            raise LogonError(problem, f"{remedy}: {MAX_ADMITTED} have been admitted already")
+        self._places_left -= 1
+        firm = self.firms[comp_id] = next(self._free_firms)
+        return firm
