@@ -13,7 +13,7 @@ import pytest
 from boxsim.cli.settings import load_config, variable_names
 from boxsim.model.config import Schedule
 from boxsim.model.reasons import Reason
-from tests.support.fix import Venue
+from tests.support.fix import MemoryClient, Venue
 from tests.support.host import ENVIRONMENT, REPOSITORY, Host, run
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
@@ -37,13 +37,27 @@ def test_the_example_client_prints_what_the_readme_shows(tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="needs curl")
-def test_the_commands(host):
+def test_the_commands(host, tmp_path):
     path = os.pathsep.join([str(Path(sys.executable).parent), ENVIRONMENT["PATH"]])
-    for script in blocks("docs/control-api.md", "sh") + blocks("docs/hsvf.md", "sh"):
+    environment = ENVIRONMENT | {"PATH": path, "no_proxy": "*"}
+    pages = ("control-api", "fix", "hsvf")
+    for script in [each for page in pages for each in blocks(f"docs/{page}.md", "sh")]:
         script = script.replace(":9890", f":{host.ports['http']}")
         script = script.replace("boxsim feed", f"boxsim feed --port {host.ports['hsvf']}")
-        result = run("sh", "-ec", script, env=ENVIRONMENT | {"PATH": path, "no_proxy": "*"})
+        result = run("sh", "-ec", script, env=environment, cwd=tmp_path)
         assert (result.returncode, result.stderr) == (0, ""), script
+
+
+def first(message, *tags):
+    return next(message[tag] for tag in tags if tag in message)
+
+
+def test_the_fix_conversation():
+    lines = blocks("docs/fix.md", "fixlog")[0].replace("|", "\x01").encode().splitlines()
+    client = MemoryClient(Venue(), "FIRM1")
+    for request, answer in zip(lines[::2], lines[1::2], strict=True):
+        client.write(request)
+        assert client.session.take_output(client.now_ns()) == answer
 
 
 def test_the_fix_messages():
@@ -51,11 +65,20 @@ def test_the_fix_messages():
     client = venue.log_on("MM1")
     for line in "".join(blocks("docs/fix.md", "fix")).splitlines():
         client.send(*line.removeprefix("35=").split("|", 1))
-    answers = [(each.get(11) or each[117], each.get(150) or each[297]) for each in client.receive()]
+    answers = [
+        (first(each, 11, 117, 131, 320, 923), first(each, 150, 297, 323, 35))
+        for each in client.receive()
+    ]
     assert answers == [
         ("one", "0"),
         ("two", "5"),
         ("spread", "0"),
+        ("two", "5"),
+        ("spread", "0"),
+        ("two", "4"),
+        ("calls", "BF"),
+        ("fly", "1"),
+        ("rfq", "0"),
         ("q1", "0"),
         ("q2", "0"),
         ("q3", "0"),
