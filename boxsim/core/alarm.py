@@ -1,4 +1,4 @@
-"""Wakes the sequencer when the engine's next deadline comes on the real clock."""
+"""Wakes the sequencer on the real clock, for the engine's next deadline or the next second."""
 
 import asyncio
 
@@ -11,25 +11,25 @@ class Alarm:
 
     def __init__(self, sequencer: Sequencer) -> None:
         self._sequencer = sequencer
-        self._deadline_ns: int | None = None
+        self._wake_ns: int | None = None
         self._timer: asyncio.TimerHandle | None = None
 
     def on_step(self, step: Step) -> None:
         pass
 
     def flush(self) -> None:
-        deadline_ns = self._sequencer.next_deadline_ns()
-        if deadline_ns == self._deadline_ns:
+        wake_ns = self._sequencer.next_wake_ns()
+        if wake_ns == self._wake_ns:
             return
         if self._timer:
             self._timer.cancel()
-        self._deadline_ns, self._timer = deadline_ns, None
-        if deadline_ns is not None:
+        self._wake_ns, self._timer = wake_ns, None
+        if wake_ns is not None:
             # libuv counts whole milliseconds from a time that it caches, so it can wake early.
-            wait_ms = -((self._sequencer.now_ns() - deadline_ns) // MILLISECOND_NS)
+            wait_ms = -((self._sequencer.now_ns() - wake_ns) // MILLISECOND_NS)
             self._timer = asyncio.get_running_loop().call_later(wait_ms / 1_000, self._ring)
 
     def _ring(self) -> None:
-        self._deadline_ns = None
-        self._sequencer.meet_deadlines()
+        self._wake_ns = None
+        self._sequencer.wake()
         self.flush()

@@ -6,6 +6,9 @@ ran its callbacks.
 
 Work comes in batches, usually one socket read. Listeners see each step at once and buffer what
 they have to say; whoever began the batch ends it with `flush`, and each socket is written once.
+
+The feed tells the time from the steps that it sees, so that the same steps give the same bytes. A
+second in which nothing else has happened therefore gets an empty step, when the sequencer is woken.
 """
 
 from collections.abc import Callable
@@ -18,6 +21,7 @@ from boxsim.model.commands import Command, PassTime, StartAuction
 from boxsim.model.config import Config
 from boxsim.model.events import AuctionStarted, Event, Rejected
 from boxsim.model.reasons import RefusedError
+from boxsim.model.times import SECOND_NS
 
 _PASS_TIME = PassTime()
 
@@ -42,6 +46,7 @@ class Sequencer:
         self.clock = clock
         self._engine = Engine(config, clock.now_ns())
         self._listeners: list[Listener] = []
+        self._marks_seconds = config.hsvf.engine_time
         self._steps = 0
         self._last_ns = 0
         self._held: list[tuple[int, int]] = []
@@ -58,6 +63,10 @@ class Sequencer:
         while held and (deadline_ns is None or held[0][0] < deadline_ns):
             heappop(held)
         return held[0][1] if held and held[0][0] == deadline_ns else deadline_ns
+
+    def next_wake_ns(self) -> int | None:
+        """Say when `wake` will next have something to do."""
+        return min(filter(None, (self.next_deadline_ns(), self._next_second_ns())), default=None)
 
     def submit(self, command: Command) -> list[Event]:
         now_ns = self.meet_deadlines()
@@ -92,16 +101,29 @@ class Sequencer:
             self._apply(_PASS_TIME, max(deadline_ns, self._last_ns + 1))
             self.flush()
 
+    def wake(self) -> None:
+        """Meet the deadlines that have come, and then mark the second if it has had no step."""
+        now_ns = self.meet_deadlines()
+        second_ns, deadline_ns = self._next_second_ns(), self._engine.next_deadline()
+        # To the engine, an auction whose end is being held is due: any PassTime would end it.
+        is_held = deadline_ns is not None and deadline_ns <= now_ns
+        if second_ns is not None and second_ns <= now_ns and not is_held:
+            self._apply(_PASS_TIME, now_ns)
+            self.flush()
+
     def advance(self, duration_ns: int) -> None:
         """Move the manual clock on, and let all that falls due happen at its own time."""
         assert isinstance(self.clock, ManualClock), "only the manual clock can be moved"
         # From the last timestamp, which may be a few nanoseconds ahead of a clock that stood still.
         self.clock.set(self.now_ns() + duration_ns)
-        self.meet_deadlines()
+        self.wake()
 
     def flush(self) -> None:
         for listener in self._listeners:
             listener.flush()
+
+    def _next_second_ns(self) -> int | None:
+        return (self._last_ns // SECOND_NS + 1) * SECOND_NS if self._marks_seconds else None
 
     def _apply(self, command: Command, now_ns: int) -> list[Event]:
         self._steps += 1

@@ -1,4 +1,8 @@
-"""The HSVF: one history of records, and the TCP subscribers and UDP lines that read it."""
+"""The HSVF: one history of records, and the TCP subscribers and UDP lines that read it.
+
+Every record in the history comes from a sequenced step, Z included: it goes before the first step
+of each second. So the same steps always give the same bytes.
+"""
 
 import asyncio
 from collections.abc import Callable
@@ -6,12 +10,14 @@ from collections.abc import Callable
 from boxsim.core.clock import Clock
 from boxsim.core.sequencer import Step
 from boxsim.model.config import Config, HsvfLine
+from boxsim.model.times import SECOND_NS
 from feeds.hsvf.auctions import AuctionRecords
 from feeds.hsvf.day import DayRecords
-from feeds.hsvf.history import History
+from feeds.hsvf.history import History, Topic
 from feeds.hsvf.market import MarketRecords
 from feeds.hsvf.records import Records
 from feeds.hsvf.tcp import Subscriber
+from feeds.hsvf.times import hhmmssmmm
 from feeds.hsvf.udp import Line
 
 
@@ -21,6 +27,7 @@ class Feed:
     def __init__(self, config: Config, clock: Clock) -> None:
         self.history = History()
         self._clock = clock
+        self._tells_time = config.hsvf.engine_time
         records = self._records = Records(self.history)
         self._handlers = (
             DayRecords(config.classes, records).handlers
@@ -38,7 +45,10 @@ class Feed:
         self._lines.append(Line(config, interface, self.history, self._clock))
 
     def on_step(self, step: Step) -> None:
-        self._records.time_ns = step.time_ns
+        before_ns, self._records.time_ns = self._records.time_ns, step.time_ns
+        # Not before the very first step, since a day starts with Q.
+        if self._tells_time and before_ns and before_ns // SECOND_NS < step.time_ns // SECOND_NS:
+            self._records.announce(Topic.REFERENCE, "Z", "", {"time": hhmmssmmm(step.time_ns)})
         for event in step.events:
             if handler := self._handlers.get(type(event)):
                 handler(event)

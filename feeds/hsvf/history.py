@@ -21,8 +21,9 @@ _ROOT_BYTES = 6
 
 class Topic(IntEnum):
     REFERENCE = 0
-    """Keys and summaries."""
+    """What every reader takes: keys, summaries, the time and the day's end."""
     STATUS = 1
+    """Statuses, bulletins and requests for quotes."""
     TRADES = 2
     TOP = 3
     DEPTH = 4

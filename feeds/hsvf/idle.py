@@ -1,12 +1,19 @@
-"""Sends V on a line that has gone quiet."""
+"""Sends V on a line that has gone quiet.
+
+A Z does not break the silence. On the real clock it comes each second, so V would come by chance
+on TCP and never on UDP, and nobody could test a handler against it.
+"""
 
 import asyncio
+import re
 from collections.abc import Callable
 
 from boxsim.core.clock import Clock
 from boxsim.wire.hsvf.codec import encode, frame
 from feeds.hsvf.history import Cursor
 from feeds.hsvf.times import hhmmss
+
+_ONLY_TIME = re.compile(rb"\x02\d{9}Z \d{9}\x03")
 
 
 class IdleTimer:
@@ -20,18 +27,22 @@ class IdleTimer:
         self._clock = clock
         self._send = send
         self._loop = asyncio.get_running_loop()
-        self.note_traffic()
+        self._restart()
         self._timer = self._loop.call_later(silence_s, self._ring)
 
-    def note_traffic(self) -> None:
-        self._due_s = self._loop.time() + self._silence_s
+    def note_sent(self, data: bytes) -> None:
+        if not _ONLY_TIME.fullmatch(data):
+            self._restart()
 
     def cancel(self) -> None:
         self._timer.cancel()
 
+    def _restart(self) -> None:
+        self._due_s = self._loop.time() + self._silence_s
+
     def _ring(self) -> None:
         if self._loop.time() >= self._due_s:
-            self.note_traffic()
+            self._restart()
             idle = encode("V", {"time": hhmmss(self._clock.now_ns())})
             self._send(frame(self._cursor.sequence, idle))
         self._timer = self._loop.call_later(max(0.001, self._due_s - self._loop.time()), self._ring)

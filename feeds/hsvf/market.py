@@ -1,10 +1,10 @@
-"""The records of continuous trading: quotes (F), depth (H), trades (C) and busts (I)."""
+"""Continuous trading: quotes (F), depth (H), requests for quotes (D), trades (C) and busts (I)."""
 
 from collections.abc import Iterator
 from itertools import groupby
 from operator import itemgetter
 
-from boxsim.model.events import BookChanged, Condition, TradeBusted, Traded
+from boxsim.model.events import BookChanged, Condition, QuoteRequested, TradeBusted, Traded
 from feeds.hsvf import quotes
 from feeds.hsvf.history import Topic
 from feeds.hsvf.records import STATUSES, Handlers, Records
@@ -18,6 +18,7 @@ class MarketRecords:
         self._records = records
         self.handlers: Handlers = {
             BookChanged: self._on_book,
+            QuoteRequested: self._on_request,
             Traded: self._on_trade,
             TradeBusted: self._on_bust,
         }
@@ -36,6 +37,9 @@ class MarketRecords:
             if (before or after) and (levels := quotes.changed_levels(before, after, restate)):
                 self._records.publish(topic, "H", book.symbol, status=status, levels=levels)
         known.top, known.levels, known.derived, known.phase = top, rows, derived, book.phase
+
+    def _on_request(self, request: QuoteRequested) -> None:
+        self._records.publish(Topic.STATUS, "D", request.symbol, size=request.quantity)
 
     def _on_trade(self, trade: Traded) -> None:
         for symbol, values in self._prints(trade, self._records.time_ns):

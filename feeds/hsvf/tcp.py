@@ -69,7 +69,7 @@ class Subscriber(PacedProtocol):
 
     def _write(self, data: bytes) -> None:
         if data and self.can_write():
-            self._idle.note_traffic()
+            self._idle.note_sent(data)
             self.transport.write(data)
 
     def _refuse(self, text: str) -> None:

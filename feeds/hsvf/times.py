@@ -14,6 +14,10 @@ def hhmmsscc(time_ns: int) -> str:
     return f"{hhmmss(time_ns)}{time_ns % SECOND_NS // (10 * MILLISECOND_NS):02d}"
 
 
+def hhmmssmmm(time_ns: int) -> str:
+    return f"{hhmmss(time_ns)}{time_ns % SECOND_NS // MILLISECOND_NS:03d}"
+
+
 @lru_cache(maxsize=4)
 def _hhmmss(seconds: int) -> str:
     return f"{eastern(seconds * SECOND_NS):%H%M%S}"

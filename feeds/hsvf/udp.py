@@ -49,7 +49,7 @@ class Line:
 
     def _send(self, datagram: bytes) -> None:
         """A datagram that cannot go is lost, as on a real line, and its numbers show the gap."""
-        self._idle.note_traffic()
+        self._idle.note_sent(datagram)
         try:
             self._socket.sendto(datagram, self._destination)
         except OSError as error:

@@ -18,15 +18,15 @@ CUSTOMER = Account.PUBLIC_CUSTOMER
 class Bench:
     """An alarm on a loop whose timers ring when the test says."""
 
-    def __init__(self):
+    def __init__(self, engine_time):
         self.clock = ManualClock(date(2030, 1, 2))
-        self.sequencer = Sequencer(config(), self.clock)
+        self.sequencer = Sequencer(config(hsvf={"engine_time": engine_time}), self.clock)
         self.sequencer.add_listener(Alarm(self.sequencer))
         self.timers = []
 
     def call_later(self, wait_s, callback):
-        self.timers.append((wait_s, callback))
-        return Mock()
+        self.timers.append(timer := (wait_s, callback))
+        return Mock(cancel=lambda: timer in self.timers and self.timers.remove(timer))
 
     def start(self, series):
         self.sequencer.submit(
@@ -45,8 +45,8 @@ class Bench:
 
 
 @pytest.fixture
-def bench(monkeypatch):
-    bench = Bench()
+def bench(request, monkeypatch):
+    bench = Bench(engine_time=getattr(request, "param", False))
     monkeypatch.setattr(asyncio, "get_running_loop", lambda: bench)
     return bench
 
@@ -66,3 +66,15 @@ def test_one_timer_serves_each_deadline_in_turn(bench):
     assert bench.ring(first_ns) == 0.1
     assert bench.ring(second_ns) == 0.03
     assert (bench.sequencer.next_deadline_ns(), bench.timers) == (None, [])
+
+
+@pytest.mark.parametrize("bench", [True], indirect=True)
+def test_it_rings_each_second_and_for_a_deadline_in_between(bench):
+    bell_ns = bench.clock.now_ns()
+    bench.sequencer.meet_deadlines()
+    assert bench.ring(bell_ns + 1_000 * MS) == 1
+    bench.clock.set(bell_ns + 1_950 * MS)
+    ends_ns = bench.start(A)
+    assert bench.ring(bell_ns + 2_000 * MS) == 1
+    assert bench.ring(ends_ns) == 0.05
+    assert bench.ring(bell_ns + 3_000 * MS) == 0.95

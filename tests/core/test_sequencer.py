@@ -89,3 +89,24 @@ def test_the_time_that_a_broadcast_takes_is_added_to_its_auction():
     assert run.sequencer.submit(IMPROVEMENT)[0].order.auction == 1
     run.clock.set(ends_ns)
     assert run.sequencer.submit(IMPROVEMENT)[0].reason == "auction-not-running"
+
+
+def test_a_second_with_no_step_gets_an_empty_one_however_long_the_advance():
+    run = Recorder()
+    bell_ns = run.clock.now_ns()
+    for ms in (999, 1, 999, 3_600_001):
+        run.sequencer.advance(ms * MS)
+    assert [(step.time_ns - bell_ns, step.command, step.events) for step in run.steps] == [
+        (1_000 * MS, PassTime(), []),
+        (3_602_000 * MS, PassTime(), []),
+    ]
+    assert run.flushed == 2
+
+
+def test_a_new_second_does_not_end_an_auction_that_is_owed_its_broadcasts_time():
+    run = Recorder()
+    run.sequencer.advance(900 * MS)
+    run.flush = lambda: run.clock.set(run.sequencer.now_ns() + MS)
+    run.clock.set(run.start(A) + 100 * MS)
+    run.sequencer.wake()
+    assert run.sequencer.submit(IMPROVEMENT)[0].order.auction == 1

@@ -7,10 +7,10 @@ from tests.support.desk import Desk
 
 
 class Exchange(Desk):
-    """A desk with the feed attached."""
+    """A desk with the feed attached. It sends no Z unless its `hsvf` section asks for it."""
 
-    def __init__(self, **sections):
-        super().__init__(sections=sections)
+    def __init__(self, hsvf=None, **sections):
+        super().__init__(sections=sections | {"hsvf": {"engine_time": False} | (hsvf or {})})
 
     def listeners(self):
         self.feed = Feed(self.config, self.sequencer.clock)

@@ -59,6 +59,13 @@ def test_top_of_book_and_a_trade(exchange):
     ]  # fmt: skip
 
 
+def test_a_request_for_quote_with_and_without_a_size(exchange):
+    reader = exchange.subscribe()
+    exchange.request_quote(A, 250)
+    exchange.request_quote(A)
+    assert reader.bodies() == [f"D {SERIES_A}00000250", f"D {SERIES_A}00000000"]
+
+
 def test_depth_sends_only_changed_levels_and_an_emptied_one_as_zeros(exchange):
     exchange.buy("best", 10, A, "1.01", firm="FIRM2", account="C")
     exchange.buy("next", 5, A, "1.00")

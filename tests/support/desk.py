@@ -121,6 +121,9 @@ class Desk:
             sides.reverse()
         return self.submit(commands.SetQuotes(firm, name, (commands.Quote(series, *sides),)))
 
+    def request_quote(self, series, quantity=0):
+        return self.submit(commands.RequestQuote("FIRM1", series, quantity))
+
     def cross(self, quantity, instrument, price, accounts="CC"):
         price_cents = self._price(cents(price), instrument)
         return self.submit(
