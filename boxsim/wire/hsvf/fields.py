@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from boxsim.model.instruments import EXPIRY_YEARS, Series
+from boxsim.model.prices import MAX_PRICE_CENTS
 
 Price = int | Decimal | str | None
 """Whole cents; or a Decimal, which keeps its own places; or a code such as `000OUV0`; or absent.
@@ -98,11 +99,18 @@ def _read_number(raw: str) -> int:
 
 def _write_px(price: Price) -> str:
     if isinstance(price, int):
-        return f"{price:06d}2"
+        return f"{price:06d}2" if price <= MAX_PRICE_CENTS else _write_large_px(price)
     if isinstance(price, Decimal):
         places = -int(price.as_tuple().exponent)
         return f"{int(price.scaleb(places)):06d}{places}"
     return price or _NO_PRICE
+
+
+def _write_large_px(price_cents: int) -> str:
+    """A sum of legs or a net change can outgrow six digits. It then gives up decimal places."""
+    if (dimes := price_cents // 10) < 10**6:
+        return f"{dimes}1"
+    return f"{min(dimes // 10, 10**6 - 1)}0"
 
 
 def _read_px(raw: str) -> Price:
