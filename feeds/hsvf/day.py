@@ -54,11 +54,12 @@ class DayRecords:
 
     def _introduce(self, symbol: str, instrument: Instrument, keys: dict[str, object]) -> None:
         self._records.instruments[symbol] = instrument
-        self._records.publish(Topic.REFERENCE, "J", symbol, **keys)
+        self._records.publish(Topic.KEYS, "J", symbol, **keys)
         self._records.summarise(symbol, NO_TRADES)
 
     def _on_phase(self, change: PhaseChanged) -> None:
         root, announce = change.root, self._records.announce
+        self._records.phases[root] = change.phase
         status = {"root": root, "group": self._keys.groups[root], "status": STATUSES[change.phase]}
         announce(Topic.STATUS, "GR", root, status)
         announce(Topic.STATUS, "GS", root, status)

@@ -1,4 +1,4 @@
-"""The HSVF: one history of records, and the TCP subscribers and UDP lines that read it.
+"""The HSVF: one history of records, read by TCP subscribers, UDP lines and retransmission.
 
 Every record in the history comes from a sequenced step, Z included: it goes before the first step
 of each second. So the same steps always give the same bytes.
@@ -16,6 +16,9 @@ from feeds.hsvf.day import DayRecords
 from feeds.hsvf.history import History, Topic
 from feeds.hsvf.market import MarketRecords
 from feeds.hsvf.records import Records
+from feeds.hsvf.resends import Resends
+from feeds.hsvf.retransmission import Session
+from feeds.hsvf.retransmission_tcp import Requester
 from feeds.hsvf.tcp import Subscriber
 from feeds.hsvf.times import hhmmssmmm
 from feeds.hsvf.udp import Line
@@ -25,7 +28,7 @@ class Feed:
     """A sequencer listener."""
 
     def __init__(self, config: Config, clock: Clock) -> None:
-        self.history = History()
+        self.history = History(config.hsvf.first_sequence)
         self._clock = clock
         self._tells_time = config.hsvf.engine_time
         records = self._records = Records(self.history)
@@ -34,12 +37,17 @@ class Feed:
             | MarketRecords(records).handlers
             | AuctionRecords(config.hsvf, records).handlers
         )
+        self.resends = Resends(config.hsvf_lines, records)
         self._subscribers: set[Subscriber] = set()
+        self._requesters: set[Requester] = set()
         self._lines: list[Line] = []
 
     def protocols(self) -> dict[str, Callable[[], asyncio.Protocol]]:
         """Give what accepts a connection, by the name of its port."""
-        return {"hsvf": lambda: Subscriber(self.history, self._clock, self._subscribers)}
+        return {
+            "hsvf": lambda: Subscriber(self.history, self._clock, self._subscribers),
+            "retransmission": lambda: Requester(Session(self.resends), self._requesters),
+        }
 
     def open_line(self, config: HsvfLine, interface: str) -> None:
         self._lines.append(Line(config, interface, self.history, self._clock))
@@ -67,3 +75,5 @@ class Feed:
             line.close()
         for subscriber in list(self._subscribers):
             subscriber.close()
+        for requester in list(self._requesters):
+            requester.transport.close()

@@ -1,19 +1,22 @@
 """The day's records, stored once, and each reader's numbered view of them.
 
-A reader takes some kinds of record, and numbers them from 1 with no gaps. So a record's number
-depends on who reads it, and is not stored: a cursor counts as it goes. To let a cursor start in
-the middle, the history notes how many of each kind came before every thousandth record.
+A reader takes some kinds of record, and numbers them with no gaps. So a record's number depends on
+who reads it, and is not stored: a cursor counts as it goes. To let a cursor start in the middle,
+the history notes how many of each kind came before every thousandth record. Numbers here never roll
+over: only a header's nine digits do.
 
 Each day has its own records and numbers. A cursor finishes one day before it starts the next, and a
 day's files go when the last cursor has left it.
 """
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from enum import IntEnum
 from math import ceil
 from typing import NamedTuple
 
 from boxsim.core.message_log import MessageLog
+from boxsim.wire.hsvf.codec import ROLL_OVER
 
 _CHECKPOINT_EVERY = 1_024
 _ROOT_BYTES = 6
@@ -21,7 +24,7 @@ _ROOT_BYTES = 6
 
 class Topic(IntEnum):
     REFERENCE = 0
-    """What every reader takes: keys, summaries, the time and the day's end."""
+    """Summaries, the time and the day's end."""
     STATUS = 1
     """Statuses, bulletins and requests for quotes."""
     TRADES = 2
@@ -30,11 +33,21 @@ class Topic(IntEnum):
     AUCTIONS = 5
     DERIVED = 6
     """Level A: Legging and Implied Orders."""
+    KEYS = 7
 
 
-class View(NamedTuple):
-    topics: frozenset[Topic]
-    strategies: bool = True
+class View:
+    """Which records a reader takes, and the number of each day's first."""
+
+    def __init__(self, topics: frozenset[Topic], first: int, strategies: bool = True) -> None:
+        self.first = first
+        self.kinds = frozenset(
+            _kind(topic, is_strategy) for topic in topics for is_strategy in {False, strategies}
+        )
+
+    def last_of(self, counts: Sequence[int]) -> int:
+        """Give the last number used, once there have been so many records of each kind."""
+        return self.first - 1 + sum(counts[kind] for kind in self.kinds)
 
 
 class Entry(NamedTuple):
@@ -53,7 +66,8 @@ def _kind(topic: Topic, is_strategy: bool) -> int:
 
 
 class _Day:
-    def __init__(self) -> None:
+    def __init__(self, number: int) -> None:
+        self.number = number
         self.log = MessageLog()
         self.counts = [0] * 2 * len(Topic)
         self.checkpoints = [tuple(self.counts)]
@@ -61,8 +75,18 @@ class _Day:
 
 
 class History:
-    def __init__(self) -> None:
-        self.today = _Day()
+    def __init__(self, first_sequence: int) -> None:
+        self.first_sequence = first_sequence
+        self.today = _Day(1)
+
+    def last(self, view: View) -> int:
+        return view.last_of(self.today.counts)
+
+    def unrolled(self, view: View, number: int) -> int:
+        """Say which record a number from a header means: past the roll-over, the later one."""
+        has_rolled_over = self.last(view) >= ROLL_OVER
+        is_nearer_the_end = number < view.first - ROLL_OVER // 2
+        return number + ROLL_OVER if has_rolled_over and is_nearer_the_end else number
 
     def append(self, topic: Topic, is_strategy: bool, root: str, encoded: bytes) -> None:
         day, kind = self.today, _kind(topic, is_strategy)
@@ -72,7 +96,7 @@ class History:
             day.checkpoints.append(tuple(day.counts))
 
     def end_day(self) -> None:
-        ended, self.today = self.today, _Day()
+        ended, self.today = self.today, _Day(self.today.number + 1)
         ended.following = self.today
 
 
@@ -80,16 +104,12 @@ class Cursor:
     def __init__(self, history: History, view: View, after: int) -> None:
         """Start after the view's record of that number, or with the next if there is none yet."""
         day = self._day = history.today
-        self._kinds = frozenset(
-            _kind(topic, is_strategy)
-            for topic in view.topics
-            for is_strategy in {False, view.strategies}
-        )
-        self.sequence = min(after, self._count(day.counts))
+        self._kinds, self._before_first = view.kinds, view.first - 1
+        self.sequence = max(self._before_first, min(after, history.last(view)))
         """The number of the last record passed."""
-        checkpoint = bisect_right(day.checkpoints, self.sequence, key=self._count) - 1
+        checkpoint = bisect_right(day.checkpoints, self.sequence, key=view.last_of) - 1
         self._position = checkpoint * _CHECKPOINT_EVERY
-        to_pass = self.sequence - self._count(day.checkpoints[checkpoint])
+        to_pass = self.sequence - view.last_of(day.checkpoints[checkpoint])
         for stored in day.log.read(self._position, self._position + _CHECKPOINT_EVERY):
             if not to_pass:
                 break
@@ -111,7 +131,7 @@ class Cursor:
     def read(self) -> list[Entry]:
         """Go on by a bounded step, which may hold no record of this view."""
         if self._day.following and self._position == len(self._day.log):
-            self._day, self._position, self.sequence = self._day.following, 0, 0
+            self._day, self._position, self.sequence = self._day.following, 0, self._before_first
         entries = []
         for stored in self._day.log.read(self._position, self._position + _CHECKPOINT_EVERY):
             self._position += 1
@@ -120,6 +140,3 @@ class Cursor:
                 root, encoded = stored[1 : 1 + _ROOT_BYTES], stored[1 + _ROOT_BYTES :]
                 entries.append(Entry(self.sequence, root, encoded))
         return entries
-
-    def _count(self, counts: list[int] | tuple[int, ...]) -> int:
-        return sum(counts[kind] for kind in self._kinds)

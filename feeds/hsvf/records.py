@@ -3,7 +3,7 @@
 A strategy's record has the type of its series counterpart with an S added, and the same fields.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,17 +40,22 @@ class Instrument:
     def change_cents(self, price_cents: int) -> int:
         return 0 if self.previous_close_cents is None else price_cents - self.previous_close_cents
 
+    def record(self, series_type: str, symbol: str, values: dict[str, object]) -> bytes:
+        values["strategy" if self.is_strategy else "series"] = symbol
+        return encode(series_type + "S" * self.is_strategy, values)
+
 
 class Records:
     def __init__(self, history: History) -> None:
         self.history = history
         self.instruments: dict[str, Instrument] = {}
+        self.phases: dict[str, Phase] = {}
+        """By root. An empty book is not published again when its class changes phase."""
         self.time_ns = 0
 
     def publish(self, topic: Topic, series_type: str, symbol: str, /, **values: object) -> None:
         instrument = self.instruments[symbol]
-        values["strategy" if instrument.is_strategy else "series"] = symbol
-        encoded = encode(series_type + "S" * instrument.is_strategy, values)
+        encoded = instrument.record(series_type, symbol, values)
         self.history.append(topic, instrument.is_strategy, instrument.root, encoded)
 
     def announce(
@@ -59,6 +64,15 @@ class Records:
         """Add a record that is about a class, or with no root, about all of them."""
         is_strategy = record_type in ("QS", "GS")
         self.history.append(topic, is_strategy, root, encode(record_type, values))
+
+    def snapshot(self) -> Iterator[bytes]:
+        """Give an F or FS for every instrument as it is now, however slowly they are taken."""
+        instruments, phases = dict(self.instruments), dict(self.phases)
+        tops = [each.top for each in instruments.values()]
+        return (
+            each.record("F", symbol, top._asdict() | {"status": STATUSES[phases[each.root]]})
+            for (symbol, each), top in zip(instruments.items(), tops, strict=True)
+        )
 
     def summarise(self, symbol: str, tally: Tally) -> None:
         instrument = self.instruments[symbol]

@@ -1,9 +1,14 @@
-"""What one TCP subscriber asked for in its RS record, and the bytes that it is owed. No I/O."""
+"""What one TCP subscriber asked for in its RS record, and the bytes that it is owed. No I/O.
 
-from boxsim.wire.hsvf.codec import HsvfError, Record, encode, frame
+A subscriber may send an RE at any time. It gets one back once it has been sent all that there is,
+which lets a test catch up without waiting for a V.
+"""
+
+from boxsim.wire.hsvf.codec import ROLL_OVER, HsvfError, Record, encode, frame
 from feeds.hsvf.history import Cursor, History, Topic, View, padded_root
 
-_ALWAYS = frozenset({Topic.REFERENCE, Topic.STATUS})
+_SUMMARIES = frozenset({Topic.KEYS, Topic.REFERENCE})
+_ALWAYS = _SUMMARIES | {Topic.STATUS}
 _TOP = _ALWAYS | {Topic.TOP, Topic.TRADES, Topic.AUCTIONS}
 _DEPTH = _ALWAYS | {Topic.DEPTH, Topic.TRADES, Topic.AUCTIONS}
 DATA_CHOICES = {
@@ -32,18 +37,34 @@ class Subscription:
         for name, allowed in _ALLOWED.items():
             if fields[name] not in allowed:
                 raise HsvfError(f"{name} should be {' or '.join(allowed)}, not {fields[name]!r}")
-        topics = DATA_CHOICES[fields["data"]]
-        if fields["summaries_only"] == "Y":
-            topics = frozenset({Topic.REFERENCE})
-        view = View(topics, fields["strategies"] == "Y")
-        self.cursor = Cursor(history, view, after=fields["last_received"])
+        topics = _SUMMARIES if fields["summaries_only"] == "Y" else DATA_CHOICES[fields["data"]]
+        view = View(topics, history.first_sequence, fields["strategies"] == "Y")
+        # 0 replays the day even after a roll-over. The record numbered 0 is named in ten digits.
+        after = fields["last_received"] and history.unrolled(view, fields["last_received"])
+        self.cursor = Cursor(history, view, after)
+        self._history = history
+        self._owes_end = False
         self._marks_gaps = fields["no_gap_records"] == "0"
         self._roots = {padded_root(each["root"]) for each in fields["classes"]}
         if self._roots:
             self._roots.add(padded_root(""))
 
+    def receive(self, raw: bytes) -> None:
+        self._owes_end |= raw[9:] == b"RE"
+
+    def has_output(self) -> bool:
+        return self._owes_end or self.cursor.is_behind()
+
     def take(self) -> bytes:
-        """Return the next piece of the feed. A W stands for each run of other classes' records."""
+        """Return the next piece of the feed."""
+        piece = self._records()
+        if self._owes_end and not self.cursor.is_behind():
+            self._owes_end = False
+            piece += frame(self._history.today.number, encode("RE", {}))
+        return piece
+
+    def _records(self) -> bytes:
+        """A W stands for each run of other classes' records."""
         frames = []
         skipped_from = None
         for sequence, root, encoded in self.cursor.read():
@@ -57,4 +78,4 @@ class Subscription:
     def _gap(self, first: int | None, last: int) -> bytes:
         if first is None or not self._marks_gaps:
             return b""
-        return frame(first, encode("W", {"last": last % 10**9}))
+        return frame(first, encode("W", {"last": last % ROLL_OVER}))

@@ -30,18 +30,14 @@ class Subscriber(PacedProtocol):
         )
 
     def data_received(self, data: bytes) -> None:
-        if self._subscription or not (records := self._splitter.feed(data)):
-            return
         try:
-            self._subscription = Subscription(decode(records[0]), self._history)
+            for raw in self._splitter.feed(data):
+                if self._subscription:
+                    self._subscription.receive(raw)
+                else:
+                    self._subscribe(raw)
         except HsvfError as error:
             self._refuse(str(error))
-            return
-        self.log.info("HSVF subscription", after=self._subscription.cursor.sequence)
-        self._timer.cancel()
-        self._timer = self._idle = IdleTimer(
-            _IDLE_S, self._subscription.cursor, self._clock, self._write
-        )
         self.flush()
 
     def eof_received(self) -> bool:
@@ -54,7 +50,7 @@ class Subscriber(PacedProtocol):
         self._subscription = None
 
     def has_output(self) -> bool:
-        return self._subscription is not None and self._subscription.cursor.is_behind()
+        return self._subscription is not None and self._subscription.has_output()
 
     def pieces_owed(self) -> int:
         return self._subscription.cursor.reads_behind() if self._subscription else 0
@@ -66,6 +62,13 @@ class Subscriber(PacedProtocol):
     def close(self) -> None:
         self._subscription = None
         self.transport.close()
+
+    def _subscribe(self, raw: bytes) -> None:
+        self._subscription = Subscription(decode(raw), self._history)
+        cursor = self._subscription.cursor
+        self.log.info("HSVF subscription", after=cursor.sequence)
+        self._timer.cancel()
+        self._timer = self._idle = IdleTimer(_IDLE_S, cursor, self._clock, self._write)
 
     def _write(self, data: bytes) -> None:
         if data and self.can_write():

@@ -7,6 +7,7 @@ import structlog
 
 from boxsim.core.clock import Clock
 from boxsim.model.config import HsvfLine, parse_address
+from boxsim.model.decoding import InputError
 from boxsim.wire.hsvf.codec import frame
 from feeds.hsvf.history import Cursor, History, Topic, View
 from feeds.hsvf.idle import IdleTimer
@@ -22,18 +23,22 @@ _LEFT_OUT = {
 }
 
 
+def view_of(config: HsvfLine, history: History) -> View:
+    return View(frozenset(Topic) - _LEFT_OUT[config.content], history.first_sequence)
+
+
 class Line:
     def __init__(self, config: HsvfLine, interface: str, history: History, clock: Clock) -> None:
-        """Multicast leaves by the interface with that IPv4 address; by the routes, for 0.0.0.0."""
+        """`interface` is for multicast on a line that names none. With 0.0.0.0, routes decide."""
         address, port = parse_address(config.address)
         self._name = config.name
         self._destination = (str(address), port)
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
-        if address.is_multicast:
-            via = socket.inet_aton(interface)
-            self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, via)
-        self._cursor = Cursor(history, View(frozenset(Topic) - _LEFT_OUT[config.content]), after=0)
+        self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, config.ttl)
+        if config.interface or address.is_multicast:
+            self._leave_by(config.interface or interface)
+        self._cursor = Cursor(history, view_of(config, history), after=0)
         self._idle = IdleTimer(_IDLE_S, self._cursor, clock, self._send)
         self._failing = False
 
@@ -46,6 +51,18 @@ class Line:
     def close(self) -> None:
         self._idle.cancel()
         self._socket.close()
+
+    def _leave_by(self, interface: str) -> None:
+        try:
+            via = socket.inet_aton(interface)
+            self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, via)
+            self._socket.bind((interface, 0))
+        except OSError as error:
+            self._socket.close()
+            raise InputError(
+                f"hsvf_lines: line {self._name} cannot send from {interface}: {error.strerror}; "
+                "set its interface to one of this machine's IPv4 addresses"
+            ) from None
 
     def _send(self, datagram: bytes) -> None:
         """A datagram that cannot go is lost, as on a real line, and its numbers show the gap."""

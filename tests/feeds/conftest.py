@@ -2,8 +2,10 @@ import pytest
 
 from boxsim.wire.hsvf.codec import Splitter, decode, encode, frame
 from feeds.hsvf.feed import Feed
+from feeds.hsvf.retransmission import Session
 from feeds.hsvf.subscription import Subscription
 from tests.support.desk import Desk
+from tests.support.host import LOGIN, framed
 
 
 class Exchange(Desk):
@@ -21,16 +23,36 @@ class Exchange(Desk):
         request = encode("RS", {"last_received": after, "data": data, "classes": classes} | choices)
         return Reader(Subscription(decode(frame(1, request)[1:-1]), self.feed.history))
 
+    def log_in(self):
+        requester = Requester(Session(self.feed.resends))
+        assert [raw[9:] for raw in requester.ask(LOGIN)] == [b"KI"]
+        return requester
+
+
+class Requester:
+    """A client of the retransmission service."""
+
+    def __init__(self, session):
+        self.session = session
+
+    def ask(self, *bodies):
+        self.session.receive(framed(*bodies))
+        return Splitter().feed(drained(self.session))
+
+
+def drained(source):
+    data = b""
+    while source.has_output():
+        data += source.take()
+    return data
+
 
 class Reader:
     def __init__(self, subscription):
         self._subscription = subscription
 
     def raw(self):
-        data = b""
-        while self._subscription.cursor.is_behind():
-            data += self._subscription.take()
-        return Splitter().feed(data)
+        return Splitter().feed(drained(self._subscription))
 
     def records(self):
         return [decode(raw) for raw in self.raw()]

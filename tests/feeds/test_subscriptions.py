@@ -1,6 +1,7 @@
 import pytest
 
 from boxsim.wire.hsvf.codec import HsvfError
+from tests.feeds.conftest import Exchange
 from tests.support.desk import A_PLUS_B
 from tests.support.market import NICKEL, A, B
 
@@ -11,6 +12,7 @@ from tests.support.market import NICKEL, A, B
         ({"data": "Y"}, "H M O C T JS NS HS"),
         ({"data": "I"}, "H M O C T JS NS HS"),
         ({"data": "N"}, "F M O C T JS NS FS"),
+        ({"data": "G"}, "F M O C T JS NS FS"),
         ({"data": "T"}, "C JS NS"),
         ({"data": "P"}, "M O T JS NS"),
         ({"data": "N", "strategies": "N"}, "F M O C T"),
@@ -28,6 +30,33 @@ def test_each_choice_has_its_records_and_its_own_gapless_numbers(exchange, choic
     day = exchange.subscribe(after=0, **choices).records()
     assert [record.sequence for record in day] == list(range(1, len(day) + 1))
     assert day[-len(heard) :] == heard
+
+
+@pytest.mark.parametrize("data", "YINGTP")
+@pytest.mark.parametrize(
+    ("choices", "types"),
+    [
+        ({}, "Z D GR GS L Q N QS S U J"),
+        ({"strategies": "N"}, "Z D GR L Q N S U J"),
+        ({"summaries_only": "Y"}, "Z Q N QS S U J"),
+    ],
+)
+def test_what_goes_with_every_data_choice(data, choices, types):
+    exchange = Exchange(hsvf={"engine_time": True})
+    reader = exchange.subscribe(data, **choices)
+    exchange.wait(1_000)
+    exchange.request_quote(A)
+    exchange.phase("halted")
+    exchange.roll()
+    assert set(reader.types().split()) == set(types.split())
+
+
+def test_a_subscriber_to_another_class_gets_z_but_not_d():
+    exchange = Exchange(hsvf={"engine_time": True})
+    reader = exchange.subscribe(roots=["ABC"])
+    exchange.request_quote(A)
+    exchange.wait(1_000)
+    assert reader.types() == "W Z"
 
 
 def test_replay_resumes_anywhere_in_a_long_day(exchange):

@@ -18,6 +18,12 @@ BOXSIM = (sys.executable, "-m", "boxsim")
 PORT_NAMES = ("fix", "hsvf", "retransmission", "opra", "http")
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith("BOXSIM_")}
 FREE_PORTS = {f"BOXSIM_NETWORK_{name.upper()}_PORT": "0" for name in PORT_NAMES}
+LOGIN = "LI" + " " * 32 + "093000C7"
+
+
+def framed(*bodies):
+    """Make HSVF requests of these types and fields."""
+    return b"".join(b"\x02000000001%b\x03" % body.encode("latin-1") for body in bodies)
 
 
 def run(*command, **options):

@@ -16,7 +16,8 @@ LENGTHS = {
     "C": 76, "CS": 79, "I": 68, "IS": 71, "D": 40, "F": 68, "FS": 79, "H": (34, 29),
     "HS": (44, 31), "J": 119, "JS": (123, 39), "N": 127, "NS": 116, "Q": 12, "QS": 12, "GC": 25,
     "GR": 19, "GS": 15, "L": 93, "M": 84, "MS": 94, "O": 80, "OS": 91, "T": 47, "TS": 57, "S": 18,
-    "U": 18, "V": 17, "Z": 20, "W": 20, "ER": 95, "RS": (32, 6),
+    "U": 18, "V": 17, "Z": 20, "W": 20, "ER": 95, "RS": (32, 6), "LI": 51, "KI": 11, "RT": 31,
+    "RX": 33, "RB": 11, "RE": 11, "RL": (12, 12), "LO": 11, "KO": 11,
 }  # fmt: skip
 
 
@@ -51,7 +52,7 @@ def test_the_example_subscription():
 def test_each_record_has_the_protocols_length(record_type, entries):
     length = LENGTHS[record_type]
     fixed, each = length if isinstance(length, tuple) else (length, 0)
-    values = {"series": A} | dict.fromkeys(["levels", "legs", "classes"], [{}] * entries)
+    values = {"series": A} | dict.fromkeys(["levels", "legs", "classes", "lines"], [{}] * entries)
     raw = frame(7, encode(record_type, values))[1:-1]
     assert len(raw) == fixed + each * entries
     assert encode(record_type, decode(raw).fields) == raw[9:]

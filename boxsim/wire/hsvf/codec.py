@@ -13,6 +13,10 @@ from boxsim.wire.hsvf.layouts import LAYOUTS
 STX, ETX = b"\x02", b"\x03"
 MAX_RECORD_BYTES = 8_192
 """More than the longest record, which is a subscription to 999 classes."""
+ROLL_OVER = 10**9
+"""A header's sequence number is the line's count modulo this. Ten-digit fields hold it whole."""
+PAST_THE_END = 9_999_999_999
+"""The highest number that a request can name."""
 
 _SEQUENCE_DIGITS = 9
 _HEADER_BYTES = 11
@@ -37,7 +41,7 @@ def encode(record_type: str, values: Mapping[str, Any]) -> bytes:
 
 
 def frame(sequence: int, encoded: bytes) -> bytes:
-    return b"\x02%09d%b\x03" % (sequence % 10**_SEQUENCE_DIGITS, encoded)
+    return b"\x02%09d%b\x03" % (sequence % ROLL_OVER, encoded)
 
 
 def decode(data: bytes) -> Record:

@@ -34,6 +34,7 @@ _SERIES = (_EX, SERIES)
 _STRATEGY = (_EX, text("strategy", 30))
 _TIME = digits("time", 6)
 _STATUS = text("status")
+_LINE = text("line", 2)
 _MARKER = text("marker")
 _SIDE = text("side")
 _AUCTION = number("auction", 6)
@@ -134,5 +135,16 @@ LAYOUTS = {
         text("strategies", 1, "Y"), text("summaries_only", 1, "N"), text("no_gap_records", 1, "0"),
         text("protocol", 2, "C7"), Repeat(number("classes", 3), (text("root", 6),)),
     ),
+    "LI": _record(
+        "log in", text("user", 16), text("password", 16), _TIME, text("protocol", 2, "C7"),
+    ),
+    "KI": _record("logged in"),
+    "RT": _record("resend", _LINE, number("first", 9), number("last", 9)),
+    "RX": _record("resend, in ten digits", _LINE, number("first", 10), number("last", 10)),
+    "RB": _record("resend begins"),
+    "RE": _record("resend ends"),
+    "RL": _record("line positions", Repeat(number("lines", 1), (_LINE, number("last", 10)))),
+    "LO": _record("log out"),
+    "KO": _record("logged out"),
 }
 # fmt: on

@@ -1,0 +1,51 @@
+"""Moves bytes between one client of the retransmission port and its session.
+
+Nothing is read while an answer is owed. So a client that asks without reading holds at most one
+read's requests here, and one that has only finished talking, as `nc` does, still gets its answers.
+"""
+
+import asyncio
+
+from boxsim.core.paced import PacedProtocol
+from feeds.hsvf.resends import Code
+from feeds.hsvf.retransmission import Session
+
+_LOGIN_WAIT_S = 10
+
+
+class Requester(PacedProtocol):
+    def __init__(self, session: Session, registry: set["Requester"]) -> None:
+        super().__init__()
+        self._session = session
+        self._registry = registry
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        super().connection_made(transport)
+        self._registry.add(self)
+        self._timer = self.loop.call_later(_LOGIN_WAIT_S, self._require_login)
+
+    def data_received(self, data: bytes) -> None:
+        self._session.receive(data)
+        if self.has_output():
+            self.transport.pause_reading()
+            self.flush()
+
+    def connection_lost(self, error: Exception | None) -> None:
+        self._timer.cancel()
+        self._registry.discard(self)
+
+    def has_output(self) -> bool:
+        return self._session.has_output()
+
+    def write_piece(self) -> None:
+        self.transport.write(self._session.take())
+        if self._session.is_over:
+            self.transport.close()
+        elif not self.has_output():
+            self.transport.resume_reading()
+
+    def _require_login(self) -> None:
+        if not self._session.is_logged_in:
+            text = "no LI record between STX and ETX was received"
+            self.transport.write(self._session.refusal(Code.NOT_LOGGED_IN, text))
+            self.transport.close()

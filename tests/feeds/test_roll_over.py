@@ -1,0 +1,74 @@
+"""After 999999999 comes 0. The day's first 28 records are here 999999990 to 17."""
+
+import pytest
+
+from tests.feeds.conftest import Exchange
+from tests.feeds.test_retransmission import lines, rt, rx
+
+DAY = [*range(999_999_990, 1_000_000_000), *range(18)]
+
+
+def starting_at(first):
+    return Exchange(hsvf={"first_sequence": first}, hsvf_lines=lines(_11="top"))
+
+
+@pytest.fixture
+def exchange():
+    return starting_at(DAY[0])
+
+
+def numbers(records):
+    return [int(raw[:9]) for raw in records]
+
+
+@pytest.mark.parametrize(
+    ("after", "passed"),
+    [
+        (0, 0), (999_999_900, 0), (999_999_990, 1), (999_999_999, 10), (1_000_000_000, 11), (1, 12),
+        (1_000_000_001, 12), (17, 28), (500, 28), (9_999_999_999, 28),
+    ],
+)  # fmt: skip
+def test_a_subscriber_resumes_on_either_side(exchange, after, passed):
+    assert numbers(exchange.subscribe(after=after).raw()) == DAY[passed:]
+
+
+def test_a_w_spans_it(exchange):
+    assert exchange.subscribe(after=0, roots=["ABC"]).raw()[1] == b"999999991W 000000002"
+
+
+def test_each_day_starts_at_the_first_number(exchange):
+    reader = exchange.subscribe()
+    exchange.roll()
+    assert b"999999990Q Q" in reader.raw()
+
+
+@pytest.mark.parametrize(
+    ("asked", "resent"),
+    [
+        (rt("11", 999_999_998, 1), DAY[8:12]),
+        (rx("11", 999_999_998, 1), DAY[8:12]),
+        (rx("11", 999_999_998, 1_000_000_001), DAY[8:12]),
+        (rt("11", 0, 0), [0]),
+        (rt("11", 16, 999_999_999), [16, 17]),
+        (rx("11", 1, 9_999_999_999), DAY),
+        (rt("D", 1, 2), [1, 2]),
+    ],
+)
+def test_a_resend_on_either_side_and_across(exchange, asked, resent):
+    assert numbers(exchange.log_in().ask(asked)[1:-1]) == resent
+
+
+@pytest.mark.parametrize(
+    "asked", [rt("11", 5, 4), rt("11", 18, 19), rt("11", 999_999_995, 10**9 - 6)]
+)
+def test_a_bad_range_is_still_refused(exchange, asked):
+    assert [raw[9:15] for raw in exchange.log_in().ask(asked)] == [b"ER0004"]
+
+
+def test_a_position_is_counted_in_ten_digits(exchange):
+    assert exchange.log_in().ask(rt("T", 0, 0))[1][9:] == b"RL1111000000017"
+
+
+def test_until_it_comes_a_low_number_is_before_the_days_first():
+    answer = starting_at(999_999_900).log_in().ask(rt("11", 1, 999_999_999))
+    assert numbers(answer[1:-1]) == list(range(999_999_900, 999_999_928))
