@@ -9,14 +9,15 @@ from contextlib import closing
 from itertools import islice
 from typing import Any
 
-from boxsim.model.config import parse_address
 from boxsim.model.decoding import InputError
 from boxsim.model.instruments import ROOT_PATTERN
-from boxsim.wire.hsvf.codec import HsvfError, Record, Splitter, decode, encode, frame
+from boxsim.testing import FeedError
+from boxsim.testing._feed.sockets import READ_BYTES, connect, listen
+from boxsim.testing._feed.stream import subscription
+from boxsim.wire.hsvf.codec import PAST_THE_END, HsvfError, Record, Splitter, decode
 from boxsim.wire.hsvf.layouts import LAYOUTS
 
-LIVE = 9_999_999_999
-_DATA_CODES = {"depth": "I", "top": "N", "trades": "T", "auctions": "P"}
+LIVE = PAST_THE_END
 _CONNECT_TIMEOUT_S = 10
 _INSTRUMENT_FIELDS = ("series", "strategy", "root")
 
@@ -25,31 +26,20 @@ def subscribe(host: str, port: int, data: str, roots: list[str], after: int) -> 
     for root in roots:
         if not re.fullmatch(ROOT_PATTERN, root):
             raise InputError(f"--class {root!r} should be 1 to 6 capital letters or digits")
-    classes = [{"root": root} for root in roots]
-    request = encode("RS", {"last_received": after, "data": _DATA_CODES[data], "classes": classes})
     try:
-        connection = socket.create_connection((host, port), _CONNECT_TIMEOUT_S)
-    except (OSError, UnicodeError) as error:
-        problem = f"cannot connect to {host}:{port}: {error}"
-        raise InputError(f"{problem}; is `boxsim serve` running?") from None
+        connection = connect(host, port, _CONNECT_TIMEOUT_S)
+    except FeedError as error:
+        raise InputError(str(error)) from None
     connection.settimeout(None)
-    connection.sendall(frame(1, request))
+    connection.sendall(subscription(data, after, roots))
     return connection
 
 
 def join(line: str, interface: str) -> socket.socket:
-    receiver = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
     try:
-        address, port = parse_address(line)
-        receiver.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4 << 20)
-        if address.is_multicast:
-            receiver.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            membership = address.packed + socket.inet_aton(interface)
-            receiver.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
-        receiver.bind((str(address), port))
-    except (OSError, ValueError) as error:
-        receiver.close()
-        raise InputError(f"cannot listen to {line} on interface {interface}: {error}") from None
+        receiver = listen(line, interface)
+    except FeedError as error:
+        raise InputError(str(error)) from None
     print(f"listening to {line}", file=sys.stderr, flush=True)
     return receiver
 
@@ -58,7 +48,9 @@ def print_records(source: socket.socket, as_json: bool, count: int | None, idle:
     with closing(source):
         if not as_json:
             print(_columns("SEQ", "TYPE", "MEANING", "INSTRUMENT", "FIELDS"), flush=True)
-        records = (record for record in _records(source) if idle or record.type != "V")
+        # A row each second would scroll the table away, but a script wants every number.
+        hidden = () if idle else ("V",) if as_json else ("V", "Z")
+        records = (record for record in _records(source) if record.type not in hidden)
         for record in islice(records, count):
             print(_json_line(record) if as_json else _table_row(record), flush=True)
 
@@ -66,7 +58,7 @@ def print_records(source: socket.socket, as_json: bool, count: int | None, idle:
 def _records(source: socket.socket) -> Iterator[Record]:
     splitter = Splitter()
     try:
-        while (data := source.recv(65_536)) or source.type == socket.SOCK_DGRAM:
+        while (data := source.recv(READ_BYTES)) or source.type == socket.SOCK_DGRAM:
             for raw in splitter.feed(data):
                 try:
                     yield decode(raw)

@@ -13,9 +13,10 @@ from boxsim.model.events import (
 )
 from boxsim.model.tally import NO_TRADES
 from boxsim.model.terms import Phase
+from boxsim.wire.hsvf.fields import STATUSES
 from feeds.hsvf.history import Topic
 from feeds.hsvf.keys import Keys
-from feeds.hsvf.records import STATUSES, Handlers, Instrument, Records
+from feeds.hsvf.records import Handlers, Instrument, Records
 from feeds.hsvf.times import hhmmss
 
 _BULLETIN_WIDTH = 79

@@ -5,9 +5,10 @@ from itertools import groupby
 from operator import itemgetter
 
 from boxsim.model.events import BookChanged, Condition, QuoteRequested, TradeBusted, Traded
+from boxsim.wire.hsvf.fields import STATUSES
 from feeds.hsvf import quotes
 from feeds.hsvf.history import Topic
-from feeds.hsvf.records import STATUSES, Handlers, Records
+from feeds.hsvf.records import Handlers, Records
 from feeds.hsvf.times import hhmmss
 
 _MARKERS = {Condition.PIP: "C", Condition.OPENING: "O", Condition.ISO: "W"}

@@ -11,19 +11,12 @@ from boxsim.model.events import Event
 from boxsim.model.tally import Tally
 from boxsim.model.terms import Phase
 from boxsim.wire.hsvf.codec import encode
+from boxsim.wire.hsvf.fields import STATUSES
 from feeds.hsvf import quotes
 from feeds.hsvf.history import History, Topic
 from feeds.hsvf.keys import underlying
 
 Handlers = dict[type[Event], Callable[[Any], None]]
-
-STATUSES = {
-    Phase.PRE_OPENING: "Y",
-    Phase.OPENING: "O",
-    Phase.TRADING: "T",
-    Phase.HALTED: "H",
-    Phase.CLOSED: "C",
-}
 
 
 @dataclass(slots=True)

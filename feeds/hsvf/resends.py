@@ -8,11 +8,11 @@ from 1, since nothing else tells a client that missed the U that its numbers are
 """
 
 from collections.abc import Iterator, Sequence
-from enum import IntEnum
 from itertools import chain, islice
 
 from boxsim.model.config import HsvfLine
 from boxsim.wire.hsvf.codec import ROLL_OVER, encode, frame
+from boxsim.wire.hsvf.fields import ErrorCode
 from feeds.hsvf.history import Cursor, Topic, View
 from feeds.hsvf.records import Records
 from feeds.hsvf.udp import view_of
@@ -25,15 +25,8 @@ _QUOTES_PER_PIECE = 64
 """Few, since each must be encoded, and an auction's end may be waiting for the loop."""
 
 
-class Code(IntEnum):
-    BAD_RECORD = 1
-    NOT_LOGGED_IN = 2
-    UNKNOWN_LINE = 3
-    BAD_RANGE = 4
-
-
 class RequestError(Exception):
-    def __init__(self, code: Code, text: str) -> None:
+    def __init__(self, code: ErrorCode, text: str) -> None:
         super().__init__(text)
         self.code = code
 
@@ -67,14 +60,14 @@ class Resends:
         views = {DICTIONARY_LINE: _DICTIONARY} | self._lines
         if (view := views.get(line)) is None:
             names = " ".join([SNAPSHOT_LINE, *views])
-            raise RequestError(Code.UNKNOWN_LINE, f"line {line!r} is not one of {names}")
+            raise RequestError(ErrorCode.UNKNOWN_LINE, f"line {line!r} is not one of {names}")
         start, stop = self._unrolled(view, first, last)
         end = self._history.last(view)
         if stop < start:
-            raise RequestError(Code.BAD_RANGE, f"the range {first} to {last} is backwards")
+            raise RequestError(ErrorCode.BAD_RANGE, f"the range {first} to {last} is backwards")
         if start > end or stop < view.first:
             text = f"line {line} has only {view.first} to {end} today"
-            raise RequestError(Code.BAD_RANGE, text)
+            raise RequestError(ErrorCode.BAD_RANGE, text)
         return _read_through(Cursor(self._history, view, after=start - 1), min(stop, end))
 
     def _unrolled(self, view: View, first: int, last: int) -> tuple[int, int]:

@@ -9,7 +9,8 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 
 from boxsim.wire.hsvf.codec import HsvfError, Record, Splitter, decode
-from feeds.hsvf.resends import SNAPSHOT_LINE, Code, RequestError, Resends
+from boxsim.wire.hsvf.fields import ErrorCode
+from feeds.hsvf.resends import SNAPSHOT_LINE, RequestError, Resends
 
 _SNAPSHOT_REQUEST = re.compile(rb"\d{9}R[TX]%b " % SNAPSHOT_LINE.encode())
 
@@ -37,14 +38,14 @@ class Session:
             self._answer = None
         return piece or b""
 
-    def refusal(self, code: Code, text: str) -> bytes:
+    def refusal(self, code: ErrorCode, text: str) -> bytes:
         return self._resends.own_record("ER", code=code.value, text=text[:80])
 
     def _answer_to(self, raw: bytes) -> Iterable[bytes]:
         try:
             return self._handle(decode(_with_blank_range_zeroed(raw)))
         except HsvfError as error:
-            return [self.refusal(Code.BAD_RECORD, str(error))]
+            return [self.refusal(ErrorCode.BAD_RECORD, str(error))]
         except RequestError as error:
             return [self.refusal(error.code, str(error))]
 
@@ -60,7 +61,7 @@ class Session:
                 self.is_over = True
                 return [self._resends.own_record("KO")]
             case _ if not self.is_logged_in:
-                raise RequestError(Code.NOT_LOGGED_IN, f"log in with LI before {request.type}")
+                raise RequestError(ErrorCode.NOT_LOGGED_IN, f"log in with LI before {request.type}")
             case "RT" | "RX":
                 return self._resends.answer(fields["line"].strip(), fields["first"], fields["last"])
             case "RE":  # Some handlers made for BOX say when they have had enough.

@@ -7,7 +7,7 @@ read's requests here, and one that has only finished talking, as `nc` does, stil
 import asyncio
 
 from boxsim.core.paced import PacedProtocol
-from feeds.hsvf.resends import Code
+from boxsim.wire.hsvf.fields import ErrorCode
 from feeds.hsvf.retransmission import Session
 
 _LOGIN_WAIT_S = 10
@@ -47,5 +47,5 @@ class Requester(PacedProtocol):
     def _require_login(self) -> None:
         if not self._session.is_logged_in:
             text = "no LI record between STX and ETX was received"
-            self.transport.write(self._session.refusal(Code.NOT_LOGGED_IN, text))
+            self.transport.write(self._session.refusal(ErrorCode.NOT_LOGGED_IN, text))
             self.transport.close()

@@ -5,6 +5,7 @@ import asyncio
 from boxsim.core.clock import Clock
 from boxsim.core.paced import PacedProtocol
 from boxsim.wire.hsvf.codec import HsvfError, Splitter, decode, encode, frame
+from boxsim.wire.hsvf.fields import ErrorCode
 from feeds.hsvf.history import History
 from feeds.hsvf.idle import IdleTimer
 from feeds.hsvf.subscription import Subscription
@@ -77,5 +78,6 @@ class Subscriber(PacedProtocol):
 
     def _refuse(self, text: str) -> None:
         self.log.warning("HSVF subscription refused", problem=text)
-        self.transport.write(frame(0, encode("ER", {"code": 1, "text": text[:80]})))
+        refusal = encode("ER", {"code": ErrorCode.BAD_RECORD.value, "text": text[:80]})
+        self.transport.write(frame(0, refusal))
         self.close()

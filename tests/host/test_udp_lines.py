@@ -7,10 +7,12 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.support.host import BOXSIM, ENVIRONMENT, REPOSITORY, Host, Subscriber, run
-from tests.support.market import CONFIG
+from boxsim.testing import FeedClient
+from tests.support.host import BOXSIM, ENVIRONMENT, FREE_PORTS, REPOSITORY, Host, Subscriber, run
+from tests.support.market import CONFIG, A
 
 IN_NAMESPACE = "TESTS_IN_OWN_NETWORK"
+IP_RECVTTL = 12  # Linux's, which Python names only from 3.14.
 
 
 def lines(**addresses):
@@ -75,6 +77,48 @@ def test_multicast(request, tmp_path):
             assert [record["sequence"] for record in records] == list(range(1, 31))
             assert (records[-1]["type"], records[-1]["price"]) == ("C", "1.00")
     return None
+
+
+def test_a_lines_interface_and_ttl(request, tmp_path):
+    """This too runs in a namespace, where loopback is given a second address."""
+    if IN_NAMESPACE not in os.environ:
+        return run_in_namespace(request.node.nodeid)
+    config = lines(top="239.1.1.1:30011", depth="239.1.1.2:30012")
+    config += 'interface = "192.0.2.7"\nttl = 5\n'
+    (tmp_path / "lacking.toml").write_text(config)
+    refused = run(
+        *BOXSIM, "serve", "--config", tmp_path / "lacking.toml", env=ENVIRONMENT | FREE_PORTS
+    )
+    [line] = refused.stderr.splitlines()
+    assert refused.returncode == 1
+    assert line.startswith("boxsim: hsvf_lines: line 11 cannot send from 192.0.2.7")
+
+    assert run("ip", "address", "add", "192.0.2.7/32", "dev", "lo").returncode == 0
+    with member("239.1.1.1", 30011) as default, member("239.1.1.2", 30012) as chosen:
+        with Host(tmp_path, "--clock", "manual", config=config) as host:
+            options = {"retransmission_port": host.ports["retransmission"]}
+            with FeedClient.udp("239.1.1.2:30012", line="11", **options) as feed:
+                trade_and_auction(host)
+                assert feed.wait_for("C", series=A).fields["volume"] == 1
+        assert source_and_ttl(default) == ("127.0.0.1", 1)
+        assert source_and_ttl(chosen) == ("192.0.2.7", 5)
+    return None
+
+
+def member(group, port):
+    receiver = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    membership = socket.inet_aton(group) + socket.inet_aton("127.0.0.1")
+    receiver.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    receiver.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+    receiver.setsockopt(socket.IPPROTO_IP, IP_RECVTTL, 1)
+    receiver.bind((group, port))
+    receiver.settimeout(20)
+    return receiver
+
+
+def source_and_ttl(receiver):
+    _, [(_, _, ttl)], _, (source, _) = receiver.recvmsg(1_000, socket.CMSG_SPACE(4))
+    return source, int.from_bytes(ttl, sys.byteorder)
 
 
 def run_in_namespace(test):

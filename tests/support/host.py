@@ -91,16 +91,16 @@ class Subscriber:
         self._records = self._read()
 
     def until(self, record_type):
-        """Return the records up to and including the next of that type, without idle ones."""
+        """Return the records up to and including the next of that type, without V or Z."""
         records, idle = [], 0
         for record in self._records:
             if record.type == record_type:
                 return [*records, record]
-            if record.type != "V":
-                records.append(record)
-            else:
+            if record.type == "V":
                 idle += 1
                 assert idle < 30, f"no {record_type} after {records}"
+            elif record.type != "Z":
+                records.append(record)
         raise AssertionError(f"closed before a {record_type}, after {records}")
 
     def _read(self):

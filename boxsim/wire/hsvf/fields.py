@@ -4,11 +4,13 @@ import re
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from enum import IntEnum
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from boxsim.model.instruments import EXPIRY_YEARS, Series
 from boxsim.model.prices import MAX_PRICE_CENTS
+from boxsim.model.terms import Phase
 
 Price = int | Decimal | str | None
 """Whole cents; or a Decimal, which keeps its own places; or a code such as `000OUV0`; or absent.
@@ -17,10 +19,26 @@ Prices are read back as any of these but cents, so a record is written again to 
 """
 
 AT_OPENING = "000OUV0"
+STATUSES = {
+    Phase.PRE_OPENING: "Y",
+    Phase.OPENING: "O",
+    Phase.TRADING: "T",
+    Phase.HALTED: "H",
+    Phase.CLOSED: "C",
+}
 
 _MULTIPLIERS: dict[str, int] = {letter: 10**power for power, letter in enumerate("CDEFGHIJ", 2)}
 _PRICE_CODE = re.compile(f"{AT_OPENING}|0000T[0-9]{{2}}")
 _NO_PRICE = "0000000"
+
+
+class ErrorCode(IntEnum):
+    """Why an ER refuses. The numbers are our own."""
+
+    BAD_RECORD = 1
+    NOT_LOGGED_IN = 2
+    UNKNOWN_LINE = 3
+    BAD_RANGE = 4
 
 
 class Field(NamedTuple):

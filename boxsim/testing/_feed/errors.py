@@ -1,0 +1,9 @@
+"""How the subscriber fails."""
+
+
+class FeedError(Exception):
+    """The feed cannot be reached, has refused a request, or does not list an instrument."""
+
+
+class FeedTimeoutError(FeedError, TimeoutError):
+    """What was waited for did not come in time."""
