@@ -71,12 +71,29 @@ def test_a_lost_u_is_shown_by_new_records_with_old_numbers(bench):
     assert bench.is_whole()
 
 
-def test_a_straggler_from_yesterday_is_found_out(bench):
+def test_a_roll_is_found_out_though_the_last_record_is_the_same_on_both_days(bench):
+    bench.roll()
+    bench.buy("yesterday's", 1, A, "1.00")
+    bench.request_quote(A)
+    bench.line.doubt()
+    bench.asked(*bench.datagrams())
+    bench.roll()
+    bench.buy("today's", 2, A, "1.00")
+    bench.request_quote(A)
+    bench.line.doubt()
+    bench.asked()
+    assert bench.line.transcript.books.book(A).bid.size == 2
+
+
+@pytest.mark.parametrize("is_its_number_used", [False, True])
+def test_a_straggler_from_yesterday_is_found_out(bench, is_its_number_used):
     yesterday = bench.bids(30)
     bench.asked(*yesterday)
     bench.roll()
     bench.asked(*bench.datagrams())
     bench.asked(yesterday[len(bench.line.transcript.today) - 28])
+    if is_its_number_used:
+        bench.request_quote(A)
     assert not bench.is_whole()
     bench.line.doubt()
     bench.asked()
