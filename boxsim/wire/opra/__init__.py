@@ -1,0 +1,1 @@
+"""OPRA's binary recipient format, version 6."""
