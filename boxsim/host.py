@@ -5,7 +5,7 @@ import errno
 import os
 import socket
 from collections.abc import AsyncIterator, Callable
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from boxsim.core.alarm import Alarm
 from boxsim.core.clock import Clock, ManualClock
@@ -13,11 +13,14 @@ from boxsim.core.sequencer import Sequencer
 from boxsim.model.config import Config
 from boxsim.model.decoding import InputError
 from feeds.hsvf.feed import Feed
+from feeds.opra.input import OpraInput
 from gateways.control.server import ControlServer
 from gateways.fix.gateway import FixGateway
 from gateways.reserved import ReservedPort
 
 _BACKLOG = 1_024
+_UDP_BUFFER_BYTES = 4 << 20
+_TRIES_FOR_A_PAIR = 20
 
 
 @asynccontextmanager
@@ -27,8 +30,12 @@ async def running_host(config: Config, clock: Clock) -> AsyncIterator[dict[str, 
         listeners = {
             name: stack.enter_context(_listen(name, config.network.host, port))
             for name, port in config.network.ports().items()
+            if name != "opra"
         }
-        ports = {name: listener.getsockname()[1] for name, listener in listeners.items()}
+        listeners["opra"], opra_udp = map(
+            stack.enter_context, _listen_both("opra", config.network.host, config.network.opra_port)
+        )
+        ports = {name: listeners[name].getsockname()[1] for name in config.network.ports()}
 
         sequencer = Sequencer(config, clock)
         feed = Feed(config, clock)
@@ -47,16 +54,19 @@ async def running_host(config: Config, clock: Clock) -> AsyncIterator[dict[str, 
         sequencer.meet_deadlines()  # Begins the day, now that everyone is listening.
         control.start(listeners["http"])
         stack.push_async_callback(control.stop)
-        protocols: dict[str, Callable[[], asyncio.Protocol]] = {
+        opra = OpraInput(sequencer)
+        stack.callback(opra.close)
+        protocols: dict[str, Callable[[], asyncio.BaseProtocol]] = {
             "fix": fix.accept,
             "retransmission": lambda: ReservedPort("retransmission"),
-            "opra": lambda: ReservedPort("opra"),
+            "opra": opra.accept,
             **feed.protocols(),
         }
         loop = asyncio.get_running_loop()
         for name, accept in protocols.items():
             server = await loop.create_server(accept, sock=listeners[name], backlog=_BACKLOG)
             stack.callback(server.close)
+        await loop.create_datagram_endpoint(opra.datagrams, sock=opra_udp)
         yield ports
 
 
@@ -71,12 +81,34 @@ def _listen(name: str, host: str, port: int) -> socket.socket:
         listener.listen(_BACKLOG)
     except OSError as error:
         listener.close()
-        key = f"{name}_port" if error.errno in (errno.EADDRINUSE, errno.EACCES) else "host"
-        raise InputError(
-            f"cannot listen on {host}:{port}: {error.strerror}; "
-            f"change network.{key} in the config, or set BOXSIM_NETWORK_{key.upper()}"
-        ) from None
+        raise _cannot_listen(name, f"{host}:{port}", error) from None
     return listener
+
+
+def _listen_both(name: str, host: str, port: int) -> tuple[socket.socket, socket.socket]:
+    """Take one number for TCP and UDP. One that the system finds free for TCP may not do."""
+    for _ in range(1 if port else _TRIES_FOR_A_PAIR):
+        tcp = _listen(name, host, port)
+        udp, address = socket.socket(tcp.family, socket.SOCK_DGRAM), tcp.getsockname()
+        with suppress(OSError):  # Some systems refuse a size that others only cut down.
+            udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _UDP_BUFFER_BYTES)
+        try:
+            udp.bind(address)
+        except OSError as error:
+            tcp.close()
+            udp.close()
+            failure = _cannot_listen(name, f"UDP {host}:{address[1]}", error)
+        else:
+            return tcp, udp
+    raise failure
+
+
+def _cannot_listen(name: str, address: str, error: OSError) -> InputError:
+    key = f"{name}_port" if error.errno in (errno.EADDRINUSE, errno.EACCES) else "host"
+    return InputError(
+        f"cannot listen on {address}: {error.strerror}; "
+        f"change network.{key} in the config, or set BOXSIM_NETWORK_{key.upper()}"
+    )
 
 
 def _ipv4_interface(listener: socket.socket) -> str:
