@@ -30,7 +30,7 @@ def serve(config_path: Path | None, manual_clock: bool, ports_file: Path | None)
     config = load_config(config_path, os.environ, today)
     _warn_of_stray_variables()
     for each in config.classes:
-        if (expiry := min(each.expiries)) < today:
+        if (expiry := min(series.expiry for series in each.series())) < today:
             log.warning("expired series trade until the roll", root=each.root, expiry=str(expiry))
     clock = ManualClock(today) if manual_clock else RealClock()
     with asyncio.Runner(loop_factory=_loop_factory()) as runner:
@@ -91,7 +91,7 @@ def _banner(config: Config, ports: dict[str, int], manual_clock: bool) -> str:
     host = f"[{host}]" if ":" in host else host
     firms = _some([each.comp_id for each in config.participants])
     classes = _some([each.root for each in config.classes])
-    count = sum(2 * len(each.expiries) * len(each.strikes) for each in config.classes)
+    count = sum(1 for each in config.classes for _ in each.series())
     rows = [
         ("FIX 4.2", f"{host}:{ports['fix']}", f"log on to {config.fix.comp_id} as {firms}"),
         ("HSVF", f"{host}:{ports['hsvf']}", f"watch it: boxsim feed --port {ports['hsvf']}"),
@@ -99,6 +99,7 @@ def _banner(config: Config, ports: dict[str, int], manual_clock: bool) -> str:
             ("HSVF UDP", line.address, f"line {line.name}, {line.content}")
             for line in config.hsvf_lines
         ),
+        ("OPRA in", f"{host}:{ports['opra']}", f"boxsim opra generate --port {ports['opra']}"),
         ("Control", f"http://{host}:{ports['http']}", "GET /healthz"),
     ]
     if schedule := config.schedule:

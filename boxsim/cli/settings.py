@@ -1,6 +1,5 @@
-"""Reads the config: the file if there is one, then BOXSIM_ variables, then the built-in rest."""
+"""Reads the config: its file, BOXSIM_ variables, the instruments file, then the built-in rest."""
 
-import codecs
 import re
 import tomllib
 from collections.abc import Mapping
@@ -9,11 +8,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-import msgspec
+from msgspec.structs import asdict, replace
 
 from boxsim.model.builtin import with_builtins
-from boxsim.model.config import Config, Fix, Hsvf, Network, Rules, Schedule, Section
-from boxsim.model.decoding import InputError, convert, suggestion
+from boxsim.model.config import Config, Fix, Hsvf, Instruments, Network, Rules, Schedule, Section
+from boxsim.model.csv_series import read_series_list, with_series
+from boxsim.model.decoding import InputError, blaming, convert, suggestion, text_lines
 
 _SCALAR_SECTIONS: dict[str, type[Section]] = {
     "network": Network,
@@ -21,27 +21,25 @@ _SCALAR_SECTIONS: dict[str, type[Section]] = {
     "hsvf": Hsvf,
     "rules": Rules,
     "schedule": Schedule,
-}
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    "instruments": Instruments,
 }
 
 
 def load_config(path: Path | None, environment: Mapping[str, str], today: date) -> Config:
-    try:
-        config = with_builtins(convert(_read_toml(path) if path else {}, Config), today)
-        _check_participants_classes(config)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with blaming(path):
+        config = convert(_read_toml(path) if path else {}, Config)
+    if path and config.instruments.file:  # Before the variables: theirs is no path from the file.
+        config = replace(
+            config, instruments=Instruments(str(path.parent / config.instruments.file))
+        )
     config = _with_variables(config, environment)
-    for each in config.classes:
-        if each.close and not (config.schedule and config.schedule.open < each.close):
-            raise InputError(
-                f"{path}: class {each.root}: close needs a [schedule] that opens before it"
-            )
+    if file := config.instruments.file:
+        with blaming(file):
+            config = with_series(config, read_series_list(Path(file).read_bytes()))
+    config = with_builtins(config, today)
+    with blaming(path):
+        _check_classes(config)
+        _check_participants_classes(config)
     return config
 
 
@@ -50,31 +48,30 @@ def variable_names() -> dict[str, tuple[str, str]]:
     return {
         f"BOXSIM_{section}_{key}".upper(): (section, key)
         for section, kind in _SCALAR_SECTIONS.items()
-        for key, default in msgspec.structs.asdict(kind()).items()
+        for key, default in asdict(kind()).items()
         if not isinstance(default, tuple)
     }
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(error.strerror) from None
-    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
-    try:
-        text = data.decode(next(marked, "utf-8-sig"))
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InputError(f"line {line} is not UTF-8: save the file as UTF-8") from None
-    if "\0" in text:
-        raise InputError("this is not UTF-8 text: save the file as UTF-8")
-    lines = re.split("\r\n|\r|\n", text)
+    lines = text_lines(path.read_bytes())
     try:
         return tomllib.loads("\n".join(lines), parse_float=Decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
         at = re.search(r"at line (\d+)", str(error))
         quoted = f": {lines[int(at[1]) - 1][:80]!r}" if at else ""
         raise InputError(f"not valid TOML: {error}{quoted}") from None
+
+
+def _check_classes(config: Config) -> None:
+    for each in config.classes:
+        if not (each.expiries or each.symbols):
+            raise InputError(
+                f"class {each.root} has no series: give it expiries and strikes, "
+                "or rows in instruments.file"
+            )
+        if each.close and not (config.schedule and config.schedule.open < each.close):
+            raise InputError(f"class {each.root}: close needs a [schedule] that opens before it")
 
 
 def _check_participants_classes(config: Config) -> None:
@@ -95,12 +92,10 @@ def _with_variables(config: Config, environment: Mapping[str, str]) -> Config:
         if not names:
             continue
         old = getattr(config, section) or kind()
-        values = msgspec.structs.asdict(old) | {
-            key: environment[name] for name, key in names.items()
-        }
+        values = asdict(old) | {key: environment[name] for name, key in names.items()}
         try:
             new = convert(values, kind, from_text=True)
-            config = msgspec.structs.replace(config, **{section: new})
+            config = replace(config, **{section: new})
         except InputError as error:
             blamed = [name for name, key in names.items() if str(error).startswith(key)]
             raise InputError(f"{', '.join(blamed or names)}: {error}") from None

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from ipaddress import IPv4Address
+from itertools import product
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
@@ -97,13 +98,18 @@ class Schedule(Section, frozen=True):
             )
 
 
-class OptionClass(Section, frozen=True):
+class Instruments(Section, frozen=True):
+    file: str = ""
+
+
+class OptionClass(Section, frozen=True, omit_defaults=True):
     root: str
-    expiries: Annotated[tuple[date, ...], Meta(min_length=1)]
-    strikes: Annotated[tuple[Decimal, ...], Meta(min_length=1)]
+    expiries: Annotated[tuple[date, ...], Meta(min_length=1)] = ()
+    strikes: Annotated[tuple[Decimal, ...], Meta(min_length=1)] = ()
     ticks: TickTable = TickTable.PENNY
     drill_through_ticks: Ticks | None = None
     close: TimeOfDay | None = None
+    symbols: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         _match("root", self.root, ROOT_PATTERN, "1 to 6 capital letters or digits")
@@ -112,16 +118,18 @@ class OptionClass(Section, frozen=True):
                 raise ValueError(f"expiry {expiry} is not in the years 2000 to 2099")
         _unique("expiry", self.expiries)
         for strike in self.strikes:
-            _strike_mills(strike)
+            listable_mills(strike)
         _unique("strike", self.strikes)
+        if bool(self.expiries) != bool(self.strikes):
+            raise ValueError(f"the key {'strikes' if self.expiries else 'expiries'!r} is missing")
+        for symbol in self.symbols:
+            _check_symbol(symbol, self.root)
 
     def series(self) -> Iterator[Series]:
-        """List every expiry and strike, as a call and a put."""
-        strikes_mills = sorted(map(_strike_mills, self.strikes))
-        for expiry in sorted(self.expiries):
-            for strike_mills in strikes_mills:
-                yield Series(self.root, expiry, True, strike_mills)
-                yield Series(self.root, expiry, False, strike_mills)
+        """List the symbols, and every expiry and strike as a call and a put: each once."""
+        grid = product(self.expiries, (True, False), map(listable_mills, self.strikes))
+        listed = {*(Series(self.root, *each) for each in grid), *map(Series.parse, self.symbols)}
+        yield from sorted(listed, key=lambda its: (its.expiry, its.strike_mills, not its.is_call))
 
 
 class Participant(Section, frozen=True):
@@ -171,6 +179,7 @@ class Config(Section, frozen=True):
     hsvf: Hsvf = field(default_factory=Hsvf)
     rules: Rules = field(default_factory=Rules)
     schedule: Schedule | None = None
+    instruments: Instruments = field(default_factory=Instruments)
     classes: Annotated[tuple[OptionClass, ...], Meta(max_length=MAX_CLASSES)] = ()
     participants: tuple[Participant, ...] = ()
     drop_copies: tuple[DropCopy, ...] = ()
@@ -195,11 +204,21 @@ def parse_address(text: str) -> tuple[IPv4Address, int]:
     raise ValueError(f"address {text!r} should be an IPv4 address and port, as in 239.1.1.1:30011")
 
 
-def _strike_mills(strike: Decimal) -> int:
+def listable_mills(strike: Decimal) -> int:
     mills = scaled(strike, 3)
     if mills is None or not is_listable_strike(mills):
         raise ValueError(f"strike {strike} should be {LISTABLE_STRIKES}")
     return mills
+
+
+def _check_symbol(symbol: str, root: str) -> None:
+    try:
+        series = Series.parse(symbol)
+    except ValueError as error:
+        raise ValueError(f"symbol {symbol!r}: {error}") from None
+    if series.root != root:
+        raise ValueError(f"symbol {symbol} is not in class {root}")
+    listable_mills(Decimal(series.strike_mills).scaleb(-3))
 
 
 def _check_comp_id(comp_id: str) -> None:

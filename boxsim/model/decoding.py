@@ -4,8 +4,10 @@ msgspec does the checking. This module follows the path in its error back to the
 at fault, so as to quote the one and suggest from the other.
 """
 
+import codecs
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
@@ -16,6 +18,12 @@ from boxsim.model.times import TimeOfDay
 
 T = TypeVar("T")
 
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 _ERROR = re.compile(r"(.*?)(?: - at `\$([^`]*)`)?", re.DOTALL)
 _STEP = re.compile(r"\.(\w+)|\[(\d+)\]|\[\.\.\.\]")
 _EXPECTED = {
@@ -38,6 +46,30 @@ class InputError(Exception):
     """A mistake in what the user supplied. The message is one line, fit to show them."""
 
 
+@contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Say in which file or option a mistake is. A file that cannot be read is one too."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{place}: {error.strerror}") from None
+    except (InputError, ValueError) as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def text_lines(data: bytes, errors: str = "strict") -> list[str]:
+    """Read a file as UTF-8, or as its byte-order mark says, with any kind of line ending."""
+    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
+    try:
+        text = data.decode(next(marked, "utf-8-sig"), errors)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(f"line {line} is not UTF-8: save the file as UTF-8") from None
+    if "\0" in text:
+        raise InputError("this is not UTF-8 text: save the file as UTF-8")
+    return re.split("\r\n|\r|\n", text)
+
+
 def convert(data: object, kind: type[T], *, from_text: bool = False) -> T:
     """Convert parsed TOML or JSON. With `from_text`, strings may stand for numbers and booleans."""
     try:
@@ -51,6 +83,11 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     if close := get_close_matches(word.lower(), options, n=1):
         return f"did you mean {options[close[0]]!r}?"
     return f"choose from {', '.join(options.values())}"
+
+
+def quoted(value: object) -> str:
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
 
 
 def _read_custom(kind: type[TimeOfDay], value: object) -> TimeOfDay:
@@ -76,9 +113,9 @@ def _explain(error: str, data: object, root: inspect.Type) -> str:
         wanted = expected[1].replace(" | null", "")
         for name, words in _EXPECTED.items():
             wanted = wanted.replace(name, words)
-        problem = f"expected {wanted}, not {_quote(value)}"
+        problem = f"expected {wanted}, not {quoted(value)}"
     elif problem in _INVALID:
-        problem = f"{_INVALID[problem]}, not {_quote(value)}"
+        problem = f"{_INVALID[problem]}, not {quoted(value)}"
     return f"{where}: {problem}" if where else problem
 
 
@@ -117,9 +154,4 @@ def _suggest_key(key: str, kind: inspect.Type, root: inspect.Type) -> str:
 
 
 def _not_a_choice(value: object, choices: Iterable[object]) -> str:
-    return f"{_quote(value)} is not allowed; {suggestion(str(value), map(str, choices))}"
-
-
-def _quote(value: object) -> str:
-    text = repr(value) if isinstance(value, str) else str(value)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+    return f"{quoted(value)} is not allowed; {suggestion(str(value), map(str, choices))}"

@@ -101,6 +101,10 @@ def test_a_file_in_an_unmarked_code_page_is_refused_by_line(load):
             "expected a date such as 2035-01-19, not '1/19/35'",
         ),
         (CLASS.replace("2035", "2135"), "expiry 2135-01-19 is not in the years"),
+        (CLASS.replace("strikes = [50]", ""), "classes[#1]: the key 'strikes' is missing"),
+        ('[[classes]]\nroot = "XYZ"', "class XYZ has no series: give it expiries and strikes"),
+        (CLASS + 'symbols = ["XYZ"]', "symbol 'XYZ': not an OSI symbol"),
+        (CLASS + 'symbols = ["ABC350119C00050000"]', "is not in class XYZ"),
         (CLASS + CLASS, "classes: root XYZ is given twice"),
         (FIRM + '[[participants]]\nfirm = "2"', "participants[#2]: the key 'comp_id' is missing"),
         (

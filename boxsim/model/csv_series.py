@@ -1,0 +1,104 @@
+"""The series that a CSV's rows name, and the classes that list them.
+
+A row names its series by an OSI symbol, or by root, expiry, strike and type. A column headed
+`symbol` holds the first in some files and the root in others, so its cells decide.
+"""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from boxsim.model.config import MAX_CLASSES, Config, OptionClass, listable_mills
+from boxsim.model.csv_table import Layout, Row, Table, plain
+from boxsim.model.decoding import InputError
+from boxsim.model.instruments import EXPIRY_YEARS, LISTABLE_STRIKES, ROOT_PATTERN, Series
+
+SERIES_LAYOUT = Layout(
+    columns={
+        "series": "series osi osisymbol occ occsymbol optionsymbol contractsymbol "
+        "symbol contract option instrument ticker",
+        "root": "root rootsymbol optionroot class underlying underlyingsymbol",
+        "expiry": "expiry expiration expirydate expirationdate expdate exp expires maturity "
+        "maturitydate",
+        "strike": "strike strikeprice strikepx exerciseprice",
+        "type": "callput putcall putorcall callorput cp pc right optiontype type",
+    },
+    numbers=["strike"],
+    dates=["expiry"],
+    needs=[("series", "root")],
+)
+
+_IS_CALL = {"c": True, "call": True, "calls": True, "p": False, "put": False, "puts": False}
+
+
+def read_series_list(data: bytes) -> list[Series]:
+    return [series_of(row) for row in Table(data, SERIES_LAYOUT).rows]
+
+
+def with_series(config: Config, listed: Iterable[Series]) -> Config:
+    """Add series to their classes, and a class with the default terms for each new root."""
+    classes = {each.root: each for each in config.classes}
+    symbols: dict[str, list[str]] = {}
+    for series in dict.fromkeys(listed):
+        symbols.setdefault(series.root, []).append(series.symbol)
+    for root, added in symbols.items():
+        old = classes.get(root) or OptionClass(root)
+        classes[root] = replace(old, symbols=(*old.symbols, *added))
+    if len(classes) > MAX_CLASSES:
+        raise InputError(f"this makes {len(classes)} classes, and the feed can name {MAX_CLASSES}")
+    return replace(config, classes=tuple(classes.values()))
+
+
+def series_of(row: Row) -> Series:
+    symbol = row.text("series")
+    has_parts = any(column in row.table.headings for column in ("root", "expiry", "strike"))
+    if has_parts and (not symbol or re.fullmatch(ROOT_PATTERN, symbol, re.IGNORECASE)):
+        root_column = "root" if row.text("root") or "series" not in row.cells else "series"
+        root, expiry = row.read(root_column, _read_root), row.day("expiry")
+        if expiry.year not in EXPIRY_YEARS:
+            raise row.refusal("expiry", "is not in the years 2000 to 2099")
+        return Series(root, expiry, row.read("type", _read_is_call), _strike_mills(row))
+    series = row.read("series", read_symbol)
+    _check_agreement(row, series)
+    return series
+
+
+def read_symbol(text: str) -> Series:
+    try:
+        series = Series.parse(text.upper())
+        listable_mills(Decimal(series.strike_mills).scaleb(-3))
+    except ValueError:
+        raise ValueError("should be an OSI symbol such as XYZ350119C00050000") from None
+    return series
+
+
+def _check_agreement(row: Row, series: Series) -> None:
+    """The root is not compared: an underlying's symbol need not be its options' root."""
+    disagrees = {
+        "expiry": row.text("expiry") and row.day("expiry") != series.expiry,
+        "strike": row.text("strike") and _strike_mills(row) != series.strike_mills,
+        "type": _IS_CALL.get(plain(row.text("type")), series.is_call) != series.is_call,
+    }
+    for column in filter(disagrees.get, disagrees):
+        raise row.refusal(column, f"disagrees with {series.symbol}: mend one of them")
+
+
+def _read_root(text: str) -> str:
+    if not re.fullmatch(ROOT_PATTERN, text.upper()):
+        raise ValueError("should be 1 to 6 letters or digits")
+    return text.upper()
+
+
+def _read_is_call(text: str) -> bool:
+    if text.lower() not in _IS_CALL:
+        raise ValueError("should be call or put, or C or P")
+    return _IS_CALL[text.lower()]
+
+
+def _strike_mills(row: Row) -> int:
+    try:
+        return listable_mills(row.number("strike"))
+    except ValueError:
+        raise row.refusal("strike", f"should be {LISTABLE_STRIKES}") from None
