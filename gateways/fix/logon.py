@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from boxsim.model.config import Fix
 from boxsim.wire.fix.framing import BEGIN_STRING, frame, text_field
-from boxsim.wire.fix.parsing import Message
+from boxsim.wire.fix.parsing import GarbledError, Message
 from boxsim.wire.fix.tags import Tag
 from boxsim.wire.fix.timestamps import format_timestamp
 from gateways.fix.session import LogonError, Session, State
@@ -17,6 +17,8 @@ class SilentLogonError(LogonError):
 def session_for(message: Message, config: Fix, named: Callable[[str], Session]) -> Session:
     if message.msg_type != "A":
         raise SilentLogonError("the first message must be a Logon", "send 35=A first")
+    if isinstance(message.fault, GarbledError):
+        raise SilentLogonError(f"the Logon is garbled: {message.fault.text}", "correct that field")
     if not (comp_id := message.fields.get(Tag.SenderCompID)):
         raise SilentLogonError("SenderCompID(49) not found", "set the client's SenderCompID")
     if message.begin_string != BEGIN_STRING:

@@ -13,7 +13,7 @@ hangs up when it `is_finished`.
 
 Messages are handled strictly in sequence. One that comes early is held, and a ResendRequest asks
 for those before it. A ResendRequest or Logout that comes early is also acted on at once, so that
-two sides with a gap each do not wait for one another.
+two sides with a gap each do not wait for one another. So is a second Logon, which is fatal.
 """
 
 from collections.abc import Callable
@@ -23,7 +23,7 @@ from boxsim.model.config import Fix
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.forms import RejectReason
 from boxsim.wire.fix.framing import BEGIN_STRING, text_field
-from boxsim.wire.fix.parsing import FaultError, Message, missing
+from boxsim.wire.fix.parsing import FaultError, GarbledError, Message, missing
 from boxsim.wire.fix.tags import Tag
 from boxsim.wire.fix.timestamps import format_timestamp, parse_timestamp
 from gateways.fix.outbox import Outbox, Store
@@ -108,6 +108,9 @@ class Session:
         """Take the next message. The first on a connection must be a Logon for this session."""
         if self.state is State.CLOSING:
             return
+        if isinstance(message.fault, GarbledError):
+            self._warn(f"garbled FIX ignored: {message.fault.text}")
+            return
         self._now_ns = self._received_ns = now_ns
         self._test_request_sent = False
         try:
@@ -123,13 +126,7 @@ class Session:
             if sequence > self._expected:
                 self._ask_for_gap()
         except _FatalError as fatal:
-            if self.state is State.DISCONNECTED:
-                self.refusal = LogonError(fatal.text, fatal.remedy)
-            elif fatal.fault:
-                self._reject(message, fatal.fault)
-                if message.sequence == self._expected:
-                    self._expected += 1
-            self._hang_up(fatal.text)
+            self._on_fatal(message, fatal)
 
     def send(self, msg_type: str, body: str, now_ns: int) -> None:
         """Send a message, or keep it for resending if the client is not there to take it."""
@@ -199,6 +196,16 @@ class Session:
                 self.send(msg_type, body, now_ns)
         self._on_presence(False)
 
+    def _on_fatal(self, message: Message, fatal: _FatalError) -> None:
+        if self.state is State.DISCONNECTED:
+            self.refusal = LogonError(fatal.text, fatal.remedy)
+        else:
+            if fatal.fault:
+                self._reject(message, fatal.fault)
+            if message.sequence == self._expected:  # Or its resend would end the next connection.
+                self._count(message)
+        self._hang_up(fatal.text)
+
     def _check_header(self, message: Message) -> int:
         if message.begin_string != BEGIN_STRING:
             raise _FatalError(f"BeginString(8) should be {BEGIN_STRING}")
@@ -257,11 +264,11 @@ class Session:
 
     def _sequence(self, message: Message, sequence: int) -> None:
         if sequence == self._expected:
-            self._expected += 1
+            self._count(message)
             self._progress_ns = self._now_ns
             self._handle(message)
         elif sequence > self._expected:
-            urgent = message.msg_type in ("2", "5") and not message.fault
+            urgent = message.msg_type in ("2", "5", "A") and not message.fault
             # One that does not fit is not lost: it is asked for again.
             if len(self._held) < MAX_HELD_MESSAGES:
                 self._held.setdefault(sequence, None if urgent else message)
@@ -275,9 +282,14 @@ class Session:
     def _release_held(self) -> None:
         while self._expected in self._held and self.state is not State.CLOSING:
             message = self._held.pop(self._expected)
-            self._expected += 1
+            self._count(message)
             if message:
                 self._handle(message)
+
+    def _count(self, message: Message | None) -> None:
+        """A SequenceReset moves the number only by its NewSeqNo: if refused, it fills no gap."""
+        if message is None or message.msg_type != "4":
+            self._expected += 1
 
     def _ask_for_gap(self) -> None:
         """A request runs to the end, so its answer also fills any later gaps among the held."""
@@ -320,8 +332,9 @@ class Session:
 
     def _on_sequence_reset(self, message: Message) -> None:
         new_sequence = int(message.fields[Tag.NewSeqNo])
-        if new_sequence < self._expected:
-            text = f"NewSeqNo(36) should be at least {self._expected}"
+        least = self._expected + (message.fields.get(Tag.GapFillFlag) == "Y")
+        if new_sequence < least:
+            text = f"NewSeqNo(36) should be at least {least}"
             raise FaultError(RejectReason.INCORRECT_VALUE, Tag.NewSeqNo, text)
         self._expected = new_sequence
         for at, each in self._held.items():

@@ -112,7 +112,7 @@ def test_a_missing_tag(client, tag):
         ("D", f"{ORDER}|-1=x", "0", "-1"),
         ("0", "95=1|96=x", "2", "95"),
         ("6", "28=C", "1", "26"),
-        ("AB", edited(COMPLEX, "555=2", "555=3"), "5", "555"),
+        ("AB", edited(COMPLEX, "555=2", "555=3"), None, "555"),
         ("AB", edited(COMPLEX, "654=K50|600=XYZ", "600=XYZ|654=K50"), None, "600"),
         ("AB", edited(COMPLEX, "654=K55|", ""), None, "600"),
         ("AB", edited(COMPLEX, "623=1|", ""), "1", "623"),

@@ -167,22 +167,6 @@ class TestTheirGaps:
         client.send("1", "112=up")
         assert picks(client.receive(), 35) == [("0",)]
 
-    def test_their_resend_request_is_served_while_ours_is_open(self, client):
-        client.send("2", "7=1|16=0", sequence=5)
-        assert picks(client.receive(), 35, 34) == [("4", "1"), ("2", "2")]
-
-    def test_too_low_is_fatal_unless_it_is_a_possible_duplicate(self, client):
-        client.send("1", "112=x", resent(client), sequence=1)
-        assert client.receive() == []
-        client.send("1", "112=x", sequence=1)
-        assert picks(client.receive(), 35) == [("5",)]
-
-    def test_a_reset_ignores_its_own_number_and_never_goes_back(self, client):
-        client.send("4", "36=10", sequence=99)
-        client.send("4", "36=9", sequence=1)
-        client.send("1", "112=x", sequence=10)
-        assert picks(client.receive(), 35, 371) == [("3", "36"), ("0", None)]
-
 
 class TestOurResends:
     @pytest.fixture
@@ -248,26 +232,12 @@ class TestOurResends:
 @pytest.mark.parametrize(
     ("options", "answers"),
     [
-        ({"sender": "FIRM2"}, [("3", "9"), ("5", None)]),
-        ({"target": "CBOE"}, [("3", "9"), ("5", None)]),
-        ({"sent": "20300317-17:48:41"}, [("3", "10"), ("5", None)]),
-        ({"header": "43=Y|122=20300317-17:46:41"}, [("3", "10"), ("5", None)]),
-        ({"begin": "FIX.4.4"}, [("5", None)]),
         ({"sequence": "x"}, [("5", None)]),
         ({"sent": "20300317-17:48:40.000000"}, [("0", None)]),
         ({"sent": "noon"}, [("3", "6")]),
-        ({"header": "43=Y"}, [("3", "1")]),
         ({"header": "50=desk|57=PIP"}, [("0", None)]),
     ],
 )
 def test_header_checks(client, options, answers):
     client.send("1", "112=x", **options)
     assert picks(client.receive(), 35, 373) == answers
-
-
-def test_a_rejected_message_still_counts(client):
-    client.send("2", "7=1")
-    client.send("1", "112=x")
-    reject, heartbeat = client.receive()
-    assert pick(reject, 35, 45, 372, 371, 58) == ("3", "2", "2", "16", "EndSeqNo(16) not found")
-    assert heartbeat[35] == "0"

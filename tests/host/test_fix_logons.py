@@ -34,6 +34,13 @@ def test_a_garbled_logon_ends_the_connection(host):
     assert "the Logon is garbled: CheckSum(10) should be" in host.log()
 
 
+def test_so_does_a_logon_with_a_garbled_field(host):
+    client = host.fix("FIRM1")
+    client.send("A", f"{LOGON}\x01x=y")
+    assert client.receive_until_closed() == []
+    assert "the Logon is garbled: a field should be number=value" in host.log()
+
+
 def test_a_log_has_both_directions_a_line_each(tmp_path):
     config = f'fix = {{ log_dir = "logs/fix", admit_unknown = true }}\n{CONFIG}'
     with Host(tmp_path, config=config) as host:

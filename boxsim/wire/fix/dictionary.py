@@ -21,7 +21,6 @@ class Layout:
     forms: Mapping[int, Form] = field(default_factory=lambda: FORMS)
     names_instrument: bool = False
     """SecurityType(167) says which other fields are required."""
-    may_be_empty: bool = False
     tags: frozenset[int] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -69,9 +68,7 @@ _LEGS: dict[int, Layout] = {Tag.NoLegs: Layout(
     (Tag.LegRefID, Tag.LegSymbol, Tag.LegCFICode, Tag.LegRatioQty, Tag.LegSide),
     (Tag.LegMaturityDate, Tag.LegStrikePrice, Tag.LegPositionEffect, Tag.ContraLegPositionEffect),
 )}
-_RELATED: dict[int, Layout] = {
-    Tag.NoRelatedSym: Layout("leg", RELATED_TAGS[:1], RELATED_TAGS[1:], may_be_empty=True)
-}
+_RELATED: dict[int, Layout] = {Tag.NoRelatedSym: Layout("leg", RELATED_TAGS[:1], RELATED_TAGS[1:])}
 _ORDER = (Tag.ClOrdID, Tag.SecurityType, Tag.Side, Tag.OrderQty, Tag.OrdType, Tag.Rule80A)
 _CLEARING = (Tag.Account, Tag.Text, Tag.ExecBroker, Tag.ClearingFirm, Tag.CombinedOrdType)
 _ORDER_OPTIONS = (
@@ -95,10 +92,7 @@ _QUOTE_SET = Layout(
     {Tag.NoQuoteEntries: _QUOTE_ENTRY},
 )
 _QUOTE_TO_CANCEL = Layout(
-    "quote",
-    (Tag.Symbol,),
-    (Tag.SecurityType, *SERIES_TAGS[1:], Tag.UnderlyingSymbol),
-    may_be_empty=True,
+    "quote", (Tag.Symbol,), (Tag.SecurityType, *SERIES_TAGS[1:], Tag.UnderlyingSymbol)
 )
 _USER_REQUEST = (Tag.TransactTime, Tag.UserRequestID, Tag.UserRequestType)
 USER_REQUEST_FILTERS = (*INSTRUMENT_TAGS, Tag.Rule80A)
@@ -244,7 +238,7 @@ STANDARD_SESSION_TAGS = {"A": {95, 96, 372, 384, 385}, "3": {354, 355}, "5": {35
 STANDARD_GROUP_TAGS = frozenset({79, 80, 336, 372, 385})
 """Those that may repeat in an order or a Logon."""
 
-DATA_TAGS = {"90": "91", "93": "89", "95": "96", "212": "213", "354": "355"}
+DATA_TAGS = {93: 89} | {tag: tag + 1 for tag in (90, 95, 212, *range(348, 365, 2), 445)}
 """Each length that announces raw data, and the field that holds it, separators and all."""
 
 DEFINED_MESSAGE_TYPES = frozenset((*"0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm", *MESSAGES))

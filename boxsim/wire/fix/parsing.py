@@ -1,11 +1,12 @@
 """Reads a frame into fields and repeating groups, and checks them against the dictionary.
 
 A message that breaks the dictionary still comes back, with its first fault and its header, because
-the session must count it and answer it.
+the session must count it and answer it. One that cannot even be cut into fields is garbled, like a
+frame with a bad checksum: it is neither counted nor answered.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,8 +17,10 @@ from boxsim.wire.fix.framing import SOH
 from boxsim.wire.fix.tags import Tag, label
 
 Fields = dict[int, str]
+_Pairs = list[tuple[int, str]]
 
-_TAGS = {str(tag): int(tag) for tag in (*dictionary.STANDARD_TAGS, *Tag)}
+_DEFINED_TAGS = dictionary.STANDARD_TAGS | set(Tag)
+_TAGS = {str(tag): int(tag) for tag in _DEFINED_TAGS}
 _ANY_TAG = re.compile(r"-?\d{1,9}", re.ASCII)
 _FRAME_TAGS = frozenset({Tag.BeginString, Tag.BodyLength, Tag.CheckSum})
 _SECTION_NAMES = ("header", "body", "trailer")
@@ -31,13 +34,18 @@ _NO_BODY = Layout("")
 
 
 class FaultError(Exception):
-    """What a session-level Reject says. FIX 4.2 has no reason code for the order of tags."""
+    """What a session-level Reject says. FIX 4.2 has no code for the order or count of tags."""
 
     def __init__(self, reason: RejectReason | None, tag: int | None, text: str) -> None:
         super().__init__(text)
         self.reason = reason
         self.tag = tag
         self.text = text
+
+
+class GarbledError(FaultError):
+    def __init__(self, field_text: str) -> None:
+        super().__init__(None, None, f"a field should be number=value, not {field_text[:20]!r}")
 
 
 @dataclass(slots=True)
@@ -66,21 +74,22 @@ class _Group(NamedTuple):
 
 def parse(frame: bytes, strict: bool) -> Message:
     """Parse what the framer found. With `strict`, refuse standard tags that BOX does not list."""
-    begin, _, *pairs, _, _ = frame.decode("latin-1").split(SOH)
-    message = Message(begin.removeprefix("8="), pairs[0].removeprefix("35="))
+    begin, _, *texts, _, _ = frame.decode("latin-1").split(SOH)
+    message = Message(begin.removeprefix("8="), texts[0].removeprefix("35="))
+    pairs: _Pairs = []
     try:
+        pairs = _split(texts)
         if layout := _LAYOUTS.get(message.msg_type):
             _read(message, pairs, layout, strict)
-        elif message.msg_type in dictionary.DEFINED_MESSAGE_TYPES:
+        elif message.msg_type in dictionary.DEFINED_MESSAGE_TYPES or not message.msg_type:
             _read(message, _header_pairs(pairs), _NO_BODY, strict)
         else:
             text = f"MsgType(35) {message.msg_type} is not a FIX 4.2 message"
             raise FaultError(RejectReason.INVALID_MSG_TYPE, Tag.MsgType, text)
     except FaultError as fault:
         message.fault = fault
-        for pair in _header_pairs(pairs):
-            tag, _, value = pair.partition("=")
-            message.fields.setdefault(int(tag), value)
+        for tag, value in _header_pairs(pairs):
+            message.fields.setdefault(tag, value)
     return message
 
 
@@ -88,17 +97,38 @@ def missing(tag: int) -> FaultError:
     return FaultError(RejectReason.REQUIRED_TAG_MISSING, tag, f"{label(tag)} not found")
 
 
-def _header_pairs(pairs: list[str]) -> list[str]:
-    return [pair for pair in pairs if _TAGS.get(pair.partition("=")[0]) in HEADER.tags]
+def _split(texts: list[str]) -> _Pairs:
+    """Read each field's tag and value. Raw data goes by its length, and may hold separators."""
+    pairs, remaining = [], iter(texts)
+    data_tag, data_length = None, 0
+    for text in remaining:
+        number, equals, value = text.partition("=")
+        if (tag := _TAGS.get(number)) is None and _ANY_TAG.fullmatch(number):
+            tag = int(number)
+        if tag is None or not equals:
+            raise GarbledError(text)
+        if tag == data_tag:
+            while len(value) < data_length and (more := next(remaining, None)) is not None:
+                value += SOH + more
+        elif tag in dictionary.DATA_TAGS and COUNT.accepts(value):
+            data_tag, data_length = dictionary.DATA_TAGS[tag], int(value)
+        pairs.append((tag, value))
+    return pairs
 
 
-def _read(message: Message, pairs: list[str], layout: Layout, strict: bool) -> None:
+def _header_pairs(pairs: _Pairs) -> _Pairs:
+    return [(tag, value) for tag, value in pairs if tag in HEADER.tags]
+
+
+def _read(message: Message, pairs: _Pairs, layout: Layout, strict: bool) -> None:
     fields, forms = message.fields, layout.forms
     groups: list[_Group] = []
     nest: list[_Group] = []  # The groups that are still being read, outermost first.
     ignored: set[int] = set()
     section = _HEADER
-    for tag, value in _tagged(pairs):
+    for tag, value in pairs:
+        if not value or tag not in _DEFINED_TAGS:
+            raise _unusable(tag)
         if (its_section := _SECTIONS.get(tag, _BODY)) != section:
             if its_section < section and tag not in fields:
                 raise _misplaced(tag, its_section, section)
@@ -124,28 +154,19 @@ def _read(message: Message, pairs: list[str], layout: Layout, strict: bool) -> N
     _require(layout.required, fields)
     for group in groups:
         _check_group(group)
+        if not group.entries:  # An empty group means the same as none.
+            del group.owner[group.tag]
+            continue
         inherited = {} if group.owner is fields else group.owner
         message.groups.setdefault(group.tag, []).extend(inherited | each for each in group.entries)
     if layout.names_instrument:
         _check_instrument(fields)
 
 
-def _tagged(pairs: list[str]) -> Iterator[tuple[int, str]]:
-    remaining = iter(pairs)
-    data_tag, data_length = None, 0
-    for pair in remaining:
-        text, _, value = pair.partition("=")
-        if (tag := _TAGS.get(text)) is None:
-            number = int(text) if _ANY_TAG.fullmatch(text) else None
-            raise FaultError(RejectReason.INVALID_TAG, number, f"tag {text[:20]} is not defined")
-        if text == data_tag:
-            while len(value) < data_length and (more := next(remaining, None)) is not None:
-                value += SOH + more
-        elif text in dictionary.DATA_TAGS and COUNT.accepts(value):
-            data_tag, data_length = dictionary.DATA_TAGS[text], int(value)
-        if not value:
-            raise FaultError(RejectReason.EMPTY_VALUE, tag, f"{label(tag)} has no value")
-        yield tag, value
+def _unusable(tag: int) -> FaultError:
+    if tag in _DEFINED_TAGS:
+        return FaultError(RejectReason.EMPTY_VALUE, tag, f"{label(tag)} has no value")
+    return FaultError(RejectReason.INVALID_TAG, tag, f"tag {tag} is not defined")
 
 
 def _checked(tag: int, value: str, forms: Mapping[int, Form]) -> str:
@@ -197,8 +218,8 @@ def _check_group(group: _Group) -> None:
     tag, entries, count = group.tag, group.entries, int(group.owner[group.tag])
     if count != len(entries):
         text = f"{label(tag)} is {count}, but the group has {len(entries)}"
-        raise FaultError(RejectReason.INCORRECT_VALUE, tag, text)
-    if not count and not group.layout.may_be_empty:
+        raise FaultError(None, tag, text)
+    if not count and tag in group.owner_layout.required:
         raise FaultError(RejectReason.INCORRECT_VALUE, tag, f"{label(tag)} should be 1 or more")
     for entry in entries:
         _require(group.layout.required, entry)
