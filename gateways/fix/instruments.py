@@ -20,13 +20,17 @@ Strategies = Mapping[str, tuple[Leg, ...]]
 
 def instrument(message: Message, strategies: Strategies) -> Instrument:
     fields = message.fields
-    if entries := message.groups.get(Tag.NoLegs):
-        return tuple(map(_leg, entries))
+    if Tag.NoLegs in fields:
+        return named_legs(message)
     if fields[Tag.SecurityType] == "MLEG":
         if fields[Tag.Symbol] not in strategies:
             raise RefusedError(Reason.UNKNOWN_INSTRUMENT, f"unknown strategy {fields[Tag.Symbol]}")
         return fields[Tag.Symbol]
     return _named_series(fields)
+
+
+def named_legs(message: Message) -> tuple[Leg, ...]:
+    return tuple(map(_leg, message.groups[Tag.NoLegs]))
 
 
 def related_legs(message: Message) -> tuple[Leg, ...]:

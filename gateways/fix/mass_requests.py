@@ -2,15 +2,18 @@
 
 from boxsim.core.sequencer import Sequencer
 from boxsim.model.commands import CancelOrders, SetLock
+from boxsim.model.instruments import normalise
+from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Account
-from boxsim.wire.fix.dictionary import SERIES_TAGS, USER_REQUEST_FILTERS
-from boxsim.wire.fix.parsing import Fields, Message
+from boxsim.wire.fix.dictionary import LEG, SERIES_TAGS, USER_REQUEST_FILTERS
+from boxsim.wire.fix.parsing import Message
 from boxsim.wire.fix.tags import Tag
 from gateways.fix.blotter import Blotter
-from gateways.fix.instruments import Strategies, lone_series
+from gateways.fix.instruments import lone_series, named_legs
 from gateways.fix.report_writer import ReportWriter
 from gateways.fix.session import Session
 from gateways.fix.tickets import echo
+from gateways.fix.values import bad_field
 
 _LOCK_OUT = "L"
 
@@ -34,16 +37,32 @@ class MassRequests:
         if fields[Tag.UserRequestType] == _LOCK_OUT:
             self._sequencer.require(SetLock(comp_id, locked=True))
         else:
-            self._sequencer.require(_cancel_orders(comp_id, fields, self._blotter.strategies))
-        echoed = echo(fields, (Tag.UserRequestID, Tag.UserRequestType, *USER_REQUEST_FILTERS))
-        self._writer.send(comp_id, "BF", self._writer.transact_time_field() + echoed)
+            self._sequencer.require(self._cancel_orders(comp_id, message))
+        self._writer.send(comp_id, "BF", self._writer.transact_time_field() + _echoed(message))
+
+    def _cancel_orders(self, comp_id: str, message: Message) -> CancelOrders:
+        fields = message.fields
+        symbol, root, kind = None, fields.get(Tag.Symbol), fields.get(Tag.SecurityType)
+        if Tag.NoLegs in fields:
+            symbol, root = self._strategy_by_legs(message), None
+        elif any(tag in fields for tag in SERIES_TAGS[1:]):
+            symbol, root = lone_series(fields), None
+        elif root in self._blotter.strategies:
+            symbol, root = root, None
+        is_complex = None if kind is None else kind == "MLEG"
+        account = Account(fields[Tag.Rule80A]) if Tag.Rule80A in fields else None
+        return CancelOrders(comp_id, symbol, root, is_complex, account)
+
+    def _strategy_by_legs(self, message: Message) -> str:
+        if message.fields.get(Tag.SecurityType, "MLEG") != "MLEG":
+            raise bad_field("SecurityType(167) should be MLEG with NoLegs(555)")
+        legs, _ = normalise(named_legs(message))
+        if legs not in self._blotter.strategy_symbols:
+            raise RefusedError(Reason.UNKNOWN_INSTRUMENT, "NoLegs(555): no such strategy is listed")
+        return self._blotter.strategy_symbols[legs]
 
 
-def _cancel_orders(comp_id: str, fields: Fields, strategies: Strategies) -> CancelOrders:
-    symbol, root, kind = None, fields.get(Tag.Symbol), fields.get(Tag.SecurityType)
-    if any(tag in fields for tag in SERIES_TAGS[1:]):
-        symbol, root = lone_series(fields), None
-    elif root in strategies:
-        symbol, root = root, None
-    account = Account(fields[Tag.Rule80A]) if Tag.Rule80A in fields else None
-    return CancelOrders(comp_id, symbol, root, None if kind is None else kind == "MLEG", account)
+def _echoed(request: Message) -> str:
+    tags = (Tag.UserRequestID, Tag.UserRequestType, *USER_REQUEST_FILTERS, Tag.NoLegs)
+    legs = (echo(leg, LEG.required + LEG.optional) for leg in request.groups.get(Tag.NoLegs, ()))
+    return echo(request.fields, tags) + "".join(legs)

@@ -3,7 +3,7 @@
 import pytest
 
 from boxsim.model.commands import SetLock
-from tests.support.fix import A_PLUS_B, QUOTE, SERIES_A, SERIES_B, pick, picks, related
+from tests.support.fix import A_PLUS_B, QUOTE, SERIES_A, SERIES_B, legs, pick, picks, related
 
 NICKEL = SERIES_A.replace("XYZ", "ABC")
 
@@ -64,7 +64,17 @@ def test_cancel_all(client, other, filters, cancelled):
     assert still_open(other) == ["theirs"]
 
 
-@pytest.mark.parametrize("filters", ["55=NOPE", SERIES_A.replace("202=50", "202=51")])
+def test_cancel_all_in_a_strategy_named_by_any_spelling_of_its_legs(client):
+    client.order("sum", 1, 1, "1.00", A_PLUS_B)
+    client.order("difference", 1, 1, "1.00", legs((50, 1), (55, -1)))
+    client.receive()
+    cancel, answer = user_request(client, f"924=O|{legs((55, -2), (50, -2))}")
+    assert pick(cancel, 11, 150) == ("sum", "4")
+    assert picks(answer[555], 612, 623, 624) == [("55", "2", "2"), ("50", "2", "2")]
+    assert still_open(client) == ["difference"]
+
+
+@pytest.mark.parametrize("filters", ["55=NOPE", SERIES_A.replace("202=50", "202=51"), A_PLUS_B])
 def test_cancelling_in_an_unknown_instrument_is_refused(client, filters):
     client.order("a", 1, 1, "1.00")
     _, reject = user_request(client, f"924=O|{filters}")

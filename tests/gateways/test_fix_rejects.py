@@ -227,6 +227,7 @@ _VALID = [
     ("c", f"320=c|321=1|167=MLEG|{related((50, 1), (55, -2))}"),
     ("AF", "584=s|585=7"),
     ("BE", f"60=20300102-00:00:00|923=u|924=O|{SERIES_A}|47=F"),
+    ("BE", f"60=20300102-00:00:00|923=u|924=O|{A_PLUS_B}"),
     ("i", MASS_QUOTE),
     ("Z", "117=z|298=1|295=2|55=XYZ|201=1|202=50|200=203501|205=19|55=ABC"),
 ]
@@ -252,7 +253,7 @@ _ODD = [
 @given(st.sampled_from(_VALID), st.data())
 def test_whatever_is_done_to_a_request_it_is_answered_and_the_session_goes_on(request_, data):
     msg_type, pairs = request_[0], list(filter(None, request_[1].split("|")))
-    for _ in range(data.draw(st.integers(1, 3))):
+    for _ in range(data.draw(st.integers(1, min(3, len(pairs))))):
         at = data.draw(st.integers(0, len(pairs) - 1))
         tag = pairs[at].partition("=")[0]
         changes = [[], [pairs[at]] * 2, *([f"{tag}={value}"] for value in _ODD)]

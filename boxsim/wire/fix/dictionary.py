@@ -63,11 +63,12 @@ RELATED_TAGS = (
 )
 """A leg in a strategy's definition."""
 
-_LEGS: dict[int, Layout] = {Tag.NoLegs: Layout(
+LEG = Layout(
     "leg",
     (Tag.LegRefID, Tag.LegSymbol, Tag.LegCFICode, Tag.LegRatioQty, Tag.LegSide),
     (Tag.LegMaturityDate, Tag.LegStrikePrice, Tag.LegPositionEffect, Tag.ContraLegPositionEffect),
-)}
+)
+_LEGS: dict[int, Layout] = {Tag.NoLegs: LEG}
 _RELATED: dict[int, Layout] = {Tag.NoRelatedSym: Layout("leg", RELATED_TAGS[:1], RELATED_TAGS[1:])}
 _ORDER = (Tag.ClOrdID, Tag.SecurityType, Tag.Side, Tag.OrderQty, Tag.OrdType, Tag.Rule80A)
 _CLEARING = (Tag.Account, Tag.Text, Tag.ExecBroker, Tag.ClearingFirm, Tag.CombinedOrdType)
@@ -151,7 +152,7 @@ REQUESTS = {
         forms=FORMS | {Tag.NoRelatedSym: choice("NUMINGROUP", {"1": "one series"})},
     ),
     "AF": Layout("OrderMassStatusRequest", (), (Tag.MassStatusReqID, Tag.MassStatusReqType)),
-    "BE": Layout("UserRequest", _USER_REQUEST, USER_REQUEST_FILTERS),
+    "BE": Layout("UserRequest", _USER_REQUEST, USER_REQUEST_FILTERS, _LEGS),
     "S": Layout("Quote", (Tag.QuoteID, *SERIES_TAGS), (*_QUOTE_OPTIONS, *_QUOTED)),
     "i": Layout(
         "MassQuote",
@@ -215,7 +216,7 @@ ANSWERS = {
         (Tag.QuoteAckStatus,),
         (Tag.QuoteReqID, Tag.QuoteID, Tag.QuoteRejectReason, Tag.Text),
     ),
-    "BF": Layout("UserResponse", _USER_REQUEST, USER_REQUEST_FILTERS),
+    "BF": Layout("UserResponse", _USER_REQUEST, USER_REQUEST_FILTERS, _LEGS),
     "CB": Layout("UserNotification", (Tag.TransactTime, Tag.UserStatus), (Tag.RiskTeamStatus,)),
 }
 """The application messages that only the exchange sends."""
