@@ -96,6 +96,22 @@ def dictionary() -> None:
 
 
 @app.command()
+def decode(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(help="FIX logs, raw feeds, or pcap or pcapng files; else standard input."),
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON lines, not tables.")] = False,
+) -> None:
+    """Explain FIX, HSVF and OPRA messages, field by field."""
+    from boxsim.cli.decode import decode
+
+    with errors_in_one_line():
+        for path in files or [Path("-")]:
+            decode(path, as_json)
+
+
+@app.command()
 def feed(
     host: Annotated[str, Option(help="The TCP feed's host.")] = "127.0.0.1",
     port: Annotated[int, Option(min=1, max=65_535, help="The TCP feed's port.")] = 9880,
@@ -113,7 +129,7 @@ def feed(
     ] = None,
     interface: Annotated[str, Option(help="Where to join a multicast group.")] = "127.0.0.1",
     as_json: Annotated[bool, Option("--json", help="Print JSON lines, not a table.")] = False,
-    idle: Annotated[bool, Option("--idle", help="Also print the V of an idle line.")] = False,
+    idle: Annotated[bool, Option("--idle", help="Also print V, and in a table Z.")] = False,
     count: Annotated[int | None, Option(min=1, help="Stop after this many records.")] = None,
 ) -> None:
     """Subscribe to the HSVF and print its records."""

@@ -57,11 +57,15 @@ def blaming(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+def marked_encoding(data: bytes) -> str | None:
+    """Name the wide encoding that a byte-order mark announces."""
+    return next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
+
+
 def text_lines(data: bytes, errors: str = "strict") -> list[str]:
     """Read a file as UTF-8, or as its byte-order mark says, with any kind of line ending."""
-    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
     try:
-        text = data.decode(next(marked, "utf-8-sig"), errors)
+        text = data.decode(marked_encoding(data) or "utf-8-sig", errors)
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise InputError(f"line {line} is not UTF-8: save the file as UTF-8") from None

@@ -1,23 +1,13 @@
 """Names each field of a message, and says what is wrong with it. Any text will do."""
 
-from typing import NamedTuple
-
 from boxsim.wire.fix.dictionary import MESSAGES, Layout, meanings
 from boxsim.wire.fix.framing import SOH
 from boxsim.wire.fix.parsing import parse
 from boxsim.wire.fix.tags import NAMES
+from boxsim.wire.named import Field
 
 
-class Explained(NamedTuple):
-    tag: str
-    name: str
-    value: str
-    meaning: str
-    depth: int
-    """How many repeating groups it is inside."""
-
-
-def explain(message: str) -> list[Explained]:
+def explain(message: str) -> list[Field]:
     pairs = [pair.partition("=")[::2] for pair in message.split(SOH)[:-1]]
     nest = [MESSAGES.get(dict(pairs).get("35", ""), Layout(""))]
     fields = []
@@ -27,7 +17,7 @@ def explain(message: str) -> list[Explained]:
         if holders or tag == 10:  # A tag that BOX does not list stays where it stands.
             del nest[max(holders, default=0) + 1 :]
         meaning = meanings(tag).get(value, "")
-        fields.append(Explained(text, NAMES.get(tag, ""), value, meaning, len(nest) - 1))
+        fields.append(Field(NAMES.get(tag, ""), value, len(nest) - 1, text, meaning))
         if entry := nest[-1].groups.get(tag):
             nest.append(entry)
     return fields

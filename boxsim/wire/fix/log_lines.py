@@ -12,8 +12,8 @@ from boxsim.wire.fix.timestamps import format_timestamp
 
 _TO_ESCAPE = re.compile(rb"[\x00\x02-\x1f\x7f-\x9f]|\\(?=x)")
 _ESCAPE = re.compile(r"\\x([0-9a-f]{2})")
-_SEPARATOR = r"\x01|\^A|\||\\x01|\\001|\\u0001|<SOH>|\u2401"
-_START = re.compile(rf"(?<!\d)(?:8=FIX[.T0-9]*|35=\w{{1,4}})({_SEPARATOR})", re.ASCII)
+_SEPARATOR = r"\x01|\^A|\||\\x01|\\001|\\u0001|<SOH>"
+_START = re.compile(rf"(?:8=FIX[.T0-9]*|(?<!\d)35=\w{{1,4}})({_SEPARATOR})", re.ASCII)
 
 
 def log_line(message: bytes, now_ns: int) -> bytes:

@@ -13,6 +13,17 @@ LONG_QUOTE, SHORT_QUOTE, CONTROL, ADMINISTRATIVE = "kqHC"
 BOX = "B"
 ONLY_BID_FIRM, ONLY_OFFER_FIRM = "XY"
 
+CATEGORIES = {
+    LONG_QUOTE: "long quote",
+    SHORT_QUOTE: "short quote",
+    CONTROL: "control",
+    ADMINISTRATIVE: "administrative",
+    "a": "last sale",
+    "d": "open interest",
+    "f": "end-of-day summary",
+    "R": "series mapping",
+    "Y": "underlying value",
+}
 TYPES = {
     QuoteCondition.FIRM: " ",
     QuoteCondition.NON_FIRM: "F",

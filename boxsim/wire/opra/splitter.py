@@ -13,7 +13,7 @@ from boxsim.wire.opra.messages import OpraError
 
 T = TypeVar("T")
 
-_START = re.compile(rb"\x06[\x00-\x03].O[ V]", re.DOTALL)
+BLOCK_START = re.compile(rb"\x06[\x00-\x03].O[ V]", re.DOTALL)
 _START_BYTES = 5
 
 
@@ -28,7 +28,7 @@ class Splitter(Generic[T]):
         """Return the blocks, and an error for each damaged stretch. `last` ends a datagram too."""
         data, at = self._partial + data, 0
         found: list[T | OpraError] = []
-        while start := _START.search(data, at):
+        while start := BLOCK_START.search(data, at):
             self._pass_over(data[at : start.start()], found)
             at = start.start()
             end = at + (data[at + 1] << 8 | data[at + 2])

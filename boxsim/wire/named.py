@@ -1,0 +1,20 @@
+"""A message of any protocol, laid out for a person to read."""
+
+from typing import NamedTuple
+
+
+class Field(NamedTuple):
+    name: str
+    value: object
+    depth: int = 0
+    """How many repeating groups it is inside."""
+    tag: str = ""
+    meaning: str = ""
+
+
+class Named(NamedTuple):
+    protocol: str
+    type: str = ""
+    meaning: str = ""
+    fields: tuple[Field, ...] = ()
+    problems: tuple[str, ...] = ()

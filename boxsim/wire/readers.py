@@ -1,0 +1,115 @@
+"""Reads bytes of any of the three protocols into messages whose fields have names, for people."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from msgspec import to_builtins
+
+from boxsim.wire.fix.dictionary import MESSAGES
+from boxsim.wire.fix.explain import explain, problems
+from boxsim.wire.fix.framing import Framer
+from boxsim.wire.fix.log_lines import messages_in
+from boxsim.wire.hsvf import codec as hsvf
+from boxsim.wire.hsvf.layouts import LAYOUTS
+from boxsim.wire.named import Field, Named
+from boxsim.wire.opra import codec as opra
+from boxsim.wire.opra.messages import CATEGORIES, Block, OpraError
+from boxsim.wire.opra.splitter import BLOCK_START, Splitter
+
+_FIX_START = re.compile(rb"8=FIX[.T0-9]*\x01")
+_HSVF_START = re.compile(rb"\x02\d{9}[A-Z]")
+_BARE_RECORD = re.compile(r"\d{9}[A-Z][A-Z ].*", re.ASCII)
+
+
+Reader = Callable[[bytes, bool], Iterator[Named]]
+"""Takes a stream's next bytes, and whether they are its last."""
+
+
+def binary_reader(data: bytes) -> Reader | None:
+    """Choose by some of a stream's bytes, if they are of a feed."""
+    if _HSVF_START.search(data):
+        return _hsvf_reader()
+    return _opra_reader() if BLOCK_START.search(data) else None
+
+
+def packet_reader(payload: bytes) -> Reader | None:
+    return _fix_reader() if _FIX_START.search(payload) else binary_reader(payload)
+
+
+def read_line(line: str) -> Iterator[Named]:
+    """Read a line of a FIX log, or an HSVF record without its STX and ETX."""
+    if _BARE_RECORD.fullmatch(line):
+        yield _hsvf_record(line.encode("latin-1", "replace"))
+    else:
+        yield from map(_fix_message, messages_in(line))
+
+
+def _fix_reader() -> Reader:
+    framer = Framer()
+
+    def read(data: bytes, _: bool) -> Iterator[Named]:
+        framer.feed(data)
+        while True:
+            message = framer.next_frame()
+            if framer.garbled:
+                yield Named("FIX", problems=(framer.garbled,))
+                framer.garbled = None
+            if message is None:
+                return
+            yield _fix_message(message.decode("latin-1"))
+
+    return read
+
+
+def _fix_message(message: str) -> Named:
+    fields = tuple(explain(message))
+    msg_type = next((str(each.value) for each in fields if each.tag == "35"), "")
+    name = MESSAGES[msg_type].name if msg_type in MESSAGES else ""
+    return Named("FIX", msg_type, name, fields, tuple(problems(message)))
+
+
+def _hsvf_reader() -> Reader:
+    splitter = hsvf.Splitter()
+    return lambda data, _: map(_hsvf_record, splitter.feed(data))
+
+
+def _hsvf_record(raw: bytes) -> Named:
+    try:
+        record = hsvf.decode(raw)
+    except hsvf.HsvfError as error:
+        return Named("HSVF", problems=(f"{error}: {raw[:80].decode('latin-1')}",))
+    fields = _flattened({"sequence": record.sequence, **record.fields})
+    return Named("HSVF", record.type, LAYOUTS[record.type].meaning, tuple(fields))
+
+
+def _opra_reader() -> Reader:
+    splitter = Splitter(opra.decode)
+
+    def read(data: bytes, last: bool) -> Iterator[Named]:
+        for found in splitter.feed(data, last):
+            if isinstance(found, OpraError):
+                yield Named("OPRA", problems=(str(found),))
+            else:
+                yield from _opra_messages(found)
+
+    return read
+
+
+def _opra_messages(block: Block) -> Iterator[Named]:
+    for sequence, message in enumerate(block.messages, block.sequence):
+        header = {"sequence": sequence, "time_ns": block.time_ns}
+        header["retransmitted"] = block.retransmitted
+        fields = _flattened(header | to_builtins(message, builtin_types=(bytes,)))
+        yield Named("OPRA", message.category, CATEGORIES.get(message.category, ""), tuple(fields))
+
+
+def _flattened(values: Mapping[str, Any], depth: int = 0) -> Iterator[Field]:
+    for name, value in values.items():
+        if isinstance(value, list | dict):
+            entries = value if isinstance(value, list) else [value]
+            yield Field(name, len(entries), depth)
+            for entry in entries:
+                yield from _flattened(entry, depth + 1)
+        else:
+            yield Field(name, value.decode("latin-1") if isinstance(value, bytes) else value, depth)

@@ -1,0 +1,145 @@
+"""`boxsim decode`, on logs as engines write them, on raw feeds and on captures."""
+
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from typer.testing import CliRunner
+
+from boxsim.cli.main import app
+from boxsim.wire.fix.log_lines import log_line, messages_in
+from boxsim.wire.readers import read_line
+from tests.support import opra
+from tests.support.fix import A_PLUS_B, encode, order
+from tests.support.host import BOXSIM, run
+
+HEADER = "49=FIRM1|56=BOX|34=2|52=20350119-14:30:00"
+ORDER = encode("35={}|{header}|{}".format(*order("x", 1, 5, "2.00", A_PLUS_B), header=HEADER))
+HEARTBEAT = encode(f"35=0|{HEADER}")
+RECORD = b"094989750F QADI   T 001340021923002250200003002730200001 T0000000000"
+
+
+@pytest.fixture
+def decode(tmp_path):
+    def decode(data):
+        (tmp_path / "input").write_bytes(data)
+        result = CliRunner().invoke(app, ["decode", "--json", str(tmp_path / "input")])
+        assert result.exit_code == 0, result.output
+        return [json.loads(line) for line in result.output.splitlines()]
+
+    return decode
+
+
+def values(message):
+    return {field["name"]: field["value"] for field in message["fields"]}
+
+
+@pytest.mark.parametrize("separator", [b"\x01", b"|", b"^A", b"\\x01"])
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-16"])
+def test_a_fix_log(decode, separator, encoding):
+    log = b"started\r\n14:30:00.1 <IN> (%b)\r\n%b%b\r\n" % (ORDER, HEARTBEAT, HEARTBEAT[:-1])
+    messages = decode(log.replace(b"\x01", separator).decode().encode(encoding))
+    assert [(each["line"], each["meaning"], each["problems"]) for each in messages] == [
+        (2, "NewOrderMultileg", []),
+        (3, "Heartbeat", []),
+        (3, "Heartbeat", []),
+    ]
+    fields = [tuple(field.values()) for field in messages[0]["fields"]]
+    assert ("LegStrikePrice", "55", 1, "612", "") in fields
+    assert ("Side", "1", 0, "54", "buy") in fields
+
+
+@pytest.mark.parametrize(
+    ("message", "problem"),
+    [
+        (HEARTBEAT.replace(b"34=2", b"34=3"), "CheckSum(10) should be"),
+        (HEARTBEAT.replace(b"34=2", b"34=22"), "BodyLength(9) should be 48"),
+        (HEARTBEAT[:30] + b"\x01" + HEARTBEAT, "CheckSum(10) not found"),
+        (encode(f"35=1|{HEADER}"), "TestReqID(112) not found"),
+    ],
+)
+def test_what_is_wrong_with_a_message_is_said(decode, message, problem):
+    [found] = decode(message)[0]["problems"]
+    assert found.startswith(problem)
+
+
+@given(st.binary().filter(lambda text: b"\x01" not in text))
+def test_our_log_gives_back_any_text(text):
+    message = b"8=FIX.4.2\x019=1\x0135=5\x0158=\\x41%b\x0110=000\x01" % text
+    [line] = log_line(message, 0).decode("latin-1").splitlines()
+    assert [each.encode("latin-1") for each in messages_in(line)] == [message]
+
+
+@given(
+    st.lists(st.sampled_from(["8=FIX.4.2", "9=5", "35=D", "555=2", "654=", "10=1", "=", "", "€"]))
+)
+def test_any_jumble_is_read(pieces):
+    messages = list(read_line("|".join(["35=0", *pieces, ""])))
+    assert messages[0].type == "0"
+
+
+@pytest.mark.parametrize("data", [RECORD + b"\n", b"\x02%b\x03" % RECORD], ids=["bare", "framed"])
+def test_a_feed_record(decode, data):
+    [record] = decode(data)
+    assert (record["type"], record["meaning"]) == ("F", "top of book")
+    assert values(record).items() >= {"series": "ADI190823P00134000", "bid": "22.50"}.items()
+
+
+def test_opra_blocks_and_the_damage_between_them(decode):
+    block = opra.block(opra.short(100, 105), opra.short(200, 205), sequence=7)
+    messages = decode(block + b"damage" + block)
+    assert [values(each).get("sequence") for each in messages] == [7, 8, None, 7, 8]
+    assert values(messages[1]).items() >= {"participant": "C", "offer": "2.05"}.items()
+    assert messages[2]["problems"]
+
+
+def test_a_capture_of_all_three_with_a_message_split_across_packets(decode):
+    segments = [
+        opra.tcp(ORDER[:50], 0, port=9878),
+        opra.udp(b"\x02%b\x03" % RECORD, port=30_011),
+        opra.udp(b"something else", port=53),
+        opra.tcp(ORDER[50:], 50, port=9878),
+        opra.udp(opra.block(opra.short()), port=9882),
+    ]
+    messages = decode(opra.pcap(*map(opra.ipv4, segments)))
+    assert [(each["protocol"], each["type"]) for each in messages] == [
+        ("HSVF", "F"),
+        ("FIX", "AB"),
+        ("OPRA", "q"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "meaning"),
+    [
+        ("hsvf-option-quote", "top of book"),
+        ("opra-long-quote", "long quote"),
+        ("opra-short-quote", "short quote"),
+        ("opra-control", "control"),
+        ("opra-administrative", "administrative"),
+    ],
+)
+def test_the_real_captures(decode, name, meaning):
+    messages = decode(opra.sample(f"{name}.pcap").read_bytes())
+    assert meaning in [each["meaning"] for each in messages]
+    assert not any(each["problems"] for each in messages)
+
+
+def test_the_table_cannot_drive_the_terminal():
+    result = run(*BOXSIM, "decode", input="35=5|58=\x1b[2J|21=1\n")
+    assert [line.split() for line in result.stdout.splitlines()] == [
+        ["FIX", "5", "Logout", "(line", "1)"],
+        ["MsgType(35)", "5", "(Logout)"],
+        ["Text(58)", "\\x1b[2J"],
+        ["HandlInst(21)", "1"],
+        [],
+    ]
+
+
+@pytest.mark.parametrize(("name", "cause"), [("prose", "no FIX, HSVF or"), ("absent", "No such")])
+def test_a_file_with_nothing_to_decode(tmp_path, name, cause):
+    (tmp_path / "prose").write_text("nothing here\n")
+    result = CliRunner().invoke(app, ["decode", str(tmp_path / name)])
+    assert result.exit_code == 1
+    assert f"{name}: {cause}" in result.output
