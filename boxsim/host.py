@@ -16,7 +16,6 @@ from feeds.hsvf.feed import Feed
 from feeds.opra.input import OpraInput
 from gateways.control.server import ControlServer
 from gateways.fix.gateway import FixGateway
-from gateways.reserved import ReservedPort
 
 _BACKLOG = 1_024
 _UDP_BUFFER_BYTES = 4 << 20
@@ -58,7 +57,6 @@ async def running_host(config: Config, clock: Clock) -> AsyncIterator[dict[str, 
         stack.callback(opra.close)
         protocols: dict[str, Callable[[], asyncio.BaseProtocol]] = {
             "fix": fix.accept,
-            "retransmission": lambda: ReservedPort("retransmission"),
             "opra": opra.accept,
             **feed.protocols(),
         }

@@ -40,6 +40,7 @@ def load_config(path: Path | None, environment: Mapping[str, str], today: date) 
     with blaming(path):
         _check_classes(config)
         _check_participants_classes(config)
+        _check_drop_copies(config)
     return config
 
 
@@ -83,6 +84,14 @@ def _check_participants_classes(config: Config) -> None:
                     f"participant {participant.comp_id}: drill_through_ticks names {root!r}, "
                     f"which is not a class; {suggestion(root, roots)}"
                 )
+
+
+def _check_drop_copies(config: Config) -> None:
+    firms = [each.firm for each in config.participants]
+    for copy in config.drop_copies:
+        if copy.firm not in firms:
+            problem = f"no participant has firm {copy.firm!r}; {suggestion(copy.firm, firms)}"
+            raise InputError(f"drop copy {copy.comp_id}: {problem}")
 
 
 def _with_variables(config: Config, environment: Mapping[str, str]) -> Config:

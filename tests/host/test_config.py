@@ -105,6 +105,7 @@ def test_a_file_in_an_unmarked_code_page_is_refused_by_line(load):
         ('[[classes]]\nroot = "XYZ"', "class XYZ has no series: give it expiries and strikes"),
         (CLASS + 'symbols = ["XYZ"]', "symbol 'XYZ': not an OSI symbol"),
         (CLASS + 'symbols = ["ABC350119C00050000"]', "is not in class XYZ"),
+        ('drop_copies = [{ comp_id = "C", firm = "0010" }]', "no participant has firm '0010'"),
         (CLASS + CLASS, "classes: root XYZ is given twice"),
         (FIRM + '[[participants]]\nfirm = "2"', "participants[#2]: the key 'comp_id' is missing"),
         (

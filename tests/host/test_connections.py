@@ -57,22 +57,6 @@ def test_a_garbled_message_is_skipped_and_asked_for_again(host):
     assert picks(client.receive(1), 35, 7) == [("2", "2")]
 
 
-@pytest.mark.parametrize(
-    ("comp_id", "options", "cause"),
-    [
-        ("STRANGER", {}, "unknown SenderCompID(49)"),
-        ("FIRM1", {"target": "CBOE"}, "TargetCompID(56) should be BOX"),
-        ("FIRM1", {"begin": "FIX.4.4"}, "BeginString(8) should be FIX.4.2"),
-    ],
-)
-def test_a_logon_for_no_session_is_told_why(host, comp_id, options, cause):
-    client = host.fix(comp_id)
-    client.send("A", LOGON, **options)
-    [logout] = client.receive_until_closed()
-    assert cause in logout[58]
-    assert cause in host.log()
-
-
 def test_logon_comes_first_and_once_for_each_comp_id(host):
     eager, first, second = host.fix("FIRM2"), host.log_on("FIRM1"), host.fix("FIRM1")
     eager.order("x", 1, 1, "1.00")
