@@ -36,15 +36,17 @@ class AwayQuotes:
                     side * quote.price_cents, side * best.get(side, quote.price_cents)
                 )
 
+    def counted(self, side: Side) -> dict[str, AwaySide]:
+        return {
+            exchange: quote
+            for (its_side, exchange), quote in self._quotes.items()
+            if its_side is side and exchange not in self._excluded
+        }
+
     def at_best(self, side: Side) -> list[str]:
         """List the exchanges at the best price, in the order in which they quoted."""
-        return [
-            exchange
-            for (its_side, exchange), quote in self._quotes.items()
-            if its_side is side
-            and exchange not in self._excluded
-            and quote.price_cents == self.best_cents[side]
-        ]
+        quotes = self.counted(side).items()
+        return [each for each, quote in quotes if quote.price_cents == self.best_cents[side]]
 
     def take(self, exchange: str, side: Side, quantity: int) -> int:
         """Fill what is really there. A quote that is used up, or falls short, is gone."""

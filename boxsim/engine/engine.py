@@ -20,6 +20,7 @@ from boxsim.engine.operations import Operations
 from boxsim.engine.order_entry import OrderEntry
 from boxsim.engine.phases import Phases
 from boxsim.engine.publishing import publish_books
+from boxsim.engine.queries import Queries
 from boxsim.engine.quotes import Quotes
 from boxsim.engine.settlement import Settlement
 from boxsim.engine.trading_day import TradingDay
@@ -35,6 +36,7 @@ class Engine:
         """The first deadline is `start_ns`, and meeting it begins the first day."""
         listings, drill_through = Listings(config), DrillThrough(config)
         ledger = self._ledger = Ledger()
+        self.queries = Queries(listings, ledger)
         auctions = Auctions(ledger, config.rules)
         unrelated = UnrelatedOrders(ledger, auctions)
         incoming = Incoming(ledger, unrelated, drill_through, config.rules)

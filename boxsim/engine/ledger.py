@@ -28,7 +28,7 @@ from boxsim.model.events import (
     StrategyListed,
     Traded,
 )
-from boxsim.model.reasons import Reason
+from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Duration, Handling, OrderType, Phase, Role, Side
 
 
@@ -52,6 +52,11 @@ class Ledger:
 
     def touch(self, market: Market) -> None:
         self.touched[market] = self.stale[market] = None
+
+    def open_order(self, order_id: int) -> Order:
+        if order := self.open_orders.get(order_id):
+            return order
+        raise RefusedError(Reason.UNKNOWN_ORDER, f"there is no open order {order_id}")
 
     def first_exposed(self) -> Order | None:
         """Every exposure is as long as any other, so the first to start is the first to end."""

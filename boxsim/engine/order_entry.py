@@ -141,8 +141,7 @@ class OrderEntry:
         self._ledger.events.append(LockChanged(command.participant, command.locked))
 
     def operator_cancel(self, command: OperatorCancel) -> None:
-        if (order := self._ledger.open_orders.get(command.order_id)) is None:
-            raise RefusedError(Reason.UNKNOWN_ORDER, f"there is no open order {command.order_id}")
+        order = self._ledger.open_order(command.order_id)
         auction_checks.check_may_change(order)
         self._cancel(order, Reason.OPERATOR, "cancelled by the exchange's operator")
 
