@@ -1,4 +1,4 @@
-"""Wakes the sequencer on the real clock, for the engine's next deadline or the next second."""
+"""Wakes the sequencer on the real clock, whenever it next has something to do."""
 
 import asyncio
 
@@ -21,13 +21,16 @@ class Alarm:
         wake_ns = self._sequencer.next_wake_ns()
         if wake_ns == self._wake_ns:
             return
-        if self._timer:
-            self._timer.cancel()
-        self._wake_ns, self._timer = wake_ns, None
+        self.cancel()
+        self._wake_ns = wake_ns
         if wake_ns is not None:
             # libuv counts whole milliseconds from a time that it caches, so it can wake early.
             wait_ms = -((self._sequencer.now_ns() - wake_ns) // MILLISECOND_NS)
             self._timer = asyncio.get_running_loop().call_later(wait_ms / 1_000, self._ring)
+
+    def cancel(self) -> None:
+        if self._timer:
+            self._timer.cancel()
 
     def _ring(self) -> None:
         self._wake_ns = None

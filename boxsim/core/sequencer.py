@@ -15,6 +15,7 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import NamedTuple, Protocol
 
+from boxsim.core.agenda import Agenda
 from boxsim.core.clock import Clock, ManualClock
 from boxsim.engine.engine import Engine
 from boxsim.model.commands import Command, PassTime, StartAuction
@@ -45,6 +46,8 @@ class Sequencer:
     def __init__(self, config: Config, clock: Clock) -> None:
         self.clock = clock
         self._engine = Engine(config, clock.now_ns())
+        self.queries = self._engine.queries
+        self.agenda = Agenda(self.now_ns)
         self._listeners: list[Listener] = []
         self._marks_seconds = config.hsvf.engine_time
         self._steps = 0
@@ -66,7 +69,8 @@ class Sequencer:
 
     def next_wake_ns(self) -> int | None:
         """Say when `wake` will next have something to do."""
-        return min(filter(None, (self.next_deadline_ns(), self._next_second_ns())), default=None)
+        times_ns = (self.next_deadline_ns(), self.agenda.next_ns(), self._next_second_ns())
+        return min(filter(None, times_ns), default=None)
 
     def submit(self, command: Command) -> list[Event]:
         now_ns = self.meet_deadlines()
@@ -80,11 +84,12 @@ class Sequencer:
                     heappush(self._held, (event.ends_ns, event.ends_ns + self.now_ns() - now_ns))
         return events
 
-    def require(self, command: Command) -> None:
+    def require(self, command: Command) -> list[Event]:
         """Submit a command, and raise its refusal if it has one."""
         events = self.submit(command)
         if events and isinstance(rejected := events[0], Rejected):
             raise RefusedError(rejected.reason, rejected.text, rejected.entry)
+        return events
 
     def submit_fresh(self, make_command: Callable[[], Command]) -> list[Event]:
         """Submit a command that is made from the state of things, with no deadline in between."""
@@ -102,7 +107,8 @@ class Sequencer:
             self.flush()
 
     def wake(self) -> None:
-        """Meet the deadlines that have come, and then mark the second if it has had no step."""
+        """Do all that is due, and then mark the second if it has had no step."""
+        self._keep_appointments()
         now_ns = self.meet_deadlines()
         second_ns, deadline_ns = self._next_second_ns(), self._engine.next_deadline()
         # To the engine, an auction whose end is being held is due: any PassTime would end it.
@@ -115,12 +121,27 @@ class Sequencer:
         """Move the manual clock on, and let all that falls due happen at its own time."""
         assert isinstance(self.clock, ManualClock), "only the manual clock can be moved"
         # From the last timestamp, which may be a few nanoseconds ahead of a clock that stood still.
-        self.clock.set(self.now_ns() + duration_ns)
+        end_ns = self.agenda.horizon_ns = self.now_ns() + duration_ns
+        while (due_ns := self.agenda.next_ns()) is not None and due_ns <= end_ns:
+            self.clock.set(max(due_ns, self.now_ns()))
+            self._keep_appointments()
+        self.clock.set(end_ns)
         self.wake()
 
     def flush(self) -> None:
         for listener in self._listeners:
             listener.flush()
+
+    def close(self) -> None:
+        """Tell nobody of whatever still comes."""
+        self._listeners.clear()
+
+    def _keep_appointments(self) -> None:
+        until_ns = self.now_ns()
+        while call := self.agenda.pop_due(until_ns):
+            self.meet_deadlines()
+            call()
+            self.flush()
 
     def _next_second_ns(self) -> int | None:
         return (self._last_ns // SECOND_NS + 1) * SECOND_NS if self._marks_seconds else None

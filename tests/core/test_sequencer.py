@@ -5,6 +5,7 @@ from boxsim.core.sequencer import Sequencer
 from boxsim.model.commands import AgencyOrder, NewOrder, OrderTerms, PassTime, StartAuction
 from boxsim.model.events import AuctionEnded
 from boxsim.model.terms import Account, Side
+from tests.support.desk import Desk
 from tests.support.market import A, B, config
 
 MS = 1_000_000
@@ -110,3 +111,24 @@ def test_a_new_second_does_not_end_an_auction_that_is_owed_its_broadcasts_time()
     run.clock.set(run.start(A) + 100 * MS)
     run.sequencer.wake()
     assert run.sequencer.submit(IMPROVEMENT)[0].order.auction == 1
+
+
+def test_appointments_and_deadlines_are_kept_in_the_order_of_their_times():
+    desk = Desk()
+    desk.auction(10, A, "1.00")
+    agenda, refusals = desk.sequencer.agenda, []
+    for ms in (101, 99):
+        agenda.after(ms * 1_000_000, lambda: refusals.append(desk.improve("bid", 1, "1.01")))
+    desk.wait(1_000)
+    assert [each and each.reason for each in refusals] == [None, "auction-not-running"]
+
+
+def test_what_repeats_rests_until_the_last_minute_of_a_long_advance():
+    desk = Desk()
+    start_ns, seconds = desk.sequencer.now_ns(), []
+    desk.sequencer.agenda.every(
+        20 * 10**9, lambda: seconds.append((desk.sequencer.now_ns() - start_ns) // 10**9)
+    )
+    desk.wait(45_000)
+    desk.wait(3_555_000)
+    assert seconds == [0, 20, 40, 60, 3_540, 3_560, 3_580, 3_600]
