@@ -1,25 +1,55 @@
-"""Wires the sequencer to the gateways and the feed, and to their sockets."""
+"""Holds the sockets, and the exchange that answers on them."""
 
 import asyncio
-import errno
-import os
-import socket
-from collections.abc import AsyncIterator, Callable
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Mapping
+from contextlib import AsyncExitStack, asynccontextmanager
+from datetime import date
+from functools import partial
 
-from boxsim.core.alarm import Alarm
 from boxsim.core.clock import Clock, ManualClock
-from boxsim.core.sequencer import Sequencer
+from boxsim.exchange import Exchange
+from boxsim.listeners import BACKLOG, ipv4_interface, listen, listen_both
+from boxsim.model.completion import amended
 from boxsim.model.config import Config
-from boxsim.model.decoding import InputError
-from feeds.hsvf.feed import Feed
+from boxsim.model.times import eastern
+from feeds.opra.counters import Trouble
 from feeds.opra.input import OpraInput
 from gateways.control.server import ControlServer
-from gateways.fix.gateway import FixGateway
 
-_BACKLOG = 1_024
-_UDP_BUFFER_BYTES = 4 << 20
-_TRIES_FOR_A_PAIR = 20
+
+class Host:
+    """What outlasts a reset: the start-up config, and the OPRA input with its senders."""
+
+    def __init__(self, config: Config, clock: Clock, multicast_interface: str) -> None:
+        self._config = config
+        self._first_day = eastern(clock.now_ns()).date()
+        self._multicast_interface = multicast_interface
+        self.exchange = Exchange(config, clock, multicast_interface)
+        self.exchange.open()
+        self.opra = OpraInput(lambda: self.exchange.sequencer)
+
+    def accept(self, port_name: str) -> asyncio.BaseProtocol:
+        return self.opra.accept() if port_name == "opra" else self.exchange.protocols[port_name]()
+
+    def reset(self, changes: Mapping[str, object], day: date | None) -> None:
+        """If the changes are refused, the exchange goes on as it was."""
+        clock = self.exchange.sequencer.clock
+        if isinstance(clock, ManualClock):
+            clock = ManualClock(day or self._first_day)
+        config = amended(self._config, changes, eastern(clock.now_ns()).date())
+        old, self.exchange = self.exchange, Exchange(config, clock, self._multicast_interface)
+        old.close("the exchange has been reset: log on again from MsgSeqNum(34)=1")
+        self.exchange.open()
+
+    def opra_counts(self) -> tuple[int, dict[str, int]]:
+        counters = self.opra.counters
+        return counters.quotes, {each.value: counters.troubles[each] for each in Trouble}
+
+    async def stop(self) -> None:
+        self.opra.close()
+        text = "the exchange is shutting down"
+        await self.exchange.fix.stop(text)
+        self.exchange.close(text)
 
 
 @asynccontextmanager
@@ -27,91 +57,23 @@ async def running_host(config: Config, clock: Clock) -> AsyncIterator[dict[str, 
     """Run the exchange, and give its ports once all listen. Leaving logs the clients out."""
     async with AsyncExitStack() as stack:
         listeners = {
-            name: stack.enter_context(_listen(name, config.network.host, port))
+            name: stack.enter_context(listen(name, config.network.host, port))
             for name, port in config.network.ports().items()
             if name != "opra"
         }
         listeners["opra"], opra_udp = map(
-            stack.enter_context, _listen_both("opra", config.network.host, config.network.opra_port)
+            stack.enter_context, listen_both("opra", config.network.host, config.network.opra_port)
         )
         ports = {name: listeners[name].getsockname()[1] for name in config.network.ports()}
 
-        sequencer = Sequencer(config, clock)
-        feed = Feed(config, clock)
-        stack.callback(feed.close)
-        for line in config.hsvf_lines:
-            feed.open_line(line, _ipv4_interface(listeners["hsvf"]))
-        fix = FixGateway(config, sequencer)
-        stack.push_async_callback(fix.stop)
-        # The feed goes first, so that an initiator never hears of its auction before the market.
-        sequencer.add_listener(feed)
-        sequencer.add_listener(fix)
-        if not isinstance(clock, ManualClock):
-            sequencer.add_listener(Alarm(sequencer))
-
-        control = ControlServer(sequencer, lambda: max(feed.turns_owed(), fix.turns_owed()))
-        sequencer.meet_deadlines()  # Begins the day, now that everyone is listening.
-        control.start(listeners["http"])
+        host = Host(config, clock, ipv4_interface(listeners["hsvf"]))
+        stack.push_async_callback(host.stop)
+        control = ControlServer(host, listeners["http"])
         stack.push_async_callback(control.stop)
-        opra = OpraInput(sequencer)
-        stack.callback(opra.close)
-        protocols: dict[str, Callable[[], asyncio.BaseProtocol]] = {
-            "fix": fix.accept,
-            "opra": opra.accept,
-            **feed.protocols(),
-        }
         loop = asyncio.get_running_loop()
-        for name, accept in protocols.items():
-            server = await loop.create_server(accept, sock=listeners[name], backlog=_BACKLOG)
+        for name in (*host.exchange.protocols, "opra"):
+            accept = partial(host.accept, name)
+            server = await loop.create_server(accept, sock=listeners[name], backlog=BACKLOG)
             stack.callback(server.close)
-        await loop.create_datagram_endpoint(opra.datagrams, sock=opra_udp)
+        await loop.create_datagram_endpoint(host.opra.datagrams, sock=opra_udp)
         yield ports
-
-
-def _listen(name: str, host: str, port: int) -> socket.socket:
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    # Naming the protocol is what makes plain asyncio turn off Nagle's algorithm.
-    listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
-    try:
-        if os.name == "posix":
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        listener.bind((host, port))
-        listener.listen(_BACKLOG)
-    except OSError as error:
-        listener.close()
-        raise _cannot_listen(name, f"{host}:{port}", error) from None
-    return listener
-
-
-def _listen_both(name: str, host: str, port: int) -> tuple[socket.socket, socket.socket]:
-    """Take one number for TCP and UDP. One that the system finds free for TCP may not do."""
-    for _ in range(1 if port else _TRIES_FOR_A_PAIR):
-        tcp = _listen(name, host, port)
-        udp, address = socket.socket(tcp.family, socket.SOCK_DGRAM), tcp.getsockname()
-        with suppress(OSError):  # Some systems refuse a size that others only cut down.
-            udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _UDP_BUFFER_BYTES)
-        try:
-            udp.bind(address)
-        except OSError as error:
-            tcp.close()
-            udp.close()
-            failure = _cannot_listen(name, f"UDP {host}:{address[1]}", error)
-        else:
-            return tcp, udp
-    raise failure
-
-
-def _cannot_listen(name: str, address: str, error: OSError) -> InputError:
-    key = f"{name}_port" if error.errno in (errno.EADDRINUSE, errno.EACCES) else "host"
-    return InputError(
-        f"cannot listen on {address}: {error.strerror}; "
-        f"change network.{key} in the config, or set BOXSIM_NETWORK_{key.upper()}"
-    )
-
-
-def _ipv4_interface(listener: socket.socket) -> str:
-    """Return where multicast leaves: a host that listens on loopback keeps its feed there too."""
-    address: str = listener.getsockname()[0]
-    if listener.family == socket.AF_INET:
-        return address
-    return "127.0.0.1" if address == "::1" else "0.0.0.0"

@@ -1,4 +1,16 @@
+import pytest
 from hypothesis import settings
+
+from tests.support.host import Host
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def host(tmp_path):
+    """A host on the manual clock, which must get through the test without logging an error."""
+    with Host(tmp_path, "--clock", "manual") as host:
+        yield host
+        assert "Traceback" not in host.log()
+        assert "[error" not in host.log()

@@ -73,6 +73,14 @@ class Hsvf(Section, frozen=True):
     first_sequence: Annotated[int, Meta(ge=1, le=999_999_999)] = 1
 
 
+class Control(Section, frozen=True):
+    token: str = ""
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch("[!-~]*", self.token):  # The message must not quote a secret.
+            raise ValueError("token should be ASCII characters without spaces")
+
+
 class Rules(Section, frozen=True):
     auction_ms: Annotated[int, Meta(ge=1, le=99_990)] = 100
     block_auction_ms: Annotated[int, Meta(ge=1, le=99_990)] = 1_000
@@ -177,6 +185,7 @@ class Config(Section, frozen=True):
     network: Network = field(default_factory=Network)
     fix: Fix = field(default_factory=Fix)
     hsvf: Hsvf = field(default_factory=Hsvf)
+    control: Control = field(default_factory=Control)
     rules: Rules = field(default_factory=Rules)
     schedule: Schedule | None = None
     instruments: Instruments = field(default_factory=Instruments)

@@ -9,6 +9,7 @@ class Reason(StrEnum):
     INVALID_FIELD = "invalid-field"
     UNSUPPORTED = "unsupported"
     LOGGING_OUT = "logging-out"
+    INJECTED_FAULT = "injected-fault"
     # Refusals by the engine
     UNKNOWN_PARTICIPANT = "unknown-participant"
     LOCKED_OUT = "locked-out"

@@ -40,7 +40,7 @@ class Feed:
         self.resends = Resends(config.hsvf_lines, records)
         self._subscribers: set[Subscriber] = set()
         self._requesters: set[Requester] = set()
-        self._lines: list[Line] = []
+        self.lines: dict[str, Line] = {}
 
     def protocols(self) -> dict[str, Callable[[], asyncio.Protocol]]:
         """Give what accepts a connection, by the name of its port."""
@@ -50,7 +50,7 @@ class Feed:
         }
 
     def open_line(self, config: HsvfLine, interface: str) -> None:
-        self._lines.append(Line(config, interface, self.history, self._clock))
+        self.lines[config.name] = Line(config, interface, self.history, self._clock)
 
     def on_step(self, step: Step) -> None:
         before_ns, self._records.time_ns = self._records.time_ns, step.time_ns
@@ -62,7 +62,7 @@ class Feed:
                 handler(event)
 
     def flush(self) -> None:
-        for line in self._lines:
+        for line in self.lines.values():
             line.flush()
         for subscriber in self._subscribers:
             subscriber.flush()
@@ -71,7 +71,7 @@ class Feed:
         return max((subscriber.turns_owed() for subscriber in self._subscribers), default=0)
 
     def close(self) -> None:
-        for line in self._lines:
+        for line in self.lines.values():
             line.close()
         for subscriber in list(self._subscribers):
             subscriber.close()

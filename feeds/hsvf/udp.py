@@ -8,6 +8,7 @@ import structlog
 from boxsim.core.clock import Clock
 from boxsim.model.config import HsvfLine, parse_address
 from boxsim.model.decoding import InputError
+from boxsim.model.faults import Armed, FaultKind
 from boxsim.wire.hsvf.codec import frame
 from feeds.hsvf.history import Cursor, History, Topic, View
 from feeds.hsvf.idle import IdleTimer
@@ -41,16 +42,31 @@ class Line:
         self._cursor = Cursor(history, view_of(config, history), after=0)
         self._idle = IdleTimer(_IDLE_S, self._cursor, clock, self._send)
         self._failing = False
+        self.faults = Armed()
+        self._overtaken: bytes | None = None
 
     def flush(self) -> None:
         while self._cursor.is_behind():
             records = (frame(entry.sequence, entry.encoded) for entry in self._cursor.read())
             for datagram in _pack(records):
-                self._send(datagram)
+                for each in self._spoiled(datagram):
+                    self._send(each)
 
     def close(self) -> None:
         self._idle.cancel()
         self._socket.close()
+
+    def _spoiled(self, datagram: bytes) -> list[bytes]:
+        """Return what to send in a datagram's place. V is spared: it comes by real time."""
+        if overtaken := self._overtaken:
+            self._overtaken = None
+            return [datagram, overtaken]
+        if self.faults.strike(FaultKind.DROP_DATAGRAMS):
+            return []
+        if self.faults.strike(FaultKind.REORDER_DATAGRAMS):
+            self._overtaken = datagram
+            return []
+        return [datagram] * (2 if self.faults.strike(FaultKind.DUPLICATE_DATAGRAMS) else 1)
 
     def _leave_by(self, interface: str) -> None:
         try:

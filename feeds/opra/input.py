@@ -8,6 +8,7 @@ UDP cannot be paused, so datagrams wait in a queue, and those that find it full 
 import asyncio
 import json
 from collections import OrderedDict, deque
+from collections.abc import Callable
 from typing import Any, cast
 
 from boxsim.core.sequencer import Sequencer
@@ -21,7 +22,8 @@ _UDP_SOURCES = 64
 
 
 class OpraInput:
-    def __init__(self, sequencer: Sequencer) -> None:
+    def __init__(self, sequencer: Callable[[], Sequencer]) -> None:
+        """The sequencer is looked up for each quote: senders stay connected through a reset."""
         self.counters = Counters()
         self._sequencer = sequencer
         self._transports: set[asyncio.BaseTransport] = set()

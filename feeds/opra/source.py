@@ -8,6 +8,7 @@ is for series that are not listed.
 """
 
 from collections import Counter
+from collections.abc import Callable
 
 import structlog
 
@@ -24,7 +25,7 @@ log = structlog.get_logger()
 
 
 class Source:
-    def __init__(self, peer: str, sequencer: Sequencer, counters: Counters) -> None:
+    def __init__(self, peer: str, sequencer: Callable[[], Sequencer], counters: Counters) -> None:
         self._peer = peer
         self._sequencer = sequencer
         self._counters = counters
@@ -42,7 +43,7 @@ class Source:
                 self.report(Trouble.BAD_CHECKSUM if is_checksum else Trouble.GARBLED, str(found))
             else:
                 self._on_block(found)
-        self._sequencer.flush()
+        self._sequencer().flush()
 
     def report(self, trouble: Trouble, detail: str) -> None:
         self._counters.troubles[trouble] += 1
@@ -71,7 +72,7 @@ class Source:
             if block.retransmitted and block.sequence < self._latest.get(key, 0):
                 self.report(Trouble.SUPERSEDED, f"{quote.series} at number {block.sequence}")
                 continue
-            events = self._sequencer.submit(command)
+            events = self._sequencer().submit(command)
             if events and isinstance(events[0], Rejected):  # Its prices are known to be usable.
                 self.report(Trouble.UNLISTED_SERIES, quote.series)
                 return

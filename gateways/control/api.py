@@ -1,73 +1,100 @@
-"""The control API, and its routes for the host itself.
+"""The control API, put together from its routes.
 
 Handlers are coroutines, so they run on the matching loop itself. Each returns only after its
 effects have been written to the FIX and feed sockets.
 """
 
 import asyncio
-from collections.abc import Callable
-from typing import Annotated, Any
+from collections.abc import Iterator
+from importlib.metadata import version
+from types import ModuleType
+from typing import Any
 
-from litestar import Litestar, Response, Router, get, post
+from litestar import Litestar, Response
+from litestar.di import Provide
 from litestar.exceptions import HTTPException
-from msgspec import Meta
+from litestar.handlers import HTTPRouteHandler
+from litestar.middleware import DefineMiddleware
+from litestar.openapi import OpenAPIConfig
+from litestar.openapi.spec import Components, SecurityScheme
 
-from boxsim.core.clock import ManualClock
-from boxsim.core.sequencer import Sequencer
 from boxsim.model.decoding import InputError
 from boxsim.model.reasons import RefusedError
-from boxsim.model.times import MILLISECOND_NS, eastern
-from gateways.control import away, day, operations
-from gateways.control.calls import AnyRequest, Body, answer_bad_input, answer_refusal, read
+from gateways.control import (
+    auctions,
+    away,
+    day,
+    events,
+    faults,
+    lifecycle,
+    market,
+    metrics,
+    operations,
+    orders,
+    reference,
+    sessions,
+)
+from gateways.control.calls import Call, answer_failure, check_query
+from gateways.control.guard import Guard
+from gateways.control.host import Exchange, Host
 
 MAX_BODY_BYTES = 65_536
-_DAY_MS = 86_400_000
+
+_TOPICS: dict[str, tuple[ModuleType, ...]] = {
+    "Host": (lifecycle, metrics),
+    "Market": (market, events),
+    "Trading": (orders, auctions),
+    "Away markets": (away,),
+    "Operator": (day, operations),
+    "Sessions and faults": (sessions, faults),
+}
 
 
-class Advance(Body):
-    ms: Annotated[int, Meta(ge=0, le=366 * _DAY_MS)]
-
-
-def create_app(sequencer: Sequencer, turns_owed: Callable[[], int]) -> Litestar:
-    """Some routes listen to the sequencer, so this comes before its first step.
-
-    `turns_owed` counts the turns of the loop that the other sockets need for what they owe.
-    """
-
+def create_app(host: Host, is_loopback: bool) -> Litestar:
     async def wait_for_sockets(response: Response[Any]) -> Response[Any]:
         # Counted once, so that later traffic cannot hold the answer up. The extra turn is for
         # uvloop, which may put off a write until the end of the turn that made it.
-        for _ in range(turns_owed() + 1):
+        for _ in range(host.exchange.turns_owed() + 1):
             await asyncio.sleep(0)
         return response
 
-    def clock_state() -> dict[str, str]:
-        return {
-            "clock": "manual" if isinstance(sequencer.clock, ManualClock) else "real",
-            "time": eastern(sequencer.now_ns()).isoformat(timespec="milliseconds"),
-        }
+    async def the_host() -> Host:
+        return host
 
-    @get("/healthz")
-    async def healthz() -> dict[str, str]:
-        return {"status": "ok", **clock_state()}
+    async def the_exchange() -> Exchange:
+        return host.exchange
 
-    @post("/api/clock/advance", status_code=200)
-    async def advance_clock(request: AnyRequest) -> dict[str, str]:
-        if not isinstance(sequencer.clock, ManualClock):
-            detail = "the clock is real: start the host with --clock manual"
-            raise HTTPException(detail, status_code=409)
-        advance = await read(request, Advance)
-        sequencer.advance(advance.ms * MILLISECOND_NS)
-        return clock_state()
-
-    market_routes = (route for each in (away, day, operations) for route in each.routes(sequencer))
-    calls = Router(
-        "/", route_handlers=[advance_clock, *market_routes], after_request=wait_for_sockets
-    )
+    token = host.exchange.config.control.token
     return Litestar(
-        [healthz, calls],
-        exception_handlers={InputError: answer_bad_input, RefusedError: answer_refusal},
+        list(_tagged_routes()),
+        dependencies={"host": Provide(the_host), "exchange": Provide(the_exchange)},
+        middleware=[DefineMiddleware(Guard, token, is_loopback)],
+        request_class=Call,
+        before_request=check_query,
+        after_request=wait_for_sockets,
+        exception_handlers=dict.fromkeys((InputError, RefusedError, HTTPException), answer_failure),
         request_max_body_size=MAX_BODY_BYTES,
-        openapi_config=None,
+        openapi_config=OpenAPIConfig(
+            "boxsim control API",
+            version("boxsim"),
+            description="A failure has status_code, detail and, where one applies, a reason code.",
+            use_handler_docstrings=True,
+            operation_id_creator=lambda handler, *_: handler.handler_name,
+            components=Components(
+                security_schemes={"token": SecurityScheme("http", scheme="bearer")}
+            ),
+            security=[{}, {"token": []}],
+            path="/",
+            render_plugins=reference.renderers(),
+        ),
         logging_config=None,
     )
+
+
+def _tagged_routes() -> Iterator[HTTPRouteHandler]:
+    """A router for each topic would not do: some paths have methods under two."""
+    for topic, modules in _TOPICS.items():
+        for module in modules:
+            for route in module.ROUTES:
+                route.tags = [topic]
+                yield route

@@ -4,20 +4,17 @@ from decimal import Decimal
 from typing import Annotated
 
 from litestar import put
-from litestar.handlers import HTTPRouteHandler
 from msgspec import Meta
 
-from boxsim.core.sequencer import Sequencer
 from boxsim.model.commands import AwaySide, ExcludeAwayMarket, SetAwayQuote
 from boxsim.model.decoding import InputError
-from boxsim.model.prices import scaled
 from boxsim.model.terms import AWAY_EXCHANGES, QuoteCondition
-from gateways.control.calls import Answer, AnyRequest, Body, carry_out, read, read_series
+from gateways.control.calls import Answer, Body, Exchange, carry_out, quoted_side, read_series
 
 Size = Annotated[int, Meta(ge=0, le=999_999_999)]
 
 
-class AwayQuote(Body):
+class NewAwayQuote(Body):
     series: str
     exchange: str
     bid: Decimal | None = None
@@ -35,29 +32,25 @@ class AwayMarket(Body):
     excluded: bool
 
 
-def routes(sequencer: Sequencer) -> list[HTTPRouteHandler]:
-    @put("/api/away-quotes")
-    async def set_away_quote(request: AnyRequest) -> Answer:
-        quote = await read(request, AwayQuote)
-        command = SetAwayQuote(
-            read_series(quote.series).symbol,
-            _exchange(quote.exchange),
-            _side("bid", quote.bid, quote.bid_size, quote.bid_available),
-            _side("ask", quote.ask, quote.ask_size, quote.ask_available),
-            quote.condition,
-        )
-        carry_out(sequencer, command)
-        return {"series": command.series, "exchange": command.exchange}
+@put("/api/away-quotes")
+async def set_away_quote(exchange: Exchange, data: NewAwayQuote) -> Answer:
+    """Replace another exchange's quote on a series. `available` is what a routed order finds."""
+    command = SetAwayQuote(
+        read_series(data.series).symbol,
+        _exchange(data.exchange),
+        _side("bid", data.bid, data.bid_size, data.bid_available),
+        _side("ask", data.ask, data.ask_size, data.ask_available),
+        data.condition,
+    )
+    carry_out(exchange, command)
+    return {"series": command.series, "exchange": command.exchange}
 
-    @put("/api/away-markets")
-    async def exclude_away_market(request: AnyRequest) -> AwayMarket:
-        market = await read(request, AwayMarket)
-        carry_out(
-            sequencer, ExcludeAwayMarket(market.root, _exchange(market.exchange), market.excluded)
-        )
-        return market
 
-    return [set_away_quote, exclude_away_market]
+@put("/api/away-markets")
+async def exclude_away_market(exchange: Exchange, data: AwayMarket) -> AwayMarket:
+    """Stop counting an exchange's quotes in a class, or start again."""
+    carry_out(exchange, ExcludeAwayMarket(data.root, _exchange(data.exchange), data.excluded))
+    return data
 
 
 def _exchange(code: str) -> str:
@@ -71,10 +64,8 @@ def _exchange(code: str) -> str:
 def _side(
     name: str, price: Decimal | None, size: int | None, available: int | None
 ) -> AwaySide | None:
-    if size == 0 or (price is None and size is None):  # As on OPRA, size zero is no quote.
-        return None
-    if price is None or size is None:
-        raise InputError(f"{name} and {name}_size go together")
-    if (price_cents := scaled(price, 2)) is None:
-        raise InputError(f"{name}: expected a price in whole cents, not {price}")
-    return AwaySide(price_cents, size, available)
+    side = quoted_side(name, price, size)
+    return AwaySide(*side, available) if side else None
+
+
+ROUTES = [set_away_quote, exclude_away_market]

@@ -1,25 +1,36 @@
-"""What every route shares: reading a body, carrying out a command, and answering a failure."""
+"""What every route shares: reading a request, carrying out a command, and answering a failure."""
 
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Annotated, Any
 
 from litestar import Request, Response
+from litestar.di import NamedDependency
+from litestar.exceptions import HTTPException, ValidationException
+from litestar.params import QueryParameter, SkipValidation
 from msgspec import DecodeError, Struct, json
 
-from boxsim.core.sequencer import Sequencer
+from boxsim.core.activity import KEPT, Activity
 from boxsim.model.commands import Command
-from boxsim.model.decoding import InputError, convert
+from boxsim.model.decoding import InputError, convert, suggestion
+from boxsim.model.events import Event
 from boxsim.model.instruments import Series
+from boxsim.model.prices import scaled
 from boxsim.model.reasons import Reason, RefusedError
+from gateways.control import host
 
-T = TypeVar("T")
+Host = NamedDependency[SkipValidation[host.Host]]
+Exchange = NamedDependency[SkipValidation[host.Exchange]]
+Limit = Annotated[int, QueryParameter(ge=1, le=KEPT, description="The most to return.")]
 AnyRequest = Request[Any, Any, Any]
 Answer = dict[str, object]
 
 _JSON = json.Decoder(float_hook=Decimal)
 _STATUS_CODES = {
     Reason.INVALID_DAY: 400,
+    Reason.INVALID_FIELD: 400,
     Reason.INVALID_PRICE: 400,
+    Reason.INVALID_QUANTITY: 400,
+    Reason.INVALID_STRATEGY: 400,
     Reason.UNKNOWN_INSTRUMENT: 404,
     Reason.UNKNOWN_ORDER: 404,
     Reason.UNKNOWN_PARTICIPANT: 404,
@@ -32,12 +43,37 @@ class Body(Struct, forbid_unknown_fields=True, rename={"root": "class"}):
     pass
 
 
-async def read(request: AnyRequest, kind: type[T]) -> T:
-    try:
-        data = _JSON.decode(await request.body() or b"{}")
-    except (DecodeError, ValueError, ArithmeticError, RecursionError) as error:
-        raise InputError(f"the body is not JSON: {error}") from None
-    return convert(data, kind)
+class Failure(Struct, omit_defaults=True):
+    status_code: int
+    detail: str
+    reason: Reason | None = None
+
+
+class Call(AnyRequest):
+    """Reads a body without floats, and so that a mistake in it is explained as one in a config."""
+
+    async def body(self) -> bytes:
+        return await super().body() or b"{}"
+
+    async def json(self) -> object:
+        try:
+            data = _JSON.decode(await self.body())
+        except (DecodeError, ValueError, ArithmeticError, RecursionError) as error:
+            raise InputError(f"the body is not JSON: {error}") from None
+        return convert(data, self.route_handler.parsed_fn_signature.parameters["data"].annotation)
+
+
+async def check_query(call: AnyRequest) -> None:
+    """A filter that is misspelled must not quietly let everything through."""
+    known = [
+        parameter.kwarg_definition.name or name
+        for name, parameter in call.route_handler.parsed_fn_signature.parameters.items()
+        if isinstance(parameter.kwarg_definition, QueryParameter)
+    ]
+    for key in call.query_params:
+        if key not in known:
+            advice = suggestion(key, known) if known else "this route takes none"
+            raise InputError(f"unknown query parameter {key!r}; {advice}")
 
 
 def read_series(symbol: str) -> Series:
@@ -47,19 +83,51 @@ def read_series(symbol: str) -> Series:
         raise InputError(f"series: {error}") from None
 
 
-def carry_out(sequencer: Sequencer, command: Command) -> None:
-    sequencer.require(command)
-    sequencer.flush()
+def unpadded(symbol: str) -> str:
+    return symbol.replace(" ", "")
 
 
-def answer_bad_input(_: AnyRequest, error: InputError) -> Response[Answer]:
-    return _failure(400, Reason.INVALID_FIELD, str(error))
+def cents(name: str, price: Decimal) -> int:
+    if (price_cents := scaled(price, 2)) is None:
+        raise InputError(f"{name}: expected a price in whole cents, not {price}")
+    return price_cents
 
 
-def answer_refusal(_: AnyRequest, refusal: RefusedError) -> Response[Answer]:
-    return _failure(_STATUS_CODES.get(refusal.reason, _CONFLICT), refusal.reason, refusal.text)
+def optional_cents(name: str, price: Decimal | None) -> int | None:
+    return None if price is None else cents(name, price)
 
 
-def _failure(status_code: int, reason: Reason, detail: str) -> Response[Answer]:
-    answer: Answer = {"status_code": status_code, "reason": reason, "detail": detail}
-    return Response(answer, status_code=status_code)
+def quoted_side(name: str, price: Decimal | None, size: int | None) -> tuple[int, int] | None:
+    """Return a side's price and size. As on OPRA and FIX, size zero is no quote."""
+    if size == 0 or (price is None and size is None):
+        return None
+    if price is None or size is None:
+        raise InputError(f"{name} and {name}_size go together")
+    return cents(name, price), size
+
+
+def carry_out(exchange: host.Exchange, command: Command) -> list[Event]:
+    try:
+        return exchange.sequencer.require(command)
+    finally:
+        exchange.sequencer.flush()
+
+
+async def activity(exchange: host.Exchange) -> Activity:
+    exchange.sequencer.meet_deadlines()
+    await exchange.activity.catch_up()
+    return exchange.activity
+
+
+def answer_failure(_: AnyRequest, error: Exception) -> Response[Failure]:
+    if isinstance(error, RefusedError):
+        failure = Failure(_STATUS_CODES.get(error.reason, _CONFLICT), error.text, error.reason)
+    elif isinstance(error, ValidationException) and isinstance(error.extra, list):
+        detail = "; ".join(f"{each['key']}: {each['message']}" for each in error.extra)
+        failure = Failure(400, detail, Reason.INVALID_FIELD)
+    elif isinstance(error, HTTPException):
+        failure = Failure(error.status_code, error.detail)
+    else:
+        failure = Failure(400, str(error), Reason.INVALID_FIELD)
+    headers = error.headers if isinstance(error, HTTPException) else None
+    return Response(failure, status_code=failure.status_code, headers=headers)

@@ -2,20 +2,22 @@
 
 import asyncio
 import socket
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from ipaddress import ip_address
 
 import uvicorn
 
-from boxsim.core.sequencer import Sequencer
 from gateways.control.api import create_app
+from gateways.control.host import Host
 
 
 class ControlServer(uvicorn.Server):
-    def __init__(self, sequencer: Sequencer, turns_owed: Callable[[], int]) -> None:
+    def __init__(self, host: Host, listener: socket.socket) -> None:
+        is_loopback = ip_address(listener.getsockname()[0]).is_loopback
         super().__init__(
             uvicorn.Config(
-                create_app(sequencer, turns_owed),
+                create_app(host, is_loopback),
                 lifespan="off",
                 ws="none",
                 log_config=None,
@@ -23,8 +25,6 @@ class ControlServer(uvicorn.Server):
                 timeout_graceful_shutdown=1,
             )
         )
-
-    def start(self, listener: socket.socket) -> None:
         self._task = asyncio.create_task(self.serve([listener]))
 
     async def stop(self) -> None:

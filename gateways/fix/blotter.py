@@ -23,6 +23,8 @@ class Blotter:
         self.strategy_symbols: dict[tuple[Leg, ...], str] = {}
         self.pending: dict[str, Ticket] = {}
         """By ClOrdID, the tickets of the one request that is with the engine."""
+        self.is_quoting = False
+        """That request is of quotes. What comes by another way in gets no ticket and no report."""
         self.start_day()
 
     def start_day(self) -> None:

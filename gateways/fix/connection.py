@@ -1,18 +1,19 @@
 """Moves bytes between one socket and the session that logs on over it."""
 
 import asyncio
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Mapping
 
 from boxsim.core.paced import PacedProtocol
+from boxsim.core.sequencer import Sequencer
 from boxsim.model.config import Fix
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.framing import Framer
 from boxsim.wire.fix.parsing import Message, parse
 from boxsim.wire.fix.tags import Tag
+from gateways.fix.delay import Delay
 from gateways.fix.logon import refusing_logout, session_for
 from gateways.fix.session import LOGOUT_WAIT_NS, LogonError, Session
-from gateways.fix.traffic_log import TrafficLog
+from gateways.fix.traffic import Traffic
 
 LOGON_WAIT_NS = 10 * SECOND_NS
 _NO_LOGON = LogonError(
@@ -27,19 +28,21 @@ class Connection(PacedProtocol):
         self,
         config: Fix,
         session_named: Callable[[str], Session],
+        traffic: Mapping[str, Traffic],
         registry: dict["Connection", None],
-        end_batch: Callable[[], None],
+        sequencer: Sequencer,
         real_time_ns: Callable[[], int],
     ) -> None:
         super().__init__()
         self._config = config
         self._session_named = session_named
         self._registry = registry
-        self._end_batch = end_batch
+        self._end_batch = sequencer.flush
+        self.delay = Delay(sequencer.agenda, self.flush)
         self._real_time_ns = real_time_ns
         self._framer = Framer()
         self._session: Session | None = None
-        self._traffic: TrafficLog | None = None
+        self._traffic = traffic
         self._has_spoken = False
         self._logon_by_ns = real_time_ns() + LOGON_WAIT_NS
         self._timer: asyncio.TimerHandle | None = None
@@ -58,7 +61,7 @@ class Connection(PacedProtocol):
 
     def eof_received(self) -> None:
         """Free the session now: the loop's own close waits until all that is written is read."""
-        self._hang_up()
+        self.hang_up()
 
     def connection_lost(self, error: Exception | None) -> None:
         self._release()
@@ -71,19 +74,24 @@ class Connection(PacedProtocol):
         return self._session.outbox.pieces_owed() if self._session else 0
 
     def write_piece(self) -> None:
-        if self._session:
-            data = self._session.take_output(now_ns := self._real_time_ns())
-            if self._traffic:  # First, so that the log has whatever the client has.
-                self._traffic.add_sent(data, now_ns)
-                self._traffic.flush()
+        if session := self._session:
+            now_ns, traffic = self._real_time_ns(), self._traffic[session.comp_id]
+            data = session.take_output(now_ns)
+            traffic.add(data, now_ns, is_sent=True)
+            traffic.flush()  # First, so that the log has whatever the client has.
             self.transport.write(data)
 
     def flush(self) -> None:
-        super().flush()
-        if self._traffic:
-            self._traffic.flush()
-        if self._session and self._session.is_finished():
-            self._hang_up()
+        if (session := self._session) is None:
+            return
+        if not self.delay.holds(session):
+            super().flush()
+        self._traffic[session.comp_id].flush()
+        if session.is_finished():
+            self.hang_up()
+
+    def carries(self, session: Session) -> bool:
+        return self._session is session
 
     def log_out(self, text: str) -> asyncio.Future[None]:
         """Begin to end the connection. The future is done when it has ended."""
@@ -92,7 +100,7 @@ class Connection(PacedProtocol):
             self.flush()
             self.set_timer()
         else:
-            self._hang_up()
+            self.hang_up()
         return self._closed
 
     def _take_turn(self) -> None:
@@ -121,9 +129,9 @@ class Connection(PacedProtocol):
             return
         if message.msg_type == "A" and session.is_logged_on():
             self._end_batch()  # A reset forgets the answers that this batch has yet to write.
-        if self._traffic:
-            self._traffic.add(data, self._real_time_ns())
-        session.receive(message, self._real_time_ns())
+        now_ns = self._real_time_ns()
+        self._traffic[session.comp_id].add(data, now_ns, is_sent=False)
+        session.receive(message, now_ns)
         if is_first and session.is_logged_on():
             self.log.info("FIX logon")
         elif is_first and session.refusal:
@@ -138,21 +146,16 @@ class Connection(PacedProtocol):
             now_ns = self._real_time_ns()
             self.transport.write(refusing_logout(self._config, comp_id, refusal, now_ns))
             self._refuse(refusal)
-        else:
-            if self._config.log_dir:
-                self._traffic = TrafficLog(Path(self._config.log_dir), comp_id)
 
     def _note_garbled(self, problem: str) -> None:
         if self._framer.skipped_logon and not self._session and self in self._registry:
             self._refuse(LogonError(f"the Logon is garbled: {problem}", "correct its framing"))
-            return
-        self.log.warning("garbled FIX ignored", problem=problem)
-        if self._traffic:
-            self._traffic.add(b"garbled bytes were ignored", self._real_time_ns())
+        else:
+            self.log.warning("garbled FIX ignored", problem=problem)
 
     def _refuse(self, refusal: LogonError) -> None:
         self._log_refusal(refusal)
-        self._hang_up()
+        self.hang_up()
 
     def _log_refusal(self, refusal: LogonError) -> None:
         self.log.warning("FIX logon refused", problem=refusal.problem, remedy=refusal.remedy)
@@ -173,14 +176,14 @@ class Connection(PacedProtocol):
         self._timer_ns = None
         if self._session:
             self._session.on_timer(self._real_time_ns())
-            self.flush()
+            self._end_batch()
         elif self._real_time_ns() >= self._logon_by_ns:
             if self._has_spoken:  # A health probe is not worth a line.
                 self._log_refusal(_NO_LOGON)
-            self._hang_up()
+            self.hang_up()
         self.set_timer()
 
-    def _hang_up(self) -> None:
+    def hang_up(self) -> None:
         self._release()
         self.transport.close()
         if self.transport.get_write_buffer_size():  # Closing waits for a client that may not read.

@@ -32,7 +32,8 @@ _REFERENCES = (Tag.ClOrdID, Tag.IOIRefID, Tag.SecurityReqID, Tag.UserRequestID, 
 class Dispatcher:
     def __init__(self, sequencer: Sequencer, blotter: Blotter, writer: ReportWriter) -> None:
         self._writer = writer
-        orders, quotes = OrderEntry(sequencer, blotter, writer), Quotes(sequencer, writer)
+        orders = OrderEntry(sequencer, blotter, writer)
+        quotes = Quotes(sequencer, blotter, writer)
         mass = MassRequests(sequencer, blotter, writer)
         self._handlers: dict[str, Callable[[Session, Message], None]] = {
             **dict.fromkeys(("D", "AB", "PI"), orders.enter),

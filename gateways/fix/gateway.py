@@ -12,6 +12,7 @@ from boxsim.core.sequencer import Sequencer, Step
 from boxsim.model.commands import AdmitParticipant, BeginSession, EndSession
 from boxsim.model.config import Config
 from boxsim.model.events import DayEnded
+from boxsim.model.faults import Fault, FaultKind
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.parsing import Message
 from gateways.fix.blotter import Blotter
@@ -21,7 +22,7 @@ from gateways.fix.report_writer import ReportWriter
 from gateways.fix.reports import Reporter
 from gateways.fix.roster import Roster
 from gateways.fix.session import LOGOUT_WAIT_NS, Session
-from gateways.fix.traffic_log import make_folder
+from gateways.fix.traffic import Traffic, make_folder
 
 log = structlog.get_logger()
 
@@ -39,6 +40,7 @@ class FixGateway:
             make_folder(config.fix.log_dir)
         blotter, self._roster = Blotter(), Roster(config)
         self.sessions = self._roster.sessions
+        self.traffic: dict[str, Traffic] = {}
         writer = ReportWriter(self._roster, real_time_ns)
         self._reporter = Reporter(self._roster, blotter, writer)
         if config.fix.daily_reset:
@@ -54,8 +56,9 @@ class FixGateway:
         return Connection(
             self._config,
             self.session_named,
+            self.traffic,
             self._connections,
-            self._sequencer.flush,
+            self._sequencer,
             self._real_time_ns,
         )
 
@@ -78,12 +81,40 @@ class FixGateway:
     def turns_owed(self) -> int:
         return max((connection.turns_owed() for connection in self._connections), default=0)
 
-    async def stop(self) -> None:
+    def inject(self, session: Session, fault: Fault) -> None:
+        count = fault.count or 1
+        if fault.kind is FaultKind.DISCONNECT:
+            for connection in self._carrying(session):
+                connection.hang_up()
+        elif fault.kind is FaultKind.SKIP_SEQUENCE:
+            for _ in range(count):  # Heartbeats that are never sent, and so are gap-filled.
+                session.outbox.add("0", "", self._real_time_ns(), transmit=False)
+        elif fault.kind is FaultKind.REPEAT_SEQUENCE:
+            for _ in range(count):
+                session.outbox.repeat_last(bool(fault.poss_dup))
+        else:
+            session.faults.arm(fault)
+
+    def clear_faults(self) -> None:
+        for session in self.sessions.values():
+            session.faults.clear()
+        for connection in list(self._connections):
+            connection.delay.release()
+
+    def drop_all(self, text: str) -> None:
+        """Log every client out, and wait for no answer."""
+        for connection in list(self._connections):
+            connection.log_out(text)
+            connection.hang_up()
+
+    async def stop(self, text: str) -> None:
         """Log every client out, and give each a moment to answer."""
-        text = "the exchange is shutting down"
         waiting = [connection.log_out(text) for connection in list(self._connections)]
         if waiting:
             await asyncio.wait(waiting, timeout=LOGOUT_WAIT_NS / SECOND_NS)
+
+    def _carrying(self, session: Session) -> list[Connection]:
+        return [each for each in self._connections if each.carries(session)]
 
     def _open_participant(self, comp_id: str) -> None:
         self._open(comp_id, self._dispatcher.from_participant, partial(self._on_presence, comp_id))
@@ -94,6 +125,7 @@ class FixGateway:
         deliver: Callable[[Session, Message], None],
         on_presence: Callable[[bool], None],
     ) -> None:
+        self.traffic[comp_id] = Traffic(comp_id, self._config.log_dir)
         self.sessions[comp_id] = Session(
             comp_id, self._config, MessageLog, deliver, partial(_warn, comp_id), on_presence
         )

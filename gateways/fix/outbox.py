@@ -55,6 +55,10 @@ class Outbox:
     def resend(self, first: int, last: int) -> None:
         self.owed.append(_Span(first, last, resend=True))
 
+    def repeat_last(self, poss_dup: bool) -> None:
+        """Without PossDupFlag this is a fault: the same bytes, under a number already used."""
+        self.owed.append(_Span(self.last_sequence, self.last_sequence, resend=poss_dup))
+
     def pieces_owed(self) -> int:
         return ceil(sum(span.last - span.first + 1 for span in self.owed) / MESSAGES_PER_WRITE)
 

@@ -6,9 +6,10 @@ from boxsim.model.reasons import Reason, RefusedError
 from boxsim.wire.fix.dictionary import SERIES_TAGS
 from boxsim.wire.fix.parsing import Fields, Message
 from boxsim.wire.fix.tags import Tag, label
+from gateways.fix.blotter import Blotter
 from gateways.fix.instruments import lone_series
 from gateways.fix.report_writer import ReportWriter, refusal_field
-from gateways.fix.requests import check_logged_on
+from gateways.fix.requests import check_logged_on, check_no_fault
 from gateways.fix.session import Session
 from gateways.fix.tickets import echo
 from gateways.fix.values import bad_field, cents, whole
@@ -28,15 +29,18 @@ _FOR_SYMBOLS, _FOR_UNDERLYINGS = "1", "3"
 
 
 class Quotes:
-    def __init__(self, sequencer: Sequencer, writer: ReportWriter) -> None:
+    def __init__(self, sequencer: Sequencer, blotter: Blotter, writer: ReportWriter) -> None:
         self._sequencer = sequencer
+        self._blotter = blotter
         self._writer = writer
 
     def handle(self, session: Session, message: Message) -> None:
         """The reporter acknowledges quotes that are taken, ahead of their fills."""
         comp_id, msg_type = session.comp_id, message.msg_type
         reference = echo(message.fields, (Tag.QuoteReqID if msg_type == "R" else Tag.QuoteID,))
+        self._blotter.is_quoting = True
         try:
+            check_no_fault(session)
             if msg_type == "R":
                 self._sequencer.require(_request_quote(comp_id, message.fields))
                 self._writer.send(comp_id, "b", f"{reference}297=0\x01")
@@ -52,6 +56,8 @@ class Quotes:
             code = _QUOTE_REJECT_REASONS.get(refusal.reason)
             cause = (f"300={code}\x01" if code else "") + refusal_field(comp_id, refusal)
             self._writer.send(comp_id, "b", f"{reference}297=5\x01{cause}")
+        finally:
+            self._blotter.is_quoting = False
 
 
 def _request_quote(comp_id: str, fields: Fields) -> RequestQuote:

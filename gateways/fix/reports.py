@@ -25,7 +25,6 @@ from boxsim.model.events import (
 )
 from boxsim.model.prices import dollars
 from boxsim.model.reasons import Reason
-from boxsim.model.terms import Role
 from boxsim.wire.fix.framing import text_field
 from gateways.fix.blotter import Blotter
 from gateways.fix.directed import Notices
@@ -103,11 +102,12 @@ class Reporter:
         self._writer.send(event.participant, "CB", self._writer.transact_time_field() + status)
 
     def _on_quotes_taken(self, event: QuotesTaken) -> None:
-        self._writer.send(event.participant, "b", f"117={event.client_id}\x01297=0\x01")
+        if self._blotter.is_quoting:
+            self._writer.send(event.participant, "b", f"117={event.client_id}\x01297=0\x01")
 
     def _on_accepted(self, event: OrderAccepted) -> None:
         order = event.order
-        is_quote = order.role is Role.QUOTE
+        is_quote = self._blotter.is_quoting
         if (
             ticket := _quote_ticket(order)
             if is_quote

@@ -14,6 +14,7 @@ from boxsim.model.commands import (
     OrderTerms,
     StartAuction,
 )
+from boxsim.model.faults import FaultKind
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Account, AuctionKind, Duration, Handling, OrderType
 from boxsim.wire.fix.forms import MIXED_OPEN_CLOSE
@@ -51,6 +52,11 @@ def check_logged_on(session: Session) -> None:
     """What crosses our Logout must not go live: its sender may never hear of it."""
     if not session.is_logged_on():
         raise RefusedError(Reason.LOGGING_OUT, "the exchange had sent a Logout(5)")
+
+
+def check_no_fault(session: Session) -> None:
+    if fault := session.faults.strike(FaultKind.REJECT):
+        raise RefusedError(Reason.INJECTED_FAULT, fault.reject_text)
 
 
 def new_order(participant: str, message: Message, strategies: Strategies) -> NewOrder:

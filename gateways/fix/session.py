@@ -20,6 +20,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 
 from boxsim.model.config import Fix
+from boxsim.model.faults import Armed, FaultKind
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.forms import RejectReason
 from boxsim.wire.fix.framing import BEGIN_STRING, text_field
@@ -78,6 +79,7 @@ class Session:
         self.comp_id = comp_id
         self.state = State.DISCONNECTED
         self.outbox = Outbox(config.comp_id, comp_id, new_store)
+        self.faults = Armed()
         self._config = config
         self._deliver = deliver
         self._warn = warn
@@ -87,7 +89,7 @@ class Session:
         """Why the latest Logon that failed did so."""
         self._for_next_day: list[tuple[str, str]] | None = None
         """While a connection from a day that has ended lingers, what the new day has to say."""
-        self._expected = 1
+        self.expected = 1
         self._held: dict[int, Message | None] = {}
         """Messages that came early. None stands for one that has already been acted on."""
         self._requested_through = self._progress_ns = 0
@@ -106,7 +108,7 @@ class Session:
 
     def receive(self, message: Message, now_ns: int) -> None:
         """Take the next message. The first on a connection must be a Logon for this session."""
-        if self.state is State.CLOSING:
+        if self.state is State.CLOSING or self._loses(FaultKind.LOSE_RECEIVED, message.msg_type):
             return
         if isinstance(message.fault, GarbledError):
             self._warn(f"garbled FIX ignored: {message.fault.text}")
@@ -123,7 +125,7 @@ class Session:
             else:
                 self._sequence(message, sequence)
             self._release_held()
-            if sequence > self._expected:
+            if sequence > self.expected:
                 self._ask_for_gap()
         except _FatalError as fatal:
             self._on_fatal(message, fatal)
@@ -133,7 +135,7 @@ class Session:
         if self._for_next_day is not None:
             self._for_next_day.append((msg_type, body))
             return
-        transmit = self.state is State.ACTIVE
+        transmit = self.state is State.ACTIVE and not self._loses(FaultKind.LOSE_SENT, msg_type)
         self.outbox.add(msg_type, body, now_ns, transmit)
         if transmit:
             self._sent_ns = now_ns
@@ -167,7 +169,7 @@ class Session:
             self.state = State.CLOSING
             self.outbox.owed.clear()
         elif now_ns < self._silence_ends_ns():
-            self._say("0", "")
+            self._beat("")
         elif self._test_request_sent:
             self._hang_up("no answer to a TestRequest: send a Heartbeat every HeartBtInt(108)")
         else:
@@ -202,7 +204,7 @@ class Session:
         else:
             if fatal.fault:
                 self._reject(message, fatal.fault)
-            if message.sequence == self._expected:  # Or its resend would end the next connection.
+            if message.sequence == self.expected:  # Or its resend would end the next connection.
                 self._count(message)
         self._hang_up(fatal.text)
 
@@ -251,10 +253,10 @@ class Session:
             if sequence != 1:
                 raise _FatalError("MsgSeqNum(34) should be 1 with ResetSeqNumFlag(141)=Y")
             self._reset()
-        elif sequence < self._expected:
+        elif sequence < self.expected:
             raise _FatalError(
                 f"{self._too_low(sequence)}; 141=Y resets",
-                remedy=f"log on with 34={self._expected}, or with 34=1 and 141=Y (ResetOnLogon=Y)",
+                remedy=f"log on with 34={self.expected}, or with 34=1 and 141=Y (ResetOnLogon=Y)",
             )
         self.state = State.ACTIVE
         self._heartbeat_ns = heartbeat_s * SECOND_NS
@@ -263,11 +265,11 @@ class Session:
         self._on_presence(True)
 
     def _sequence(self, message: Message, sequence: int) -> None:
-        if sequence == self._expected:
+        if sequence == self.expected:
             self._count(message)
             self._progress_ns = self._now_ns
             self._handle(message)
-        elif sequence > self._expected:
+        elif sequence > self.expected:
             urgent = message.msg_type in ("2", "5", "A") and not message.fault
             # One that does not fit is not lost: it is asked for again.
             if len(self._held) < MAX_HELD_MESSAGES:
@@ -280,8 +282,8 @@ class Session:
             self._reject(message, message.fault)
 
     def _release_held(self) -> None:
-        while self._expected in self._held and self.state is not State.CLOSING:
-            message = self._held.pop(self._expected)
+        while self.expected in self._held and self.state is not State.CLOSING:
+            message = self._held.pop(self.expected)
             self._count(message)
             if message:
                 self._handle(message)
@@ -289,15 +291,15 @@ class Session:
     def _count(self, message: Message | None) -> None:
         """A SequenceReset moves the number only by its NewSeqNo: if refused, it fills no gap."""
         if message is None or message.msg_type != "4":
-            self._expected += 1
+            self.expected += 1
 
     def _ask_for_gap(self) -> None:
         """A request runs to the end, so its answer also fills any later gaps among the held."""
         stalled = self._now_ns - self._progress_ns >= RESEND_PATIENCE_NS
-        if self._held and (self._expected > self._requested_through or stalled):
+        if self._held and (self.expected > self._requested_through or stalled):
             self._requested_through, self._progress_ns = min(self._held) - 1, self._now_ns
-            self._warn(f"gap: expected MsgSeqNum {self._expected}, received {min(self._held)}")
-            self._say("2", f"7={self._expected}\x0116=0\x01")
+            self._warn(f"gap: expected MsgSeqNum {self.expected}, received {min(self._held)}")
+            self._say("2", f"7={self.expected}\x0116=0\x01")
 
     def _handle(self, message: Message) -> None:
         try:
@@ -305,13 +307,15 @@ class Session:
                 raise message.fault
             if handler := self._handlers.get(message.msg_type):
                 handler(message)
+            elif asked := self.faults.strike(FaultKind.SESSION_REJECT):
+                raise FaultError(None, None, asked.reject_text)
             else:
                 self._deliver(self, message)
         except FaultError as fault:
             self._reject(message, fault)
 
     def _on_test_request(self, message: Message) -> None:
-        self._say("0", f"112={message.fields[Tag.TestReqID]}\x01")
+        self._beat(f"112={message.fields[Tag.TestReqID]}\x01")
 
     def _on_resend_request(self, message: Message) -> None:
         first, last = int(message.fields[Tag.BeginSeqNo]), int(message.fields[Tag.EndSeqNo])
@@ -332,11 +336,11 @@ class Session:
 
     def _on_sequence_reset(self, message: Message) -> None:
         new_sequence = int(message.fields[Tag.NewSeqNo])
-        least = self._expected + (message.fields.get(Tag.GapFillFlag) == "Y")
+        least = self.expected + (message.fields.get(Tag.GapFillFlag) == "Y")
         if new_sequence < least:
             text = f"NewSeqNo(36) should be at least {least}"
             raise FaultError(RejectReason.INCORRECT_VALUE, Tag.NewSeqNo, text)
-        self._expected = new_sequence
+        self.expected = new_sequence
         for at, each in self._held.items():
             if at < new_sequence and each and each.msg_type not in self._handlers:
                 self._warn(f"message {at} was not acted on: NewSeqNo(36) passed over it")
@@ -369,6 +373,16 @@ class Session:
     def _close(self) -> None:
         self.state, self._give_up_ns = State.CLOSING, self._now_ns + LOGOUT_WAIT_NS
 
+    def _loses(self, kind: FaultKind, msg_type: str) -> bool:
+        """Only application messages are lost, since the others come by real time."""
+        return msg_type not in self._handlers and self.faults.strike(kind) is not None
+
+    def _beat(self, body: str) -> None:
+        if self.faults.strike(FaultKind.WITHHOLD_HEARTBEATS):
+            self._sent_ns = self._now_ns
+        else:
+            self._say("0", body)
+
     def _say(self, msg_type: str, body: str) -> None:
         """Send a session message. It means nothing later, so none is kept for an absent client."""
         if self.state is State.ACTIVE:
@@ -376,7 +390,7 @@ class Session:
 
     def _reset(self) -> None:
         self.outbox.reset()
-        self._expected = 1
+        self.expected = 1
         self._forget_gap()
 
     def _forget_gap(self) -> None:
@@ -388,4 +402,4 @@ class Session:
         return self._received_ns + self._heartbeat_ns * 6 // 5 * (1 + self._test_request_sent)
 
     def _too_low(self, sequence: int) -> str:
-        return f"MsgSeqNum too low, expecting {self._expected} but received {sequence}"
+        return f"MsgSeqNum too low, expecting {self.expected} but received {sequence}"

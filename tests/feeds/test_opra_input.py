@@ -23,7 +23,7 @@ class Venue(Desk):
         super().__init__()
         self.commands.clear()
         self.batches.clear()
-        self.opra = OpraInput(self.sequencer)
+        self.opra = OpraInput(lambda: self.sequencer)
         self.source = self.opra.new_source(LOOPBACK)
 
     def on_step(self, step):

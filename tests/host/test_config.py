@@ -3,6 +3,8 @@ from datetime import date, time
 import pytest
 
 from boxsim.cli.settings import load_config
+from boxsim.model.completion import amended
+from boxsim.model.config import Config
 from boxsim.model.decoding import InputError
 from tests.support.host import REPOSITORY
 
@@ -140,3 +142,9 @@ def test_variables_override_the_file(load):
 def test_a_bad_variable_is_named(load):
     with pytest.raises(InputError, match=r"^BOXSIM_NETWORK_FIX_PORT: .* whole number, not 'x'"):
         load("", BOXSIM_NETWORK_FIX_PORT="x", BOXSIM_NETWORK_HTTP_PORT="1")
+
+
+def test_a_reset_cannot_send_the_feed_off_the_machine():
+    line = {"name": "11", "content": "top", "address": "239.1.1.1:30011"}
+    with pytest.raises(InputError, match="only a loopback line"):
+        amended(Config(), {"hsvf_lines": [line]}, date(2030, 1, 2))

@@ -75,10 +75,15 @@ class Host(ExitStack):
         return Subscriber(connection)
 
     def http(self, method, path, body=None):
+        status, _, text = self.fetch(method, path, body)
+        return status, json.loads(text)
+
+    def fetch(self, method, path, body=None, headers=()):
+        body = json.dumps(body) if isinstance(body, dict) else body
         with closing(HTTPConnection("127.0.0.1", self.ports["http"], timeout=20)) as connection:
-            connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body)
+            connection.request(method, path, body, dict(headers))
             response = connection.getresponse()
-            return response.status, json.load(response)
+            return response.status, response.headers, response.read().decode()
 
     def advance(self, ms):
         assert self.http("POST", "/api/clock/advance", {"ms": ms})[0] == 200

@@ -10,7 +10,7 @@ QUOTE = {"series": A, "exchange": "C", "ask": "1.02", "ask_size": 10}
 
 def test_the_manual_clock_moves_only_when_asked(host):
     status, health = host.http("GET", "/healthz")
-    assert (status, health["status"], health["time"][11:23]) == (200, "ok", "09:30:00.000")
+    assert (status, health["status"], health["time"][11:20]) == (200, "ok", "09:30:00-")
     assert (
         host.http("POST", "/api/clock/advance", {"ms": 1_250})[1]["time"][11:23] == "09:30:01.250"
     )
@@ -28,12 +28,6 @@ def test_an_away_quote_bounds_trading_until_it_is_withdrawn(host):
     client.order("rests", 1, 1, "1.02")
     client.send("1", "112=and nothing more")
     assert picks(client.receive(2), 35, 150) == [("8", "0"), ("0", None)]
-
-
-@pytest.fixture(scope="module")
-def shared_host(tmp_path_factory):
-    with Host(tmp_path_factory.mktemp("host"), "--clock", "manual") as host:
-        yield host
 
 
 @pytest.mark.parametrize(
@@ -56,15 +50,15 @@ def shared_host(tmp_path_factory):
         pytest.param(" " * 70_000, 413, "Too Large", id="large"),
     ],
 )
-def test_a_bad_quote_is_explained(shared_host, body, status, cause):
-    answer = shared_host.http("PUT", "/api/away-quotes", body)
+def test_a_bad_quote_is_explained(api, body, status, cause):
+    answer = api.host.http("PUT", "/api/away-quotes", body)
     assert answer[0] == status
     assert cause in answer[1]["detail"]
 
 
 @pytest.mark.parametrize("body", [{"ms": -1}, {"ms": "soon"}, {"ms": 0.5}, {"ms": 10**20}, {}])
-def test_a_bad_advance_is_explained(shared_host, body):
-    status, answer = shared_host.http("POST", "/api/clock/advance", body)
+def test_a_bad_advance_is_explained(api, body):
+    status, answer = api.host.http("POST", "/api/clock/advance", body)
     assert status == 400
     assert "ms" in answer["detail"]
 
@@ -93,9 +87,9 @@ def test_a_bad_advance_is_explained(shared_host, body):
         ("PUT away-quotes", QUOTE | {"condition": "nonfirm"}, 400, "invalid-field", "'non-firm'?"),
     ],
 )  # fmt: skip
-def test_the_operators_mistakes_are_explained(shared_host, call, body, status, reason, cause):
+def test_the_operators_mistakes_are_explained(api, call, body, status, reason, cause):
     method, path = call.split()
-    code, answer = shared_host.http(method, f"/api/{path}", body)
+    code, answer = api.host.http(method, f"/api/{path}", body)
     assert (code, answer["reason"]) == (status, reason)
     assert cause in answer["detail"]
 

@@ -1,0 +1,56 @@
+"""Everything that has state, wired to one sequencer. A reset replaces it whole."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import ExitStack
+
+from boxsim.core.activity import Activity
+from boxsim.core.alarm import Alarm
+from boxsim.core.backlog import Backlog
+from boxsim.core.clock import Clock, ManualClock
+from boxsim.core.meter import Meter
+from boxsim.core.sequencer import Sequencer
+from boxsim.core.tape import Tape
+from boxsim.model.config import Config
+from feeds.hsvf.feed import Feed
+from gateways.fix.gateway import FixGateway
+
+
+class Exchange:
+    def __init__(self, config: Config, clock: Clock, multicast_interface: str) -> None:
+        """Nothing is sent until it is opened."""
+        self.config = config
+        self.sequencer = Sequencer(config, clock)
+        self.fix = FixGateway(config, self.sequencer)
+        self.tape, self.meter, self.activity = Tape(), Meter(), Activity(Backlog())
+        self._feed = Feed(config, clock)
+        self._alarm = Alarm(self.sequencer)
+        with ExitStack() as on_failure:
+            on_failure.callback(self._feed.close)
+            for line in config.hsvf_lines:
+                self._feed.open_line(line, multicast_interface)
+            on_failure.pop_all()
+        self.line_faults = {name: line.faults for name, line in self._feed.lines.items()}
+        self.protocols: dict[str, Callable[[], asyncio.Protocol]] = {
+            "fix": self.fix.accept,
+            **self._feed.protocols(),
+        }
+        # The feed goes first, so that an initiator never hears of its auction before the market.
+        for listener in (self._feed, self.fix, self.tape, self.meter, self.activity.backlog):
+            self.sequencer.add_listener(listener)
+        if not isinstance(clock, ManualClock):
+            self.sequencer.add_listener(self._alarm)
+
+    def open(self) -> None:
+        self.sequencer.wake()  # Its first deadline begins the day.
+
+    def turns_owed(self) -> int:
+        """Count the turns of the loop that the sockets need for what they owe."""
+        return max(self._feed.turns_owed(), self.fix.turns_owed())
+
+    def close(self, text: str) -> None:
+        self.fix.drop_all(text)
+        self.activity.backlog.close()
+        self.sequencer.close()
+        self._alarm.cancel()
+        self._feed.close()

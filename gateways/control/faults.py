@@ -1,0 +1,59 @@
+"""The routes that make the exchange misbehave. Each answers with the faults still to come."""
+
+from litestar import delete, get, post
+from litestar.exceptions import HTTPException
+from msgspec.structs import replace
+
+from boxsim.model.decoding import suggestion
+from boxsim.model.faults import NEED_LOGON, Fault
+from gateways.control.calls import Exchange
+from gateways.control.sessions import session_named
+
+
+@post("/api/faults", status_code=200)
+async def inject_fault(exchange: Exchange, data: Fault) -> list[Fault]:
+    """Do something wrong to a FIX session, or to a UDP line of the feed."""
+    if data.session is None:
+        for name in _lines(exchange, data.line):
+            exchange.line_faults[name].arm(replace(data, line=name))
+    else:
+        session = session_named(exchange, data.session)
+        if data.kind in NEED_LOGON and not session.is_logged_on():
+            raise HTTPException(f"{data.session} is not logged on", status_code=409)
+        exchange.fix.inject(session, data)
+        exchange.sequencer.flush()
+    return _armed(exchange)
+
+
+@get("/api/faults")
+async def read_faults(exchange: Exchange) -> list[Fault]:
+    """List the faults that are still to come, each with what is left of its count."""
+    return _armed(exchange)
+
+
+@delete("/api/faults", status_code=200)
+async def clear_faults(exchange: Exchange) -> list[Fault]:
+    """Clear them all, and send the FIX messages that are being delayed."""
+    for armed in exchange.line_faults.values():
+        armed.clear()
+    exchange.fix.clear_faults()
+    return _armed(exchange)
+
+
+def _lines(exchange: Exchange, name: str | None) -> list[str]:
+    if not (names := list(exchange.line_faults)):
+        raise HTTPException("there is no UDP line: add one to [[hsvf_lines]]", status_code=409)
+    if name not in (None, *names):
+        detail = f"there is no line {name}; {suggestion(name or '', names)}"
+        raise HTTPException(detail, status_code=404)
+    return [name] if name else names
+
+
+def _armed(exchange: Exchange) -> list[Fault]:
+    on_sessions = (session.faults for session in exchange.fix.sessions.values())
+    return [
+        fault for each in (*on_sessions, *exchange.line_faults.values()) for fault in each.values()
+    ]
+
+
+ROUTES = [inject_fault, read_faults, clear_faults]

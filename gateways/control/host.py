@@ -1,0 +1,36 @@
+"""What the control API needs of the host."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Protocol
+
+from boxsim.core.activity import Activity
+from boxsim.core.meter import Meter
+from boxsim.core.sequencer import Sequencer
+from boxsim.core.tape import Tape
+from boxsim.model.config import Config
+from boxsim.model.faults import Armed
+from gateways.fix.gateway import FixGateway
+
+
+class Exchange(Protocol):
+    config: Config
+    sequencer: Sequencer
+    fix: FixGateway
+    tape: Tape
+    meter: Meter
+    activity: Activity
+    line_faults: dict[str, Armed]
+
+    def turns_owed(self) -> int: ...
+
+
+class Host(Protocol):
+    @property
+    def exchange(self) -> Exchange:
+        """A reset replaces it."""
+
+    def reset(self, changes: Mapping[str, object], day: date | None) -> None: ...
+
+    def opra_counts(self) -> tuple[int, dict[str, int]]:
+        """Count the quotes taken, and each kind of trouble."""

@@ -1,0 +1,133 @@
+"""The routes that read the market. A list has the latest that match, oldest first."""
+
+from collections.abc import Callable, Mapping, Reversible
+from itertools import islice
+from typing import Annotated, Literal, TypeVar
+
+from litestar import get
+from litestar.params import FromPath, FromQuery, QueryParameter
+
+from boxsim.model import views
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.terms import Side
+from gateways.control.calls import Exchange, Limit, activity, unpadded
+
+T = TypeVar("T")
+
+
+@get("/api/instruments")
+async def read_instruments(
+    exchange: Exchange,
+    root: Annotated[str | None, QueryParameter(name="class")] = None,
+    kind: FromQuery[Literal["series", "strategy"] | None] = None,
+) -> list[views.Instrument]:
+    """List today's series and strategies."""
+    listed = (await activity(exchange)).instruments.values()
+    return [each for each in listed if root in (None, each.root) and kind in (None, each.kind)]
+
+
+@get("/api/books/{symbol:str}")
+async def read_book(exchange: Exchange, symbol: FromPath[str]) -> views.Book:
+    """Give every price on a book, with its derived orders, its NBBO and the away quotes."""
+    exchange.sequencer.meet_deadlines()
+    state = exchange.sequencer.queries.market(unpadded(symbol))
+    bids, asks = state.sides[Side.BUY], state.sides[Side.SELL]
+    return views.Book(
+        state.symbol,
+        state.phase,
+        tuple(map(views.level, bids.levels)),
+        tuple(map(views.level, asks.levels)),
+        views.optional_level(bids.derived),
+        views.optional_level(asks.derived),
+        views.optional_price(bids.national_cents),
+        views.optional_price(asks.national_cents),
+        tuple(
+            views.AwayQuote(code, views.SIDE_NAMES[side], views.price(its.price_cents), its.size)
+            for side in Side
+            for code, its in state.sides[side].away.items()
+        ),
+        state.tally.volume,
+        views.price(state.tally.last_cents) if state.tally.volume else None,
+    )
+
+
+@get("/api/orders")
+async def read_orders(
+    exchange: Exchange,
+    participant: FromQuery[str | None] = None,
+    symbol: FromQuery[str | None] = None,
+    status: FromQuery[views.OrderStatus | None] = None,
+    client_id: FromQuery[str | None] = None,
+    limit: Limit = 1_000,
+) -> list[views.Order]:
+    """List orders, however they came in. Each side of a quote is one."""
+    return _latest(
+        (await activity(exchange)).orders.values(),
+        limit,
+        lambda order: (
+            participant in (None, order.participant)
+            and _is_on(symbol, order.symbol)
+            and status in (None, order.status)
+            and client_id in (None, order.client_id)
+        ),
+    )
+
+
+@get("/api/orders/{order_id:int}")
+async def read_order(exchange: Exchange, order_id: FromPath[int]) -> views.Order:
+    """Give the order with that ID, which is OrderID(37) on FIX."""
+    return found((await activity(exchange)).orders, order_id, Reason.UNKNOWN_ORDER, "order")
+
+
+@get("/api/trades")
+async def read_trades(
+    exchange: Exchange,
+    participant: FromQuery[str | None] = None,
+    symbol: FromQuery[str | None] = None,
+    order: FromQuery[int | None] = None,
+    limit: Limit = 1_000,
+) -> list[views.Trade]:
+    """List trades. A strategy's is one, with its legs, and is found under each of them too."""
+    return _latest(
+        (await activity(exchange)).trades.values(),
+        limit,
+        lambda trade: (
+            _is_on(symbol, trade.symbol, *(leg.series for leg in trade.legs))
+            and any(
+                participant in (None, party.participant) and order in (None, party.order)
+                for party in trade.parties()
+            )
+        ),
+    )
+
+
+@get("/api/auctions")
+async def read_auctions(
+    exchange: Exchange,
+    symbol: FromQuery[str | None] = None,
+    running: FromQuery[bool | None] = None,
+    limit: Limit = 1_000,
+) -> list[views.Auction]:
+    """List auctions. An auction's trades are those of its agency order."""
+    return _latest(
+        (await activity(exchange)).auctions.values(),
+        limit,
+        lambda auction: _is_on(symbol, auction.symbol) and running in (None, not auction.ended),
+    )
+
+
+def found(kept: Mapping[int, T], key: int, reason: Reason, what: str) -> T:
+    if key not in kept:
+        raise RefusedError(reason, f"there is no {what} {key}")
+    return kept[key]
+
+
+def _is_on(wanted: str | None, *symbols: str) -> bool:
+    return wanted is None or unpadded(wanted) in symbols
+
+
+def _latest(items: Reversible[T], limit: int, is_wanted: Callable[[T], bool]) -> list[T]:
+    return list(islice(filter(is_wanted, reversed(items)), limit))[::-1]
+
+
+ROUTES = [read_instruments, read_book, read_orders, read_order, read_trades, read_auctions]

@@ -1,0 +1,35 @@
+"""Holds a connection's output back, when a tester has asked for that."""
+
+from collections.abc import Callable
+
+from boxsim.core.agenda import Agenda
+from boxsim.model.faults import FaultKind
+from boxsim.model.times import MILLISECOND_NS
+from gateways.fix.session import Session
+
+
+class Delay:
+    """The first message waits the whole time, and those that come behind it leave with it."""
+
+    def __init__(self, agenda: Agenda, flush: Callable[[], None]) -> None:
+        self._agenda = agenda
+        self._flush = flush
+        self._hold: object | None = None
+        self._is_releasing = False
+
+    def holds(self, session: Session) -> bool:
+        if self._is_releasing or not (session.is_logged_on() and session.outbox.owed):
+            return False
+        if not self._hold and (fault := session.faults.strike(FaultKind.DELAY)):
+            hold = self._hold = object()
+            self._agenda.after((fault.ms or 0) * MILLISECOND_NS, lambda: self._end(hold))
+        return self._hold is not None
+
+    def release(self) -> None:
+        self._hold, self._is_releasing = None, True
+        self._flush()
+        self._is_releasing = False
+
+    def _end(self, hold: object) -> None:
+        if hold is self._hold:  # Else it was released early, and this may be a later one.
+            self.release()

@@ -1,0 +1,69 @@
+"""One session's messages: the latest in memory, and on request all of them in a file."""
+
+from collections import deque
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.parse import quote
+
+import structlog
+
+from boxsim.model.decoding import InputError
+from boxsim.model.times import eastern
+from boxsim.model.views import FixMessage
+from boxsim.wire.fix.framing import Framer
+from boxsim.wire.fix.log_lines import log_line
+
+log = structlog.get_logger()
+
+_KEPT_BYTES = 256 << 10
+
+
+def make_folder(folder: str) -> None:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        raise InputError(f"fix.log_dir: cannot make the folder {folder!r}: {error}") from None
+
+
+class Traffic:
+    """Lines wait for the end of their batch. A file that cannot be written stops nothing."""
+
+    def __init__(self, comp_id: str, folder: str) -> None:
+        self._comp_id = comp_id
+        self._path = Path(folder, f"{quote(comp_id, safe='')}.log") if folder else None
+        self._lines: list[bytes] = []
+        self._latest: deque[tuple[int, bool, bytes]] = deque()
+        self._latest_bytes = 0
+
+    def add(self, data: bytes, now_ns: int, is_sent: bool) -> None:
+        """Note one or more whole messages. They are told apart only for a reader."""
+        self._latest.append((now_ns, is_sent, data))
+        self._latest_bytes += len(data)
+        while self._latest_bytes > _KEPT_BYTES and len(self._latest) > 1:
+            self._latest_bytes -= len(self._latest.popleft()[2])
+        if self._path:
+            self._lines += [log_line(message, now_ns) for message in _frames(data)]
+
+    def latest(self) -> Iterator[FixMessage]:
+        for time_ns, is_sent, data in self._latest:
+            for message in _frames(data):
+                text = message.decode("latin-1")
+                yield FixMessage(
+                    eastern(time_ns), self._comp_id, "sent" if is_sent else "received", text
+                )
+
+    def flush(self) -> None:
+        if not (self._path and self._lines):
+            return
+        lines, self._lines = self._lines, []
+        try:
+            with self._path.open("ab") as file:  # Opened each time, so that it may be moved away.
+                file.writelines(lines)
+        except OSError as error:
+            log.warning("cannot write a FIX log", file=str(self._path), problem=error.strerror)
+
+
+def _frames(data: bytes) -> Iterator[bytes]:
+    framer = Framer()
+    framer.feed(data)
+    return iter(framer.next_frame, None)

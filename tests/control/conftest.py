@@ -1,0 +1,47 @@
+from contextlib import ExitStack, closing
+
+import pytest
+
+from tests.support.fix import LOGON, SocketClient
+from tests.support.host import Host
+
+
+class Api:
+    """A host that has just been reset. A call that fails, fails the test."""
+
+    def __init__(self, host, stack):
+        self.host, self._stack = host, stack
+        self("POST reset")
+
+    def __call__(self, call, **body):
+        status, answer = self.attempt(call, **body)
+        assert status == 200, answer
+        return answer
+
+    def attempt(self, call, **body):
+        method, path = call.split(" ", 1)
+        return self.host.http(method, f"/api/{path}", body or None)
+
+    def order(self, participant, side, quantity, symbol, price, **more):
+        terms = {"side": side, "quantity": quantity, "price": price}
+        terms["symbol" if isinstance(symbol, str) else "legs"] = symbol
+        return self("POST orders", participant=participant, **terms, **more)
+
+    def log_on(self, comp_id, body=LOGON):
+        client = self._stack.enter_context(closing(SocketClient(self.host.ports["fix"], comp_id)))
+        client.send("A", body)
+        assert client.receive(1)[0][35] == "A"
+        return client
+
+
+@pytest.fixture(scope="session")
+def shared_host(tmp_path_factory):
+    with Host(tmp_path_factory.mktemp("host"), "--clock", "manual") as host:
+        yield host
+        assert "Traceback" not in host.log()
+
+
+@pytest.fixture
+def api(shared_host):
+    with ExitStack() as stack:
+        yield Api(shared_host, stack)

@@ -1,0 +1,61 @@
+"""Who may call the API, and its description of itself."""
+
+import json
+import re
+
+import pytest
+
+from tests.support.host import REPOSITORY, Host
+from tests.support.market import CONFIG
+
+
+@pytest.mark.parametrize(
+    ("method", "headers", "status"),
+    [
+        ("GET", {"Host": "localhost:1"}, 200),
+        ("GET", {"Host": "[::1]:1"}, 200),
+        ("GET", {"Host": "example.test"}, 403),
+        ("GET", {"Host": "127.0.0.1.example.test"}, 403),
+        ("GET", {"Host": "["}, 403),
+        ("DELETE", {"Host": "localhost:1", "Origin": "http://localhost:1"}, 200),
+        ("DELETE", {"Host": "localhost:1", "Origin": "http://localhost:2"}, 403),
+        ("DELETE", {"Origin": "null"}, 403),
+        ("DELETE", {"Sec-Fetch-Site": "cross-site"}, 403),
+    ],
+)
+def test_a_foreign_page_is_kept_out(shared_host, method, headers, status):
+    answer = shared_host.fetch(method, "/api/faults", headers=headers)
+    assert answer[0] == status
+    assert "Access-Control-Allow-Origin" not in answer[1]
+
+
+def test_a_token_guards_all_but_the_health_check_and_the_reference(tmp_path):
+    with Host(tmp_path, config=f'control.token = "s3cret"\n{CONFIG}') as host:
+        for path in ("/healthz", "/docs", "/openapi.json"):
+            assert host.fetch("GET", path)[0] == 200
+        for path in ("/api/orders", "/metrics", "/api/events/stream"):
+            for given in ("", "Bearer s3cre", "Basic s3cret", "Bearer \xe9"):
+                status, headers, _ = host.fetch("GET", path, headers={"Authorization": given})
+                assert (status, headers["WWW-Authenticate"]) == (401, "Bearer")
+        assert (
+            host.fetch("POST", "/api/reset", headers={"Authorization": "Bearer s3cret"})[0] == 200
+        )
+        assert host.fetch("POST", "/api/reset")[0] == 401
+        assert "s3cret" not in host.log()
+
+
+def test_the_reference_has_every_route_of_the_manual_and_needs_no_network(shared_host):
+    document = json.loads(shared_host.fetch("GET", "/openapi.json")[2])
+    routes = {
+        f"{method.upper()} {re.sub('{.*}', '', path)}"
+        for path, methods in document["paths"].items()
+        for method in methods
+    }
+    manual = (REPOSITORY / "docs" / "control-api.md").read_text()
+    documented = re.findall(r"`((?:GET|PUT|POST|PATCH|DELETE) /\S*?)`", manual)
+    assert routes == {re.sub("/(ID|SYMBOL)", "/", each) for each in documented}
+    assert "bid_available" in document["components"]["schemas"]["NewAwayQuote"]["properties"]
+    page = shared_host.fetch("GET", "/docs")[2]
+    assert all(path in page for path in document["paths"])
+    anchors = {f"#{name}" for name in re.findall(' id="(.*?)"', page)}
+    assert set(re.findall('(?:href|src)="(.*?)"', page)) - anchors == {"data:,", "openapi.json"}
