@@ -3,9 +3,10 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
 PINS := pyproject.toml .ci/constraints.txt
+BASE_TAR := build/stand-in-base.tar
 
 .DEFAULT_GOAL := help
-.PHONY: help run example test test-slow lint format
+.PHONY: help run example test test-slow test-image lint format
 
 help: ## List these targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
@@ -21,6 +22,9 @@ test: $(VENV)/.dev ## Run the tests
 
 test-slow: $(VENV)/.dev ## Trade from QuickFIX (needs libquickfix-dev); install from a wheel and git
 	$(BIN)/python -m pytest -m slow $(ARGS)
+
+test-image: $(VENV)/.dev $(BIN)/check-jsonschema $(BASE_TAR) ## Build the image and trade on it (needs root, buildah, debootstrap)
+	docker/test-image.sh $(BASE_TAR) $(BIN)/python $(ARGS)
 
 lint: $(VENV)/.dev ## Check style, types and imports
 	$(BIN)/ruff check
@@ -44,3 +48,9 @@ $(VENV)/.run: $(PINS) | $(BIN)/pip
 $(VENV)/.dev: $(PINS) | $(BIN)/pip
 	$(INSTALL) -e '.[dev]'
 	@touch $@ $(VENV)/.run
+
+$(BIN)/check-jsonschema: | $(VENV)/.dev
+	$(INSTALL) check-jsonschema
+
+$(BASE_TAR): docker/stand-in-base.sh
+	$< $@
