@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.host.test_docs import blocks
+from tests.support.docs import blocks
 from tests.support.host import REPOSITORY, run
 
 GITHUB, GITLAB = blocks("docs/docker.md", "yaml")

@@ -12,9 +12,9 @@ from threading import Timer
 
 import yaml
 
-from tests.host.test_udp_lines import IN_NAMESPACE, run_in_namespace
 from tests.support.fix import LOGON, SocketClient, pick
 from tests.support.host import ENVIRONMENT, REPOSITORY, run
+from tests.support.namespace import IN_NAMESPACE, run_in_namespace
 
 DOCKER = REPOSITORY / "docker"
 DOCKERFILE = (DOCKER / "Dockerfile").read_text()

@@ -9,7 +9,7 @@ from boxsim.wire.hsvf.layouts import LAYOUTS
 from feeds.hsvf.retransmission import Session
 from tests.feeds.conftest import Exchange, Requester
 from tests.feeds.test_retransmission import lines
-from tests.host.test_docs import blocks
+from tests.support.docs import blocks
 from tests.support.host import REPOSITORY, Host
 from tests.support.market import A
 from tests.wire.test_hsvf_codec import LENGTHS, REAL

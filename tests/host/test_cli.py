@@ -49,7 +49,7 @@ def test_a_signal_logs_clients_out_and_stops_cleanly(host, number):
 def test_a_request_that_is_half_sent_does_not_spoil_the_stop(host):
     stalled = host.connect("http")
     stalled.sendall(
-        b"PUT /api/away-quotes HTTP/1.1\r\nHost: boxsim\r\n"
+        b"PUT /api/away-quotes HTTP/1.1\r\nHost: localhost\r\n"
         b"Content-Length: 50\r\nExpect: 100-continue\r\n\r\n"
     )
     assert b"100 Continue" in stalled.recv(100)

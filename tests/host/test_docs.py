@@ -13,16 +13,11 @@ import pytest
 from boxsim.cli.settings import load_config, variable_names
 from boxsim.model.config import Schedule
 from boxsim.model.reasons import Reason
+from tests.support.docs import blocks
 from tests.support.fix import MemoryClient, Venue
 from tests.support.host import ENVIRONMENT, REPOSITORY, Host, run
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    found = re.findall(f"```{language}\n(.*?)```", (REPOSITORY / page).read_text(), re.DOTALL)
-    assert found
-    return found
 
 
 def test_the_example_client_prints_what_the_readme_shows(tmp_path):

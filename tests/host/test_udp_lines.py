@@ -5,13 +5,11 @@ import subprocess
 import sys
 from contextlib import ExitStack
 
-import pytest
-
 from boxsim.testing import FeedClient
-from tests.support.host import BOXSIM, ENVIRONMENT, FREE_PORTS, REPOSITORY, Host, Subscriber, run
+from tests.support.host import BOXSIM, ENVIRONMENT, FREE_PORTS, Host, Subscriber, run
 from tests.support.market import CONFIG, A
+from tests.support.namespace import IN_NAMESPACE, run_in_namespace
 
-IN_NAMESPACE = "TESTS_IN_OWN_NETWORK"
 IP_RECVTTL = 12  # Linux's, which Python names only from 3.14.
 
 
@@ -119,17 +117,3 @@ def member(group, port):
 def source_and_ttl(receiver):
     _, [(_, _, ttl)], _, (source, _) = receiver.recvmsg(1_000, socket.CMSG_SPACE(4))
     return source, int.from_bytes(ttl, sys.byteorder)
-
-
-def run_in_namespace(test):
-    for unshare in ("unshare -n", "unshare -rn"):
-        if run("sh", "-c", f"{unshare} ip link set lo up").returncode == 0:
-            break
-    else:
-        pytest.skip("cannot make a network namespace: it takes Linux, iproute2 and permission")
-    script = 'ip link set lo up && exec "$0" -m pytest -q -p no:cacheprovider "$1"'
-    environment = ENVIRONMENT | {IN_NAMESPACE: "1"}
-    result = run(
-        *unshare.split(), "sh", "-c", script, sys.executable, test, cwd=REPOSITORY, env=environment
-    )
-    assert "1 passed" in result.stdout, result.stdout + result.stderr
