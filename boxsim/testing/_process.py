@@ -1,0 +1,53 @@
+"""Runs a host of one's own, on free loopback ports."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from boxsim.model.config import Network
+
+_STOP_WAIT_S = 5
+
+
+class HostProcess(ExitStack):
+    def __init__(self, options: Sequence[str]) -> None:
+        """`options` are those of `boxsim serve`. The caller's BOXSIM_ variables do not reach it."""
+        super().__init__()
+        with ExitStack() as stack:
+            folder = Path(stack.enter_context(TemporaryDirectory(prefix="boxsim-")))
+            self._log_file, ports_file = folder / "host.log", folder / "ports.json"
+            # -E and -P keep out the caller's own `feeds` and `gateways` packages.
+            command = [sys.executable, "-E", "-P", "-m", "boxsim", "serve", *options]
+            self._process = subprocess.Popen(
+                [*command, "--ports-file", ports_file],
+                env=_environment(),
+                stdout=subprocess.PIPE,
+                stderr=stack.enter_context(self._log_file.open("wb")),
+            )
+            stack.enter_context(self._process)
+            stack.callback(self._stop)
+            if not (self._process.stdout and self._process.stdout.readline()):  # The banner.
+                raise RuntimeError(f"the host did not start: {self.log().strip()}")
+            self.ports: dict[str, int] = json.loads(ports_file.read_text())
+            self.push(stack.pop_all())
+
+    def log(self) -> str:
+        return self._log_file.read_text(errors="replace")
+
+    def _stop(self) -> None:
+        self._process.terminate()
+        try:
+            self._process.wait(_STOP_WAIT_S)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+
+
+def _environment() -> dict[str, str]:
+    inherited = {key: value for key, value in os.environ.items() if not key.startswith("BOXSIM_")}
+    free_ports = {f"BOXSIM_NETWORK_{name.upper()}_PORT": "0" for name in Network().ports()}
+    return inherited | free_ports | {"BOXSIM_NETWORK_HOST": "127.0.0.1"}
