@@ -3,6 +3,7 @@
 The whole file is read, and so checked, before any of it is returned.
 """
 
+import re
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -41,6 +42,10 @@ _CONDITIONS = {plain(each): each for each in QuoteCondition} | dict.fromkeys(
     ("", "regular"), QuoteCondition.FIRM
 )
 _NOTHING = ("", "-", "n/a", "#n/a", "na", "nan", "null", "none")
+_TIME_OF_DAY = "a time of day"
+_DAY_NS = 86_400 * SECOND_NS
+_HHMMSS = re.compile(r"(9|[01]\d|2[0-3])[0-5]\d[0-5]\d([.,]\d*)?")
+"""Only those that cannot be seconds since midnight."""
 _MAX_SECONDS = 10**10
 """Passes seconds since the epoch, and stops its milliseconds from being taken for them."""
 
@@ -111,11 +116,13 @@ def _times_ns(rows: list[Row]) -> list[int]:
     column = "time" if "time" in rows[0].table.headings else "time_ms"
     stamps = {row.line: _stamp(row, column) for row in rows if row.text(column)}
     time_ns, first_kind = next(iter(stamps.values()), (0, ""))
-    times_ns = []
+    times_ns: list[int] = []
     for row in rows:
         time_ns, kind = stamps.get(row.line, (time_ns, first_kind))
         if kind != first_kind:
             raise row.refusal(column, f"is {kind}, and the first is {first_kind}: keep to one")
+        if kind == _TIME_OF_DAY and times_ns and time_ns < times_ns[-1] - _DAY_NS // 2:
+            raise row.refusal(column, "may be on the next day: give the rows their dates")
         times_ns.append(time_ns)
     return times_ns
 
@@ -126,8 +133,14 @@ def _stamp(row: Row, column: str) -> tuple[int, str]:
         lacks_date = row.text(column).partition(":")[0].isdigit()
         day = f"{row.day('date')} " if lacks_date and row.text("date") else ""
         time_ns, dated = row.read(column, lambda it: read_clock_ns(day + it, row.table.day_first))
-        return time_ns, "a date and time" if dated else "a time of day"
+        return time_ns, "a date and time" if dated else _TIME_OF_DAY
     seconds = row.number(column).scaleb(-3 if column == "time_ms" else 0)
     if seconds > _MAX_SECONDS:
         raise row.refusal(column, "is too large: time counts seconds, and time_ms milliseconds")
+    if column == "time" and row is row.table.rows[0] and _HHMMSS.fullmatch(row.text(column)):
+        raise row.refusal(column, "may be a time of day or seconds: write it as 09:30:00")
+    if row.text("date"):
+        is_of_day = seconds * SECOND_NS < _DAY_NS  # Else it counts from the epoch, date and all.
+        seconds += is_of_day * row.day("date").toordinal() * _DAY_NS // SECOND_NS
+        return int(seconds * SECOND_NS), "a date and a number"
     return int(seconds * SECOND_NS), "a number"

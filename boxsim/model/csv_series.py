@@ -55,8 +55,7 @@ def series_of(row: Row) -> Series:
     symbol = row.text("series")
     has_parts = any(column in row.table.headings for column in ("root", "expiry", "strike"))
     if has_parts and (not symbol or re.fullmatch(ROOT_PATTERN, symbol, re.IGNORECASE)):
-        root_column = "root" if row.text("root") or "series" not in row.cells else "series"
-        root, expiry = row.read(root_column, _read_root), row.day("expiry")
+        root, expiry = row.read(_root_column(row), _read_root), row.day("expiry")
         if expiry.year not in EXPIRY_YEARS:
             raise row.refusal("expiry", "is not in the years 2000 to 2099")
         return Series(root, expiry, row.read("type", _read_is_call), _strike_mills(row))
@@ -72,6 +71,14 @@ def read_symbol(text: str) -> Series:
     except ValueError:
         raise ValueError("should be an OSI symbol such as XYZ350119C00050000") from None
     return series
+
+
+def _root_column(row: Row) -> str:
+    """An underlying is the root only for want of a symbol: SPXW's underlying is SPX."""
+    is_underlying = row.table.headings.get("root", "").startswith("underlying")
+    if row.text("series") and (is_underlying or not row.text("root")):
+        return "series"
+    return "root" if "root" in row.cells else "series"
 
 
 def _check_agreement(row: Row, series: Series) -> None:

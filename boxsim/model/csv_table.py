@@ -84,6 +84,11 @@ class Table:
         ]
         if not self.rows:
             raise InputError(f"there are no rows under the header on line {line}")
+        if lines[-1].strip() and self.rows[-1].cells.keys() != places.keys():
+            raise InputError(
+                f"line {self.rows[-1].line} has too few cells, and the file ends inside it: "
+                "if nothing is missing, end the line"
+            )
         marks = csv_cells.shown_decimal_marks(self._texts(layout.numbers))
         self.decimal_mark = _only(marks)
         if not marks and delimiter == "," and "," not in "".join(self._texts(layout.numbers)):
@@ -136,12 +141,19 @@ def _check_header(line: int, header: list[str], layout: Layout) -> None:
     headings, places = list(map(_heading, header)), _places(header, layout)
     known = " ".join(layout.columns.values()).split()
     absent = {plain(column): column for column in layout.columns if column not in places}
+    needed = (column for need in layout.needs for column in need)
+    wanted = [column for column in needed if column in layout.numbers and column not in places]
     for at, heading in enumerate(headings):
         where = f"line {line}: column {quoted(header[at])}"
         if at in places.values() and headings.count(heading) > 1:
             raise InputError(f"{where} is there twice: remove one")
-        if heading not in known and (close := get_close_matches(heading, absent, 1, 0.85)):
-            raise InputError(f"{where} is unknown; did you mean {absent[close[0]]!r}?")
+        if heading in known:
+            continue
+        close = [absent[name] for name in get_close_matches(heading, absent, 1, 0.85)]
+        words = set(plain(header[at], " ").split())
+        close += [each for each in wanted if words & set(layout.columns[each].split())]
+        if close:
+            raise InputError(f"{where} is unknown; did you mean {close[0]!r}?")
 
 
 def _records(lines: list[str], start: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -188,3 +188,28 @@ def test_a_file_beside_the_config_merges_with_its_classes(tmp_path):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match=r"none\.csv: No such file"):
         load_config(None, {"BOXSIM_INSTRUMENTS_FILE": str(tmp_path / "none.csv")}, date(2030, 1, 2))
+
+
+def test_a_symbol_is_the_root_rather_than_an_underlying():
+    row = "SPX;SPXW;2035-01-19;50;C\n"
+    assert symbols(f"underlying;symbol;expiry;strike;type\n{row}") == ["SPXW350119C00050000"]
+    assert symbols(f"root;symbol;expiry;strike;type\n{row}") == ["SPX350119C00050000"]
+
+
+def test_seconds_of_the_day_go_with_their_dates():
+    text = f"date,time,{COLUMNS}\n2035-01-02,57000,{ROW}\n2035-01-03,34200,{ROW}\n"
+    assert [each.offset_ns for each in read_quotes(text.encode())] == [0, 63_600 * 10**9]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (f"time,{COLUMNS}\n23:59:59,{ROW}\n00:00:01,{ROW}\n", "line 3: .* on the next day"),
+        (f"time,{COLUMNS}\n093059,{ROW}\n093100,{ROW}\n", "line 2: .* a time of day or seconds"),
+        (f"{COLUMNS}\n{A},C,1.05,15", "line 2 has too few cells"),
+        (PLAIN.replace(",ask", ",best_ask"), "'best_ask' is unknown; did you mean 'ask'"),
+    ],
+)
+def test_what_might_be_misread_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_quotes(text.encode())
