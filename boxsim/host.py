@@ -1,7 +1,7 @@
 """Holds the sockets, and the exchange that answers on them."""
 
 import asyncio
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import date
 from functools import partial
@@ -17,6 +17,17 @@ from feeds.opra.input import OpraInput
 from gateways.control.server import ControlServer
 
 
+class _Doorway(asyncio.Protocol):
+    """Chooses a connection's exchange as late as can be: a reset may come just after the accept."""
+
+    def __init__(self, accept: Callable[[], asyncio.Protocol]) -> None:
+        self._accept = accept
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        transport.set_protocol(protocol := self._accept())
+        protocol.connection_made(transport)
+
+
 class Host:
     """What outlasts a reset: the start-up config, and the OPRA input with its senders."""
 
@@ -26,10 +37,12 @@ class Host:
         self._multicast_interface = multicast_interface
         self.exchange = Exchange(config, clock, multicast_interface)
         self.exchange.open()
-        self.opra = OpraInput(lambda: self.exchange.sequencer)
+        self.opra = OpraInput(self.exchange.sequencer)
 
     def accept(self, port_name: str) -> asyncio.BaseProtocol:
-        return self.opra.accept() if port_name == "opra" else self.exchange.protocols[port_name]()
+        if port_name == "opra":
+            return self.opra.accept()
+        return _Doorway(lambda: self.exchange.protocols[port_name]())
 
     def reset(self, changes: Mapping[str, object], day: date | None) -> None:
         """If the changes are refused, the exchange goes on as it was."""
@@ -39,6 +52,7 @@ class Host:
         config = amended(self._config, changes, eastern(clock.now_ns()).date())
         old, self.exchange = self.exchange, Exchange(config, clock, self._multicast_interface)
         old.close("the exchange has been reset: log on again from MsgSeqNum(34)=1")
+        self.opra.start_afresh(self.exchange.sequencer)
         self.exchange.open()
 
     def opra_counts(self) -> tuple[int, dict[str, int]]:

@@ -22,8 +22,6 @@ class Trouble(StrEnum):
 
 
 class Counters(Struct):
-    blocks: int = 0
-    """That could be read, duplicates included."""
     quotes: int = 0
     """That the engine accepted. An appendage counts as one."""
     troubles: Counter[Trouble] = field(default_factory=Counter)

@@ -8,8 +8,8 @@ UDP cannot be paused, so datagrams wait in a queue, and those that find it full 
 import asyncio
 import json
 from collections import OrderedDict, deque
-from collections.abc import Callable
 from typing import Any, cast
+from weakref import WeakSet
 
 from boxsim.core.sequencer import Sequencer
 from feeds.opra.counters import Counters, Trouble
@@ -22,10 +22,10 @@ _UDP_SOURCES = 64
 
 
 class OpraInput:
-    def __init__(self, sequencer: Callable[[], Sequencer]) -> None:
-        """The sequencer is looked up for each quote: senders stay connected through a reset."""
+    def __init__(self, sequencer: Sequencer) -> None:
         self.counters = Counters()
         self._sequencer = sequencer
+        self._sources: WeakSet[Source] = WeakSet()
         self._transports: set[asyncio.BaseTransport] = set()
 
     def accept(self) -> asyncio.BufferedProtocol:
@@ -35,7 +35,15 @@ class OpraInput:
         return _Datagrams(self, self._transports)
 
     def new_source(self, address: tuple[Any, ...]) -> Source:
-        return Source(f"{address[0]}:{address[1]}", self._sequencer, self.counters)
+        source = Source(f"{address[0]}:{address[1]}", self._sequencer, self.counters)
+        self._sources.add(source)
+        return source
+
+    def start_afresh(self, sequencer: Sequencer) -> None:
+        """Senders stay connected through a reset, but nothing that they sent is remembered."""
+        self._sequencer = sequencer
+        for source in self._sources:
+            source.start_afresh(sequencer)
 
     def close(self) -> None:
         for transport in list(self._transports):

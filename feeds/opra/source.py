@@ -8,7 +8,6 @@ is for series that are not listed.
 """
 
 from collections import Counter
-from collections.abc import Callable
 
 import structlog
 
@@ -25,15 +24,18 @@ log = structlog.get_logger()
 
 
 class Source:
-    def __init__(self, peer: str, sequencer: Callable[[], Sequencer], counters: Counters) -> None:
+    def __init__(self, peer: str, sequencer: Sequencer, counters: Counters) -> None:
         self._peer = peer
-        self._sequencer = sequencer
         self._counters = counters
         self._splitter = Splitter(decode)
+        self.troubles: Counter[Trouble] = Counter()
+        self.start_afresh(sequencer)
+
+    def start_afresh(self, sequencer: Sequencer) -> None:
+        self._sequencer = sequencer
         self._sequences = Sequences()
         self._latest: dict[tuple[str, str], int] = {}
         """For each listed series and exchange, the number of the block that last quoted it."""
-        self.troubles: Counter[Trouble] = Counter()
 
     def receive(self, data: bytes, last: bool = False) -> None:
         """Apply one batch. With `last`, the datagram or the stream ends here."""
@@ -43,7 +45,7 @@ class Source:
                 self.report(Trouble.BAD_CHECKSUM if is_checksum else Trouble.GARBLED, str(found))
             else:
                 self._on_block(found)
-        self._sequencer().flush()
+        self._sequencer.flush()
 
     def report(self, trouble: Trouble, detail: str) -> None:
         self._counters.troubles[trouble] += 1
@@ -52,7 +54,6 @@ class Source:
             log.warning(f"OPRA {trouble}", peer=self._peer, detail=detail, so_far=count)
 
     def _on_block(self, block: Block) -> None:
-        self._counters.blocks += 1
         if trouble := self._sequences.follow(block):
             self.report(trouble, f"at number {block.sequence}")
             if trouble is Trouble.DUPLICATE:
@@ -72,7 +73,7 @@ class Source:
             if block.retransmitted and block.sequence < self._latest.get(key, 0):
                 self.report(Trouble.SUPERSEDED, f"{quote.series} at number {block.sequence}")
                 continue
-            events = self._sequencer().submit(command)
+            events = self._sequencer.submit(command)
             if events and isinstance(events[0], Rejected):  # Its prices are known to be usable.
                 self.report(Trouble.UNLISTED_SERIES, quote.series)
                 return

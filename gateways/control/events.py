@@ -37,7 +37,8 @@ async def stream_events(
 
 async def _follow(seen: Activity, last_id: int) -> AsyncIterator[bytes]:
     yield b": following\n\n"
-    while not seen.backlog.is_closed:
+    # An ID from the future is one from before a reset.
+    while not seen.backlog.is_closed and last_id <= seen.last_event_id:
         if events := seen.events_after(last_id, _EVENTS_PER_WRITE):
             yield b"".join(b"id: %d\ndata: %b\n\n" % (its.id, json.encode(its)) for its in events)
             last_id = events[-1].id

@@ -9,13 +9,15 @@ from msgspec import Meta, field
 
 from boxsim.core.clock import ManualClock
 from boxsim.core.sequencer import Sequencer
-from boxsim.model.decoding import InputError, blaming
+from boxsim.model.config import Config
+from boxsim.model.decoding import InputError, blaming, convert
 from boxsim.model.instruments import EXPIRY_YEARS
 from boxsim.model.times import MILLISECOND_NS, eastern
 from boxsim.model.views import Health
 from gateways.control.calls import Body, Exchange, Host
 
 _DAY_MS = 86_400_000
+_MOST_SERIES = 20_000
 
 
 class Advance(Body):
@@ -52,8 +54,16 @@ async def reset(host: Host, data: Reset) -> Health:
         if data.day.year not in EXPIRY_YEARS:
             raise InputError("day: expected a date in the years 2000 to 2099")
     with blaming("config"):
+        _check_size(data.config)
         host.reset(data.config, data.day)
     return _health(host.exchange.sequencer)
+
+
+def _check_size(changes: dict[str, Any]) -> None:
+    """A few lines can ask for millions of series, and the loop waits while they are listed."""
+    classes = convert({"classes": changes.get("classes", ())}, Config).classes
+    if sum(2 * len(each.expiries) * len(each.strikes) for each in classes) > _MOST_SERIES:
+        raise InputError(f"a reset lists at most {_MOST_SERIES:,} series: use a config file")
 
 
 def _require_manual_clock(sequencer: Sequencer) -> None:

@@ -1,7 +1,7 @@
 """Starting afresh, the stream of events, and the metrics."""
 
 import json
-from contextlib import closing
+from contextlib import closing, suppress
 from http.client import HTTPConnection
 
 import pytest
@@ -9,9 +9,15 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from boxsim.testing import FeedClient
 from tests.support import opra
-from tests.support.fix import picks
+from tests.support.fix import LOGON, picks
 from tests.support.host import Host
 from tests.support.market import A
+
+HUGE = {
+    "root": "Q",
+    "expiries": [f"20{n}-01-02" for n in range(40, 99)],
+    "strikes": [*range(1, 999)],
+}
 
 
 def busy_day(api):
@@ -58,6 +64,7 @@ def test_changes_to_the_config_last_until_the_next_reset(api):
         ({"network": {"fix_port": 1}}, "network is set only when the host starts"),
         ({"instruments": {"file": "x.csv"}}, "instruments is set only"),
         ({"fix": {"log_dir": "elsewhere"}}, "fix.log_dir is set only"),
+        ({"classes": [HUGE]}, "a reset lists at most 20,000 series"),
         ({"drop_copies": [{"comp_id": "C", "firm": "NONE"}]}, "no participant has firm"),
     ],
 )
@@ -69,10 +76,23 @@ def test_a_refused_reset_changes_nothing(api, changes, cause):
     assert len(api("GET orders")) == 1
 
 
-def test_an_opra_sender_stays_connected_through_a_reset(api):
-    sender = api.host.connect("opra")
+def test_a_connection_made_during_a_reset_is_served_or_closed(api):
+    with closing(HTTPConnection("127.0.0.1", api.host.ports["http"], timeout=20)) as connection:
+        for _ in range(10):
+            connection.request("POST", "/api/reset")
+            client = api.host.fix("FIRM1")
+            connection.getresponse().read()
+            with suppress(ConnectionError):
+                client.send("A", LOGON)
+                assert client.socket.recv(1) in (b"8", b"")
+
+
+def test_an_opra_sender_stays_connected_through_a_reset_and_may_repeat_itself(api):
+    sender, block = api.host.connect("opra"), opra.block(opra.short(100, 105))
+    sender.sendall(block)
+    assert any(api(f"GET books/{A}")["away"] for _ in range(1_000))
     api("POST reset")
-    sender.sendall(opra.block(opra.short(100, 105)))
+    sender.sendall(block)
     sender.shutdown(1)
     assert sender.recv(100) == b""
     assert api(f"GET books/{A}")["national_ask"] == "1.05"
@@ -102,6 +122,10 @@ def test_events_come_by_the_page_and_as_a_stream(api):
         assert api(f"GET events?after={start + 1}&limit=2") == events[1:3]
         api("POST reset")
         assert b"event: reset" in stream.read()
+
+
+def test_a_stream_that_missed_a_reset_is_told(api):
+    assert "event: reset" in api.host.fetch("GET", "/api/events/stream?after=500")[2]
 
 
 def test_metrics(api):

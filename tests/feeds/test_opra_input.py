@@ -23,7 +23,7 @@ class Venue(Desk):
         super().__init__()
         self.commands.clear()
         self.batches.clear()
-        self.opra = OpraInput(lambda: self.sequencer)
+        self.opra = OpraInput(self.sequencer)
         self.source = self.opra.new_source(LOOPBACK)
 
     def on_step(self, step):
@@ -96,7 +96,7 @@ def test_appendages_set_sides_first_and_box_is_ignored_wherever_it_appears(venue
         SetAwayQuote(A, "C", BID, OFFER),
         SetAwaySide(A, "Z", Side.SELL, AwaySide(103, 3)),
     ]
-    assert (venue.opra.counters.blocks, venue.opra.counters.quotes, venue.troubles()) == (1, 3, {})
+    assert (venue.opra.counters.quotes, venue.troubles()) == (3, {})
 
 
 def test_trouble_spares_the_quotes_around_it_and_a_read_is_one_batch(venue):
