@@ -30,7 +30,7 @@ class Exchange:
             for line in config.hsvf_lines:
                 self._feed.open_line(line, multicast_interface)
             on_failure.pop_all()
-        self.line_faults = {name: line.faults for name, line in self._feed.lines.items()}
+        self.lines = self._feed.lines
         self.protocols: dict[str, Callable[[], asyncio.Protocol]] = {
             "fix": self.fix.accept,
             **self._feed.protocols(),

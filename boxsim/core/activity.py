@@ -16,6 +16,7 @@ from msgspec.structs import replace
 
 from boxsim.core.backlog import Backlog
 from boxsim.model import events, views
+from boxsim.model.reasons import Reason
 from boxsim.model.terms import Phase
 from boxsim.model.times import eastern
 
@@ -190,6 +191,9 @@ class Activity:
         for order_id, quantity in _shares(event.trade):
             if order := self.orders.get(order_id):
                 self._change(order_id, filled=order.filled - quantity)
+                if order.status == "filled":  # What was busted does not go back on the book.
+                    why = {"reason": Reason.OPERATOR.value, "text": "a trade of its was busted"}
+                    self._change(order_id, status="cancelled", **why)
         if trade := self.trades.get(event.trade.trade_id):
             trade = self.trades[trade.id] = replace(trade, busted=True)
         self._tell("bust", symbol=event.trade.symbol, trade=trade)

@@ -38,7 +38,9 @@ class Queries:
             order.handling,
             order.pip_price_cents,
         )
-        return OpenOrder(order.participant.comp_id, order.client_id, terms, order.factor)
+        return OpenOrder(
+            order.participant.comp_id, order.client_id, terms, order.factor, order.role
+        )
 
     def count_open_orders(self) -> int:
         return len(self._ledger.open_orders)

@@ -29,6 +29,8 @@ LINE_FAULTS = frozenset(
     {FaultKind.DROP_DATAGRAMS, FaultKind.DUPLICATE_DATAGRAMS, FaultKind.REORDER_DATAGRAMS}
 )
 NEED_LOGON = frozenset({FaultKind.DISCONNECT, FaultKind.REPEAT_SEQUENCE})
+_MOST_REPEATS = 10
+"""Each waits as a resend does, and a session bounds those."""
 _LASTING = frozenset({FaultKind.WITHHOLD_HEARTBEATS, FaultKind.DELAY})
 _KINDS_THAT_TAKE = {
     "session": frozenset(FaultKind) - LINE_FAULTS,
@@ -61,6 +63,8 @@ class Fault(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
                 raise ValueError(f"{self.kind} takes no {key!r}")
             if self.kind in kinds and key in ("session", "ms") and getattr(self, key) is None:
                 raise ValueError(f"{self.kind} needs {key!r}")
+        if self.kind is FaultKind.REPEAT_SEQUENCE and (self.count or 1) > _MOST_REPEATS:
+            raise ValueError(f"{self.kind} has a count of at most {_MOST_REPEATS}")
 
 
 class Armed(dict[FaultKind, Fault]):

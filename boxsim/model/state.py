@@ -5,7 +5,7 @@ from msgspec import Struct
 from boxsim.model.commands import AwaySide, OrderTerms
 from boxsim.model.events import Level
 from boxsim.model.tally import Tally
-from boxsim.model.terms import Phase, Side
+from boxsim.model.terms import Phase, Role, Side
 
 
 class SideState(Struct, frozen=True):
@@ -34,3 +34,4 @@ class OpenOrder(Struct, frozen=True):
     terms: OrderTerms
     """In the terms of its book."""
     factor: int
+    role: Role

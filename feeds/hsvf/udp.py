@@ -52,6 +52,12 @@ class Line:
                 for each in self._spoiled(datagram):
                     self._send(each)
 
+    def clear_faults(self) -> None:
+        self.faults.clear()
+        if overtaken := self._overtaken:
+            self._overtaken = None
+            self._send(overtaken)
+
     def close(self) -> None:
         self._idle.cancel()
         self._socket.close()

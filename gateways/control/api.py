@@ -15,7 +15,7 @@ from litestar.di import Provide
 from litestar.exceptions import HTTPException
 from litestar.handlers import HTTPRouteHandler
 from litestar.middleware import DefineMiddleware
-from litestar.openapi import OpenAPIConfig
+from litestar.openapi import OpenAPIConfig, ResponseSpec
 from litestar.openapi.spec import Components, SecurityScheme
 
 from boxsim.model.decoding import InputError
@@ -34,12 +34,22 @@ from gateways.control import (
     reference,
     sessions,
 )
-from gateways.control.calls import Call, answer_failure, check_query
+from gateways.control.calls import Call, Failure, answer_failure, check_query
 from gateways.control.guard import Guard
 from gateways.control.host import Exchange, Host
 
 MAX_BODY_BYTES = 65_536
 
+_FAILURES = {
+    status: ResponseSpec(Failure, generate_examples=False, description=meaning)
+    for status, meaning in {
+        400: "The request is malformed.",
+        401: "The token is missing or wrong.",
+        403: "The Origin or the Host is foreign.",
+        404: "Something that it names is unknown.",
+        409: "The exchange refused it.",
+    }.items()
+}
 _TOPICS: dict[str, tuple[ModuleType, ...]] = {
     "Host": (lifecycle, metrics),
     "Market": (market, events),
@@ -96,5 +106,5 @@ def _tagged_routes() -> Iterator[HTTPRouteHandler]:
     for topic, modules in _TOPICS.items():
         for module in modules:
             for route in module.ROUTES:
-                route.tags = [topic]
+                route.tags, route.responses = [topic], _FAILURES
                 yield route

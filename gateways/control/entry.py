@@ -10,7 +10,7 @@ from boxsim.model.terms import Account, Side
 from boxsim.model.views import SIDE_NAMES, SideName
 from gateways.control.calls import Body, Exchange, read_series, unpadded
 
-ClientId = Annotated[str, Meta(pattern="^[ -~]+$", max_length=50)]
+ClientId = Annotated[str, Meta(pattern=r"^[ -~]+$(?!\n)", max_length=50)]
 """It may reach a FIX field, if it renames a quote that came from FIX."""
 
 SIDES: dict[SideName, Side] = {name: side for side, name in SIDE_NAMES.items()}

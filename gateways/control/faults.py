@@ -15,7 +15,7 @@ async def inject_fault(exchange: Exchange, data: Fault) -> list[Fault]:
     """Do something wrong to a FIX session, or to a UDP line of the feed."""
     if data.session is None:
         for name in _lines(exchange, data.line):
-            exchange.line_faults[name].arm(replace(data, line=name))
+            exchange.lines[name].faults.arm(replace(data, line=name))
     else:
         session = session_named(exchange, data.session)
         if data.kind in NEED_LOGON and not session.is_logged_on():
@@ -33,15 +33,15 @@ async def read_faults(exchange: Exchange) -> list[Fault]:
 
 @delete("/api/faults", status_code=200)
 async def clear_faults(exchange: Exchange) -> list[Fault]:
-    """Clear them all, and send the FIX messages that are being delayed."""
-    for armed in exchange.line_faults.values():
-        armed.clear()
+    """Clear them all, and send whatever they have held back."""
+    for line in exchange.lines.values():
+        line.clear_faults()
     exchange.fix.clear_faults()
     return _armed(exchange)
 
 
 def _lines(exchange: Exchange, name: str | None) -> list[str]:
-    if not (names := list(exchange.line_faults)):
+    if not (names := list(exchange.lines)):
         raise HTTPException("there is no UDP line: add one to [[hsvf_lines]]", status_code=409)
     if name not in (None, *names):
         detail = f"there is no line {name}; {suggestion(name or '', names)}"
@@ -50,10 +50,9 @@ def _lines(exchange: Exchange, name: str | None) -> list[str]:
 
 
 def _armed(exchange: Exchange) -> list[Fault]:
-    on_sessions = (session.faults for session in exchange.fix.sessions.values())
-    return [
-        fault for each in (*on_sessions, *exchange.line_faults.values()) for fault in each.values()
-    ]
+    armed = [session.faults for session in exchange.fix.sessions.values()]
+    armed += [line.faults for line in exchange.lines.values()]
+    return [fault for each in armed for fault in each.values()]
 
 
 ROUTES = [inject_fault, read_faults, clear_faults]

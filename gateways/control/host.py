@@ -13,6 +13,12 @@ from boxsim.model.faults import Armed
 from gateways.fix.gateway import FixGateway
 
 
+class Line(Protocol):
+    faults: Armed
+
+    def clear_faults(self) -> None: ...
+
+
 class Exchange(Protocol):
     config: Config
     sequencer: Sequencer
@@ -20,7 +26,9 @@ class Exchange(Protocol):
     tape: Tape
     meter: Meter
     activity: Activity
-    line_faults: dict[str, Armed]
+
+    @property
+    def lines(self) -> Mapping[str, Line]: ...
 
     def turns_owed(self) -> int: ...
 

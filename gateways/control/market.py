@@ -7,6 +7,7 @@ from typing import Annotated, Literal, TypeVar
 from litestar import get
 from litestar.params import FromPath, FromQuery, QueryParameter
 
+from boxsim.core.activity import Activity
 from boxsim.model import views
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Side
@@ -22,7 +23,10 @@ async def read_instruments(
     kind: FromQuery[Literal["series", "strategy"] | None] = None,
 ) -> list[views.Instrument]:
     """List today's series and strategies."""
-    listed = (await activity(exchange)).instruments.values()
+    seen = await activity(exchange)
+    if root not in (None, *seen.phases):
+        raise RefusedError(Reason.UNKNOWN_INSTRUMENT, f"unknown class {root}")
+    listed = seen.instruments.values()
     return [each for each in listed if root in (None, each.root) and kind in (None, each.kind)]
 
 
@@ -62,7 +66,7 @@ async def read_orders(
 ) -> list[views.Order]:
     """List orders, however they came in. Each side of a quote is one."""
     return _latest(
-        (await activity(exchange)).orders.values(),
+        (await _knowing(exchange, symbol, participant)).orders.values(),
         limit,
         lambda order: (
             participant in (None, order.participant)
@@ -89,7 +93,7 @@ async def read_trades(
 ) -> list[views.Trade]:
     """List trades. A strategy's is one, with its legs, and is found under each of them too."""
     return _latest(
-        (await activity(exchange)).trades.values(),
+        (await _knowing(exchange, symbol, participant)).trades.values(),
         limit,
         lambda trade: (
             _is_on(symbol, trade.symbol, *(leg.series for leg in trade.legs))
@@ -110,7 +114,7 @@ async def read_auctions(
 ) -> list[views.Auction]:
     """List auctions. An auction's trades are those of its agency order."""
     return _latest(
-        (await activity(exchange)).auctions.values(),
+        (await _knowing(exchange, symbol)).auctions.values(),
         limit,
         lambda auction: _is_on(symbol, auction.symbol) and running in (None, not auction.ended),
     )
@@ -120,6 +124,20 @@ def found(kept: Mapping[int, T], key: int, reason: Reason, what: str) -> T:
     if key not in kept:
         raise RefusedError(reason, f"there is no {what} {key}")
     return kept[key]
+
+
+async def _knowing(
+    exchange: Exchange, symbol: str | None, participant: str | None = None
+) -> Activity:
+    """Refuse a misspelled name, or a test that expects nothing would pass for the wrong reason."""
+    if participant is not None:
+        exchange.sequencer.queries.participant(participant)
+    seen = await activity(exchange)
+    if symbol is not None and unpadded(symbol) not in seen.instruments:
+        delisted = (order.symbol for order in seen.orders.values())
+        if unpadded(symbol) not in delisted:
+            raise RefusedError(Reason.UNKNOWN_INSTRUMENT, f"unknown instrument {symbol}")
+    return seen
 
 
 def _is_on(wanted: str | None, *symbols: str) -> bool:

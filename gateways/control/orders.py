@@ -10,7 +10,9 @@ from msgspec.structs import replace
 from boxsim.model import commands, views
 from boxsim.model.decoding import InputError
 from boxsim.model.events import Event, OrderAccepted
-from boxsim.model.terms import Account, Duration, Handling, OrderType
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.state import OpenOrder
+from boxsim.model.terms import Account, Duration, Handling, OrderType, Role
 from gateways.control.calls import (
     Body,
     Exchange,
@@ -98,7 +100,7 @@ async def replace_order(
     exchange: Exchange, order_id: FromPath[int], data: OrderChange
 ) -> views.Order:
     """Change an order's total quantity or its price, as its owner."""
-    order = exchange.sequencer.queries.open_order(order_id)
+    order = _changeable(exchange, order_id)
     quantity = order.terms.quantity if data.quantity is None else data.quantity
     price_cents = optional_cents("price", data.price)
     if price_cents is None:
@@ -118,7 +120,7 @@ async def replace_order(
 @delete("/api/orders/{order_id:int}", status_code=200)
 async def cancel_order(exchange: Exchange, order_id: FromPath[int]) -> views.Order:
     """Cancel an order, as its owner."""
-    owner = exchange.sequencer.queries.open_order(order_id).participant
+    owner = _changeable(exchange, order_id).participant
     carry_out(exchange, commands.CancelOrder(owner, order_id))
     return (await activity(exchange)).orders[order_id]
 
@@ -155,6 +157,13 @@ async def define_strategy(exchange: Exchange, data: NewStrategy) -> views.Instru
     carry_out(exchange, commands.DefineStrategy(data.participant, legs))
     symbol = exchange.sequencer.queries.market(legs).symbol
     return (await activity(exchange)).instruments[symbol]
+
+
+def _changeable(exchange: Exchange, order_id: int) -> OpenOrder:
+    if (order := exchange.sequencer.queries.open_order(order_id)).role is Role.QUOTE:
+        text = f"order {order_id} is a side of a quote: replace that with PUT /api/quotes"
+        raise RefusedError(Reason.CHANGE_NOT_ALLOWED, text)
+    return order
 
 
 async def _accepted(exchange: Exchange, events: list[Event]) -> list[views.Order]:

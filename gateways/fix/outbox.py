@@ -38,7 +38,7 @@ class Outbox:
         self._ids = f"49={sender}\x0156={target}\x01"
         self._new_store = new_store
         self._store = new_store()
-        self.last_sequence = 0
+        self.last_sequence = self._last_transmitted = 0
         self.owed: deque[_Span] = deque()
 
     def add(self, msg_type: str, body: str, now_ns: int, transmit: bool) -> None:
@@ -47,6 +47,7 @@ class Outbox:
         self._store.append(frame(self._header(msg_type, sequence, now_ns) + body))
         if not transmit:
             return
+        self._last_transmitted = sequence
         if self.owed and not self.owed[-1].resend and self.owed[-1].last == sequence - 1:
             self.owed[-1].last = sequence
         else:
@@ -57,7 +58,7 @@ class Outbox:
 
     def repeat_last(self, poss_dup: bool) -> None:
         """Without PossDupFlag this is a fault: the same bytes, under a number already used."""
-        self.owed.append(_Span(self.last_sequence, self.last_sequence, resend=poss_dup))
+        self.owed.append(_Span(self._last_transmitted, self._last_transmitted, resend=poss_dup))
 
     def pieces_owed(self) -> int:
         return ceil(sum(span.last - span.first + 1 for span in self.owed) / MESSAGES_PER_WRITE)

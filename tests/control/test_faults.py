@@ -41,6 +41,7 @@ def test_skipped_numbers_are_gap_filled(client, fault):
 def test_a_number_is_repeated(client, fault, poss_dup, flag):
     client.order("a", 1, 1, "1.00")
     client.receive(1)
+    fault("skip-sequence")
     fault("repeat-sequence", poss_dup=poss_dup)
     assert picks(client.receive(1), 34, 11, 43) == [("2", "a", flag)]
 
@@ -111,6 +112,14 @@ def test_each_request_is_rejected_in_its_own_way_until_the_count_is_used(api, cl
     assert picks(client.receive(2), 35, 150) == [("3", None), ("8", "4")]
 
 
+def bid_sizes(receiver, count):
+    sizes = []
+    while len(sizes) < count:
+        records = map(decode, Splitter().feed(receiver.recv(2_000)))
+        sizes += [record.fields["bid_size"] for record in records if record.type == "F"]
+    return sizes
+
+
 @pytest.fixture
 def receiver(api):
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as receiver:
@@ -134,11 +143,15 @@ def test_datagrams(api, receiver, kind, count, sizes):
     api("POST faults", kind=kind, count=count)
     for _ in range(4):
         api.order("FIRM1", "buy", 1, A, "1.00")
-    seen = []
-    while len(seen) < len(sizes):
-        records = map(decode, Splitter().feed(receiver.recv(2_000)))
-        seen += [record.fields["bid_size"] for record in records if record.type == "F"]
-    assert seen == sizes
+    assert bid_sizes(receiver, len(sizes)) == sizes
+
+
+def test_clearing_the_faults_sends_a_datagram_that_waits_to_be_overtaken(api, receiver):
+    api("POST faults", kind="reorder-datagrams")
+    api.order("FIRM1", "buy", 1, A, "1.00")
+    api("DELETE faults")
+    api.order("FIRM1", "buy", 1, A, "1.00")
+    assert bid_sizes(receiver, 2) == [1, 2]
 
 
 def test_what_is_dropped_can_be_recovered(api, receiver):

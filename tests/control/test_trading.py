@@ -25,6 +25,7 @@ def test_an_order_fills_in_part_is_changed_and_is_cancelled(api):
     assert pick(changed, "quantity", "filled", "leaves", "price") == (8, 4, 4, "1.01")
     api("POST trades/1/bust")
     assert api("GET trades")[0]["busted"]
+    assert pick(api("GET orders/2"), "status", "filled") == ("cancelled", 0)
     gone = api("DELETE orders/1")
     assert pick(gone, "status", "reason", "filled", "leaves") == ("cancelled", "requested", 0, 0)
     assert api("GET orders/1") == gone
@@ -128,6 +129,13 @@ def test_fix_hears_only_of_what_came_by_fix(api):
     ]
 
 
+def test_a_quotes_side_is_changed_only_by_a_new_quote(api):
+    api("PUT quotes", participant="MM1", series=A, bid="1.00", bid_size=1)
+    for call in ("DELETE orders/1", "PATCH orders/1"):
+        status, answer = api.attempt(call)
+        assert (status, "PUT /api/quotes" in answer["detail"]) == (409, True)
+
+
 ORDER = {"participant": "FIRM1", "symbol": A, "side": "buy", "quantity": 1, "price": "1.00"}
 
 
@@ -151,6 +159,10 @@ ORDER = {"participant": "FIRM1", "symbol": A, "side": "buy", "quantity": 1, "pri
         ("GET books/NO", {}, 404, "unknown instrument NO"),
         ("GET orders?partcipant=FIRM1", {}, 400, "did you mean 'participant'?"),
         ("GET orders?status=new", {}, 400, "status"),
+        ("GET trades?participant=FRIM1", {}, 404, "FRIM1 is not a participant"),
+        ("GET orders?symbol=xyz", {}, 404, "unknown instrument xyz"),
+        ("GET instruments?class=XZY", {}, 404, "unknown class XZY"),
+        ("POST orders", ORDER | {"client_id": "a\n"}, 400, "client_id"),
         ("GET trades?limit=0", {}, 400, "limit"),
         ("GET fix-messages?session=firm1", {}, 404, "did you mean 'FIRM1'?"),
         ("GET nothing", {}, 404, "Not Found"),
