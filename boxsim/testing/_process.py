@@ -1,4 +1,4 @@
-"""Runs a host of one's own, on free loopback ports."""
+"""Runs a host of one's own, on free loopback ports. It never outlives this process."""
 
 import json
 import os
@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from boxsim.model.config import Network
 
 _STOP_WAIT_S = 5
+_TETHER = Path(__file__).with_name("_tether.py")
 
 
 class HostProcess(ExitStack):
@@ -22,10 +23,11 @@ class HostProcess(ExitStack):
             folder = Path(stack.enter_context(TemporaryDirectory(prefix="boxsim-")))
             self._log_file, ports_file = folder / "host.log", folder / "ports.json"
             # -E and -P keep out the caller's own `feeds` and `gateways` packages.
-            command = [sys.executable, "-E", "-P", "-m", "boxsim", "serve", *options]
+            command = [sys.executable, "-E", "-P", str(_TETHER), str(folder), "serve", *options]
             self._process = subprocess.Popen(
                 [*command, "--ports-file", ports_file],
                 env=_environment(),
+                stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=stack.enter_context(self._log_file.open("wb")),
             )
@@ -38,6 +40,9 @@ class HostProcess(ExitStack):
 
     def log(self) -> str:
         return self._log_file.read_text(errors="replace")
+
+    def is_running(self) -> bool:
+        return self._process.poll() is None
 
     def _stop(self) -> None:
         self._process.terminate()
