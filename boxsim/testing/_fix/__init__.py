@@ -1,0 +1,1 @@
+"""The FIX client. Only `link` touches a socket."""

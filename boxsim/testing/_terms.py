@@ -1,0 +1,8 @@
+"""How a test says what it trades, the same way on FIX and on the API."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+Price = Decimal | str | float
+Instrument = str | Mapping[str, int]
+"""A series' or a strategy's symbol; or legs, each a series with its ratio, negative to sell."""
