@@ -1,32 +1,65 @@
-"""Installed outside the checkout, `boxsim serve` needs no other file."""
+"""Installed outside the checkout, `boxsim serve` needs no other file, and the test kit works."""
 
+import shutil
 import sys
 
 import pytest
 
-from tests.support.host import REPOSITORY, Host, run
+from tests.support.host import ENVIRONMENT, REPOSITORY, Host, run
 
 pytestmark = pytest.mark.slow
 
 
-def succeed(*command):
-    result = run(*command, timeout=900)
+OWN_PACKAGES_TEST = """
+import feeds, gateways
+
+def test_our_packages_are_ours(boxsim):
+    boxsim.fix("FIRM1").catch_up()
+    assert feeds.OURS and gateways.OURS
+"""
+
+
+def succeed(*command, **options):
+    result = run(*command, timeout=900, **options)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
 
 
+def installed(folder, *requirements):
+    """Return the Python of a new venv that has these."""
+    succeed(sys.executable, "-m", "venv", folder / "venv")
+    python = folder / "venv" / "bin" / "python"
+    succeed(python, "-m", "pip", "install", "-c", REPOSITORY / ".ci/constraints.txt", *requirements)
+    return python
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    succeed(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", folder, REPOSITORY)
+    [built] = folder.glob("boxsim-*.whl")
+    return built
+
+
+def test_the_example_test_passes_under_xdist_beside_a_users_own_packages(tmp_path, wheel):
+    python, project = installed(tmp_path, wheel, "pytest", "pytest-xdist"), tmp_path / "project"
+    for name in ("feeds", "gateways"):
+        (project / name).mkdir(parents=True)
+        (project / name / "__init__.py").write_text("OURS = True\n")
+    shutil.copy(REPOSITORY / "docs" / "example_test.py", project)
+    (project / "test_own.py").write_text(OWN_PACKAGES_TEST)
+
+    options = ("-n", "2", "--dist", "each", "-W", "error", "--strict-markers")
+    environment = ENVIRONMENT | {"PYTHONPATH": str(project)}
+    output = succeed(python.with_name("pytest"), *options, cwd=project, env=environment)
+    assert " 4 passed" in output
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_boxsim_trades(tmp_path, source, lacking):
-    succeed(sys.executable, "-m", "venv", tmp_path / "venv")
-    python = tmp_path / "venv" / "bin" / "python"
-    if source == "wheel":
-        succeed(python, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, REPOSITORY)
-        [requirement] = tmp_path.glob("boxsim-*.whl")
-    elif (REPOSITORY / ".git").exists():
-        requirement = f"git+{REPOSITORY.as_uri()}"
-    else:
+def test_an_installed_boxsim_trades(tmp_path, source, wheel, lacking):
+    if source == "git" and not (REPOSITORY / ".git").exists():
         lacking("needs a git checkout")
-    succeed(python, "-m", "pip", "install", "-c", REPOSITORY / ".ci/constraints.txt", requirement)
+    python = installed(tmp_path, wheel if source == "wheel" else f"git+{REPOSITORY.as_uri()}")
     if source == "git":  # One of the two shows that plain asyncio serves as well.
         succeed(python, "-m", "pip", "uninstall", "-y", "uvloop")
 
