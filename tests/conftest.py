@@ -14,3 +14,11 @@ def host(tmp_path):
         yield host
         assert "Traceback" not in host.log()
         assert "[error" not in host.log()
+
+
+@pytest.fixture(scope="session")
+def shared_host(tmp_path_factory):
+    """One host for all the tests that reset it first."""
+    with Host(tmp_path_factory.mktemp("host"), "--clock", "manual") as host:
+        yield host
+        assert "Traceback" not in host.log()

@@ -3,7 +3,6 @@ from contextlib import ExitStack, closing
 import pytest
 
 from tests.support.fix import LOGON, SocketClient
-from tests.support.host import Host
 
 
 class Api:
@@ -32,13 +31,6 @@ class Api:
         client.send("A", body)
         assert client.receive(1)[0][35] == "A"
         return client
-
-
-@pytest.fixture(scope="session")
-def shared_host(tmp_path_factory):
-    with Host(tmp_path_factory.mktemp("host"), "--clock", "manual") as host:
-        yield host
-        assert "Traceback" not in host.log()
 
 
 @pytest.fixture

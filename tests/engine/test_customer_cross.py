@@ -1,4 +1,4 @@
-"""Rule 7110(c)(5). The examples, and their numbers, are those of SR-BOX-2017-10."""
+"""Rule 7110(c)(5). The examples of SR-BOX-2017-10 are bundled scenarios."""
 
 import pytest
 
@@ -6,23 +6,10 @@ from tests.support.desk import A_PLUS_B
 from tests.support.market import NICKEL, A, B, C
 
 
-def market(desk, offer_account="M"):
+def market(desk):
     desk.away(A, "3.08", "3.13")
     desk.buy("bid", 10, A, "3.08")
-    desk.sell("offer", 10, A, "3.13", account=offer_account)
-
-
-def test_example_1_executes_at_a_market_makers_price(desk):
-    market(desk)
-    assert desk.cross(100, A, "3.13") is None
-    assert desk.trades() == [("buyer", "seller", 100, "3.13")]
-    assert desk.book(A) == ([(10, "3.08")], [(10, "3.13")])
-
-
-def test_example_2_is_refused_at_a_public_customers_price(desk):
-    market(desk, "C")
-    assert desk.cross(100, A, "3.13").reason == "customer-priority"
-    assert desk.cross(100, A, "3.12") is None
+    desk.sell("offer", 10, A, "3.13")
 
 
 @pytest.mark.parametrize(("account", "refused"), [("C", True), ("T", False), ("W", False)])
@@ -34,6 +21,7 @@ def test_only_a_public_customer_has_priority_wherever_it_is_in_line(desk, accoun
 
 def test_an_empty_market_bounds_nothing(desk):
     assert desk.cross(1, A, "0.01") is None
+    assert desk.trades() == [("buyer", "seller", 1, "0.01")]
 
 
 @pytest.mark.parametrize(

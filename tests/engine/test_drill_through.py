@@ -1,4 +1,4 @@
-"""Rule 7310. The examples, and their numbers, are those of SR-BOX-2016-03."""
+"""Rule 7310. The examples of SR-BOX-2016-03 are bundled scenarios."""
 
 import pytest
 
@@ -6,7 +6,7 @@ from boxsim.model.commands import SetDrillThrough
 from boxsim.model.events import OrderCancelled
 from boxsim.model.instruments import Leg
 from tests.support.desk import A_PLUS_B, Desk
-from tests.support.market import NICKEL, PENNY, A, B
+from tests.support.market import PENNY, A, B
 
 PARTICIPANTS = [
     {"comp_id": "MM1", "firm": "0101", "market_maker": True},
@@ -22,74 +22,13 @@ def desk(mirrored):
     return Desk(mirrored, {"participants": PARTICIPANTS})
 
 
-class TestTheFilingsExamples:
-    @pytest.fixture
-    def penny(self, desk):
-        """The NBB is 1.20. The buyer's two ticks are fewer than the exchange's three."""
-        desk.mirror_cents = 245
-        desk.buy("bid", 10, PENNY, "1.20")
-        return desk
-
-    def offer(self, desk, series, *levels):
-        for quantity, price in levels:
-            desk.sell(price, quantity, series, price)
-
-    def buy(self, desk, series, quantity, firm):
-        desk.buy("in", quantity, series, firm=firm, handling="route")
-        desk.wait(10_000)
-        return desk.story("in")
-
-    def test_example_1(self, penny):
-        self.offer(penny, PENNY, (10, "1.25"), (30, "1.26"))
-        penny.away(PENNY, ask="1.35", size=60)
-        assert self.buy(penny, PENNY, 100, "TIGHT") == [
-            ("traded", 10, "1.25"),
-            ("traded", 30, "1.26"),
-            ("cancelled", "drill-through"),
-        ]
-        limit = "Low Limit, 1.18" if penny.mirrored else "High Limit, 1.27"
-        assert limit in penny.of_type(OrderCancelled)[0].text
-
-    @pytest.mark.parametrize(
-        ("available", "ending"),
-        [
-            pytest.param(50, [], id="example 2"),
-            pytest.param(25, [("cancelled", "drill-through")], id="example 3"),
-        ],
-    )
-    def test_examples_2_and_3(self, penny, available, ending):
-        self.offer(penny, PENNY, (50, "1.25"), (100, "1.26"), (50, "1.32"))
-        penny.away(PENNY, ask="1.27", size=50, available=available)
-        assert self.buy(penny, PENNY, 200, "TIGHT") == [
-            ("traded", 50, "1.25"),
-            ("traded", 100, "1.26"),
-            ("exposed", 50, "1.27"),
-            ("filled at C", available, "1.27"),
-            *ending,
-        ]
-        assert penny.book(PENNY)[1] == [(50, "1.32")]
-
-    def test_the_thinly_traded_option(self, desk):
-        # 6.00 has no reflection above zero that keeps the NBBO on nickel ticks, so 4.00 stands in.
-        desk.mirror_cents = 405
-        desk.buy("bid", 5, NICKEL, "2.00")
-        farthest = "4.00" if desk.mirrored else "6.00"
-        self.offer(desk, NICKEL, (5, "2.05"), (5, "2.10"), (5, "3.20"), (5, farthest))
-        for exchange, ask in {"A": "2.05", "C": "2.10", "I": "2.10", "X": "2.15"}.items():
-            desk.away(NICKEL, "2.00", ask, exchange, size=5)
-        assert self.buy(desk, NICKEL, 50, "LOOSE") == [
-            ("traded", 5, "2.05"),
-            ("exposed", 45, "2.05"),
-            ("filled at A", 5, "2.05"),
-            ("traded", 5, "2.10"),
-            ("exposed", 35, "2.10"),
-            ("filled at C", 5, "2.10"),
-            ("filled at I", 5, "2.10"),
-            ("exposed", 25, "2.15"),
-            ("filled at X", 5, "2.15"),
-            ("cancelled", "drill-through"),
-        ]
-        assert desk.book(NICKEL)[1] == [(5, "3.20"), (5, farthest)]
+def test_the_cancellation_names_the_limit(desk):
+    desk.mirror_cents = 245
+    desk.sell("inside", 10, PENNY, "1.25")
+    desk.away(PENNY, ask="1.35")
+    desk.buy("in", 100, PENNY, firm="TIGHT", handling="route")
+    limit = "Low Limit, 1.18" if desk.mirrored else "High Limit, 1.27"
+    assert limit in desk.of_type(OrderCancelled)[0].text
 
 
 def ladder(desk, series=A):

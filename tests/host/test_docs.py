@@ -13,6 +13,7 @@ import pytest
 from boxsim.cli.settings import load_config, variable_names
 from boxsim.model.config import Schedule
 from boxsim.model.reasons import Reason
+from boxsim.scenarios.library import BUILTIN, files_in
 from tests.support.docs import blocks
 from tests.support.fix import MemoryClient, Venue
 from tests.support.host import ENVIRONMENT, REPOSITORY, Host, run
@@ -103,12 +104,13 @@ def test_every_reason_code_is_listed():
     assert sorted(re.findall(r"^\| `(.*?)`", section, re.MULTILINE)) == sorted(Reason)
 
 
-def test_each_paragraph_names_tests_that_exist():
-    table = (REPOSITORY / "docs" / "rules.md").read_text().partition("## Paragraphs and")[2]
-    named = set(re.findall(r"`(test_\w+)`", table))
+def test_each_paragraph_names_tests_and_scenarios_that_exist():
+    section = (REPOSITORY / "docs" / "rules.md").read_text().partition("## Paragraphs and")[2]
+    named = set(re.findall(r"`(.*?)`", section.partition("| Paragraph |")[2]))
     sources = "".join(path.read_text() for path in (REPOSITORY / "tests").rglob("test_*.py"))
+    scenarios = {path.stem for path in files_in(BUILTIN)}
     assert named
-    assert named - set(re.findall(r"def (test_\w+)", sources)) == set()
+    assert named - set(re.findall(r"def (test_\w+)", sources)) - scenarios == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
