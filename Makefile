@@ -11,8 +11,8 @@ BASE_TAR := build/stand-in-base.tar
 help: ## List these targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
 
-run: $(VENV)/.run ## Start the exchange; pass options as ARGS="--clock manual"
-	@exec $(BIN)/boxsim serve $(ARGS)
+run: $(VENV)/.run ## Start the exchange with bots; ARGS=--no-demo leaves the books empty
+	@exec $(BIN)/boxsim serve --demo $(ARGS)
 
 example: $(VENV)/.run ## Trade on a running exchange with the example client
 	@$(BIN)/python docs/example_client.py $(ARGS)

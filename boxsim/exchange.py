@@ -4,6 +4,8 @@ import asyncio
 from collections.abc import Callable
 from contextlib import ExitStack
 
+from boxsim.bots.board import Board
+from boxsim.bots.crew import start_traders, with_bot_participants
 from boxsim.core.activity import Activity
 from boxsim.core.alarm import Alarm
 from boxsim.core.backlog import Backlog
@@ -13,15 +15,17 @@ from boxsim.core.sequencer import Sequencer
 from boxsim.core.tape import Tape
 from boxsim.model.config import Config
 from feeds.hsvf.feed import Feed
+from feeds.opra.market import value_cents
+from feeds.opra.player import Player
 from gateways.fix.gateway import FixGateway
 
 
 class Exchange:
     def __init__(self, config: Config, clock: Clock, multicast_interface: str) -> None:
         """Nothing is sent until it is opened."""
-        self.config = config
-        self.sequencer = Sequencer(config, clock)
-        self.fix = FixGateway(config, self.sequencer)
+        self.config = with_bot_participants(config)
+        self.sequencer = Sequencer(self.config, clock)
+        self.fix = FixGateway(self.config, self.sequencer)
         self.tape, self.meter, self.activity = Tape(), Meter(), Activity(Backlog())
         self._feed = Feed(config, clock)
         self._alarm = Alarm(self.sequencer)
@@ -40,6 +44,8 @@ class Exchange:
             self.sequencer.add_listener(listener)
         if not isinstance(clock, ManualClock):
             self.sequencer.add_listener(self._alarm)
+        if config.bots.running():
+            self._start_bots(config)
 
     def open(self) -> None:
         self.sequencer.wake()  # Its first deadline begins the day.
@@ -54,3 +60,10 @@ class Exchange:
         self.sequencer.close()
         self._alarm.cancel()
         self._feed.close()
+
+    def _start_bots(self, config: Config) -> None:
+        bots = config.bots
+        board = Board(self.sequencer, bots, value_cents)
+        if bots.away_market:  # First, so that the market maker's first quotes are around it.
+            Player(self.sequencer, bots.seed, board).start()
+        start_traders(config, self.sequencer, board)

@@ -9,6 +9,8 @@ leaves out what a lasting session needs: heartbeats, and recovery from gaps.
 import socket
 import sys
 import uuid
+from collections.abc import Iterator
+from itertools import takewhile
 
 import simplefix
 
@@ -65,14 +67,13 @@ class Feed:
         self.socket.sendall(b"\x02000000001RS%010dYNPYN0C7000\x03" % last_received)
         return self
 
-    def next(self, record_type: str) -> str:
-        """Return what follows the header in the next record of that type."""
+    def records(self) -> Iterator[tuple[str, str]]:
+        """Yield each record's type, and what follows its header."""
         while True:
             while b"\x03" not in self.buffer:
                 self.buffer += read(self.socket)
             record, self.buffer = self.buffer.split(b"\x03", 1)
-            if record[10:12].decode().strip() == record_type:
-                return record[12:].decode()
+            yield record[10:12].decode().strip(), record[12:].decode()
 
 
 def read(connection: socket.socket) -> bytes:
@@ -83,9 +84,16 @@ def new_id() -> str:
     return uuid.uuid4().hex
 
 
+def quiet_call() -> str:
+    """Find a call in the first class's last expiry, which the bots leave alone, by OSI symbol."""
+    listing = takewhile(lambda record: record[0] != "QS", Feed().subscribe(0).records())
+    symbols = [keys[66:96].strip() for record_type, keys in listing if record_type == "J"]
+    calls = [osi for osi in symbols if osi[:-15] == symbols[0][:-15] and osi[-9] == "C"]
+    return max(calls, key=lambda osi: osi[-15:-9])
+
+
 def main() -> None:
-    # Replay the day's first keys to find a call and its put, as an OSI symbol spells them.
-    osi = Feed().subscribe(0).next("J")[66:96].strip()
+    osi = quiet_call()
     root, expiry, strike = osi[:-15], f"20{osi[-15:-9]}", int(osi[-8:]) / 1_000
     call = f"167=OPT|55={root}|201=1|202={strike}|200={expiry[:6]}|205={expiry[6:]}"
     straddle = "167=MLEG|555=2|" + "|".join(
@@ -105,9 +113,14 @@ def main() -> None:
     print("A COPIP, in which FIRM1's customer sells 30 straddles:")
     orders = f"7904=2|11={new_id()}|47=F|58=primary|11={new_id()}|47=C|58=agency"
     firm1.send("PI", f"{straddle}|54={BUY}|38=30|44=2.01|{orders}")
-    broadcast = feed.next("MS")
-    symbol, auction = broadcast[1:31].strip(), broadcast[31:37]
-    print(f"  the feed announces auction {auction} on {symbol}, and FIRM2 bids 2.04 for 20")
+    # The bots run auctions too, so wait for the one on this strategy.
+    symbol = firm1.receive()[55]
+    auction = next(
+        body[31:37]
+        for record_type, body in feed.records()
+        if record_type == "MS" and body[1:31].strip() == symbol
+    )
+    print(f"  the feed announces auction {auction}, and FIRM2 bids 2.04 for 20")
     bid = f"54={BUY}|38=20|40=2|44=2.04|47=F|77=O|58=improvement"
     firm2.send("D", f"11={new_id()}|167=MLEG|55={symbol}|7900={auction}|{bid}")
     firm2.print_fills(orders=1)

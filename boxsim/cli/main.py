@@ -72,6 +72,9 @@ def serve(
         Path | None,
         Option(metavar="FILE", envvar="BOXSIM_PORTS_FILE", help="Write the ports here when ready."),
     ] = None,
+    demo: Annotated[
+        bool, Option(envvar="BOXSIM_DEMO", help="Run every bot, and a generated away market.")
+    ] = False,
     log_format: Annotated[
         LogFormat, Option(envvar="BOXSIM_LOG_FORMAT", help="How to write the log.")
     ] = LogFormat.CONSOLE,
@@ -85,7 +88,7 @@ def serve(
 
     configure_logging(log_level, log_format is LogFormat.JSON)
     with errors_in_one_line():
-        serve(config, clock is ClockKind.MANUAL, ports_file)
+        serve(config, clock is ClockKind.MANUAL, ports_file, demo)
 
 
 @app.command()

@@ -15,19 +15,27 @@ import structlog
 from boxsim.cli.settings import load_config, variable_names
 from boxsim.core.clock import Clock, ManualClock, RealClock
 from boxsim.host import running_host
-from boxsim.model.config import Config
+from boxsim.model.config import Bots, Config
 from boxsim.model.decoding import InputError
 from boxsim.model.times import eastern
 
 log = structlog.get_logger()
 
-_OPTION_VARIABLES = ("BOXSIM_CONFIG", "BOXSIM_CLOCK", "BOXSIM_PORTS_FILE", "BOXSIM_LOG_")
+_OPTION_VARIABLES = (
+    "BOXSIM_CONFIG",
+    "BOXSIM_CLOCK",
+    "BOXSIM_DEMO",
+    "BOXSIM_PORTS_FILE",
+    "BOXSIM_LOG_",
+)
 _NAMES_SHOWN = 8
 
 
-def serve(config_path: Path | None, manual_clock: bool, ports_file: Path | None) -> None:
+def serve(
+    config_path: Path | None, manual_clock: bool, ports_file: Path | None, demo: bool
+) -> None:
     today = eastern(time.time_ns()).date()
-    config = load_config(config_path, os.environ, today)
+    config = load_config(config_path, os.environ, today, demo)
     _warn_of_stray_variables()
     for each in config.classes:
         if (expiry := min(series.expiry for series in each.series())) < today:
@@ -112,8 +120,21 @@ def _banner(config: Config, ports: dict[str, int], manual_clock: bool) -> str:
             f"boxsim is {state}, on the {clock} clock. Ctrl+C stops it.",
             *(f"  {name:<9} {address:<{width}}  {note}" for name, address, note in rows),
             f"  {count} series in {classes}, such as {next(config.classes[0].series()).symbol}",
+            *_about_bots(config.bots),
         ]
     )
+
+
+def _about_bots(bots: Bots) -> list[str]:
+    if not (names := [name.replace("_", " ") for name in bots.running()]):
+        return ["  No bots run, so the books are empty: --demo starts them"]
+    classes = _some(list(bots.classes)) or "each class"
+    expiries = "expiry" if bots.expiries == 1 else f"{bots.expiries} expiries"
+    return [
+        f"  Bots, with seed {bots.seed}: {', '.join(names)}",
+        f"  They trade up to {bots.max_series} series, in the nearest {expiries} of {classes}",
+        "  Other books are empty. With no --demo and no [bots], all are: make run ARGS=--no-demo",
+    ]
 
 
 def _some(names: list[str]) -> str:

@@ -12,6 +12,8 @@ from msgspec.structs import asdict, replace
 
 from boxsim.model.completion import completed
 from boxsim.model.config import (
+    BOT_NAMES,
+    Bots,
     Config,
     Control,
     Fix,
@@ -33,16 +35,21 @@ _SCALAR_SECTIONS: dict[str, type[Section]] = {
     "rules": Rules,
     "schedule": Schedule,
     "instruments": Instruments,
+    "bots": Bots,
 }
 
 
-def load_config(path: Path | None, environment: Mapping[str, str], today: date) -> Config:
+def load_config(
+    path: Path | None, environment: Mapping[str, str], today: date, demo: bool = False
+) -> Config:
     with blaming(path):
         config = convert(_read_toml(path) if path else {}, Config)
     if path and config.instruments.file:  # Before the variables: theirs is no path from the file.
         config = replace(
             config, instruments=Instruments(str(path.parent / config.instruments.file))
         )
+    if demo:  # Before the variables, so that one of them can leave a bot out.
+        config = replace(config, bots=replace(config.bots, **dict.fromkeys(BOT_NAMES, True)))
     config = _with_variables(config, environment)
     if file := config.instruments.file:
         with blaming(file):

@@ -39,7 +39,12 @@ class Queries:
             order.pip_price_cents,
         )
         return OpenOrder(
-            order.participant.comp_id, order.client_id, terms, order.factor, order.role
+            order.participant.comp_id,
+            order.client_id,
+            terms,
+            order.factor,
+            order.role,
+            order.leaves,
         )
 
     def count_open_orders(self) -> int:

@@ -15,7 +15,7 @@ _SET_AT_START = ("network", "control", "instruments")
 def completed(config: Config, today: date) -> Config:
     config = with_builtins(config, today)
     _check_classes(config)
-    _check_participants_classes(config)
+    _check_named_classes(config)
     _check_drop_copies(config)
     return config
 
@@ -53,15 +53,19 @@ def _check_classes(config: Config) -> None:
             raise InputError(f"class {each.root}: close needs a [schedule] that opens before it")
 
 
-def _check_participants_classes(config: Config) -> None:
+def _check_named_classes(config: Config) -> None:
     roots = [each.root for each in config.classes]
-    for participant in config.participants:
-        for root in participant.drill_through_ticks:
-            if root not in roots:
-                raise InputError(
-                    f"participant {participant.comp_id}: drill_through_ticks names {root!r}, "
-                    f"which is not a class; {suggestion(root, roots)}"
-                )
+    named = [
+        (f"participant {each.comp_id}: drill_through_ticks", root)
+        for each in config.participants
+        for root in each.drill_through_ticks
+    ]
+    named += [("bots.classes", root) for root in config.bots.classes]
+    for key, root in named:
+        if root not in roots:
+            raise InputError(
+                f"{key} names {root!r}, which is not a class; {suggestion(root, roots)}"
+            )
 
 
 def _check_drop_copies(config: Config) -> None:

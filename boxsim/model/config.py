@@ -25,6 +25,8 @@ MAX_CLASSES = 36**2 - 1
 
 COMP_ID_PATTERN = "[!-~]{1,32}"
 
+BOT_NAMES = ("market_maker", "taker", "initiator", "responder", "away_market")
+
 Port = Annotated[int, Meta(ge=0, le=65_535)]
 Ticks = Annotated[int, Meta(ge=1, le=1_000_000)]
 
@@ -110,6 +112,22 @@ class Instruments(Section, frozen=True):
     file: str = ""
 
 
+class Bots(Section, frozen=True):
+    seed: Annotated[int, Meta(ge=0)] = 1
+    market_maker: bool = False
+    taker: bool = False
+    initiator: bool = False
+    responder: bool = False
+    away_market: bool = False
+    pace_ms: Annotated[int, Meta(ge=50, le=3_600_000)] = 1_000
+    expiries: Annotated[int, Meta(ge=1)] = 2
+    max_series: Annotated[int, Meta(ge=1, le=1_000)] = 100
+    classes: tuple[str, ...] = ()
+
+    def running(self) -> list[str]:
+        return [name for name in BOT_NAMES if getattr(self, name)]
+
+
 class OptionClass(Section, frozen=True, omit_defaults=True):
     root: str
     expiries: Annotated[tuple[date, ...], Meta(min_length=1)] = ()
@@ -189,6 +207,7 @@ class Config(Section, frozen=True):
     rules: Rules = field(default_factory=Rules)
     schedule: Schedule | None = None
     instruments: Instruments = field(default_factory=Instruments)
+    bots: Bots = field(default_factory=Bots)
     classes: Annotated[tuple[OptionClass, ...], Meta(max_length=MAX_CLASSES)] = ()
     participants: tuple[Participant, ...] = ()
     drop_copies: tuple[DropCopy, ...] = ()

@@ -35,3 +35,4 @@ class OpenOrder(Struct, frozen=True):
     """In the terms of its book."""
     factor: int
     role: Role
+    leaves: int

@@ -27,6 +27,7 @@ from boxsim.model.terms import QuoteCondition
 from boxsim.model.times import SECOND_NS
 
 _TRADING_YEAR_NS = 252 * 390 * 60 * SECOND_NS
+_VOLATILITY = 0.3
 _SKEW, _CURVATURE = -0.3, 0.8
 _MAX_VALUE_CENTS = MAX_PRICE_CENTS * 0.9
 """Leaves room for the widest offer."""
@@ -38,7 +39,7 @@ class MarketTerms(Struct, frozen=True):
     seed: int = 1
     quotes_per_second: float = 100
     exchanges: Sequence[str] = "CIMX"
-    volatility: float = 0.3
+    volatility: float = _VOLATILITY
     locked: float = 0
     """The chance that a quote locks another exchange's. The next two are chances too."""
     crossed: float = 0
@@ -49,25 +50,42 @@ def generate(
     classes: Sequence[OptionClass], today: date, terms: MarketTerms
 ) -> Iterator[TimedQuote]:
     """Yield quotes without end."""
-    random = Random(terms.seed)
-    chains = []
+    market = Market(today, terms)
     for each in classes:
-        listed = list(each.series())
-        underlying = _Underlying(median(its.strike_mills for its in listed) / 10, terms.volatility)
-        chains += [(series, each.ticks, underlying) for series in listed]
-    exchanges, quoter, number = list(terms.exchanges), _Quoter(terms, random), 0
-    while chains and exchanges:
-        random.shuffle(chains)
-        for series, ticks, underlying in chains:
-            random.shuffle(exchanges)
-            for exchange in exchanges:
-                offset_ns = round(number * SECOND_NS / terms.quotes_per_second)
-                spot_cents = underlying.move_to(offset_ns, random)
-                value_cents = _value_cents(series, spot_cents, today, terms.volatility)
-                yield TimedQuote(
-                    offset_ns, quoter.quote(series.symbol, exchange, ticks, value_cents)
-                )
-                number += 1
+        market.add(list(each.series()), each.ticks)
+    return market.quotes()
+
+
+class Market:
+    """A generated market in which series can be listed as it goes."""
+
+    def __init__(self, today: date, terms: MarketTerms) -> None:
+        self._today = today
+        self._terms = terms
+        self._underlyings: dict[str, _Underlying] = {}
+        self._chains: list[tuple[Series, TickTable, _Underlying]] = []
+
+    def add(self, listed: Sequence[Series], ticks: TickTable) -> None:
+        """List series of one class, from the round under way. Its first fix its middle strike."""
+        spot_cents = median(its.strike_mills for its in listed) / 10
+        underlying = self._underlyings.setdefault(
+            listed[0].root, _Underlying(spot_cents, self._terms.volatility)
+        )
+        self._chains += [(series, ticks, underlying) for series in listed]
+
+    def quotes(self) -> Iterator[TimedQuote]:
+        terms, random = self._terms, Random(self._terms.seed)
+        exchanges, quoter, number = list(terms.exchanges), _Quoter(terms, random), 0
+        while self._chains and exchanges:
+            random.shuffle(self._chains)
+            for series, ticks, underlying in self._chains:
+                random.shuffle(exchanges)
+                for exchange in exchanges:
+                    offset_ns = round(number * SECOND_NS / terms.quotes_per_second)
+                    spot_cents = underlying.move_to(offset_ns, random)
+                    value = value_cents(series, spot_cents, self._today, terms.volatility)
+                    yield TimedQuote(offset_ns, quoter.quote(series.symbol, exchange, ticks, value))
+                    number += 1
 
 
 class _Underlying:
@@ -85,7 +103,9 @@ class _Underlying:
         return self._spot_cents
 
 
-def _value_cents(series: Series, spot_cents: float, today: date, volatility: float) -> float:
+def value_cents(
+    series: Series, spot_cents: float, today: date, volatility: float = _VOLATILITY
+) -> float:
     strike_cents = series.strike_mills / 10
     years = max(1, (series.expiry - today).days) / 365
     moneyness = log(strike_cents / spot_cents)
@@ -93,8 +113,8 @@ def _value_cents(series: Series, spot_cents: float, today: date, volatility: flo
     deviation = volatility * (1 + _SKEW * wing + _CURVATURE * wing**2) * sqrt(years)
     d1 = deviation / 2 - moneyness / deviation
     call_cents = spot_cents * _NORMAL.cdf(d1) - strike_cents * _NORMAL.cdf(d1 - deviation)
-    value_cents = call_cents if series.is_call else call_cents - spot_cents + strike_cents
-    return min(max(value_cents, 0), _MAX_VALUE_CENTS)
+    worth_cents = call_cents if series.is_call else call_cents - spot_cents + strike_cents
+    return min(max(worth_cents, 0), _MAX_VALUE_CENTS)
 
 
 class _Quoter:

@@ -32,7 +32,7 @@ def test_the_built_in_config_lists_the_next_monthly_expiries():
 
 def test_the_example_file_shows_the_defaults_and_lists_exact_strikes():
     example, built_in = load_config(EXAMPLE, {}, TODAY), load_config(None, {}, TODAY)
-    for section in ("network", "fix", "rules"):
+    for section in ("network", "fix", "rules", "bots"):
         assert getattr(example, section) == getattr(built_in, section)
     assert "XYZ350216P00052500" in [series.symbol for series in example.classes[0].series()]
 
@@ -118,6 +118,7 @@ def test_a_file_in_an_unmarked_code_page_is_refused_by_line(load):
             FIRM + "drill_through_ticks = { XYZ = 0 }",
             "drill_through_ticks: expected a whole number >= 1",
         ),
+        ('[bots]\nclasses = ["XZY"]', "bots.classes names 'XZY', which is not a class; did you"),
         ('[[hsvf_lines]]\nname = "11"\ncontent = "top"\naddress = "x"', "address 'x' should be"),
         ("[network]\nhost = localhost", "(at line 2, column 8): 'host = localhost'"),
     ],
@@ -137,6 +138,13 @@ def test_variables_override_the_file(load):
         BOXSIM_NETWORK_HSVF_PORT="9878",
     )
     assert (config.rules.auction_ms, config.fix.strict, config.network.fix_port) == (20, True, 9880)
+
+
+def test_the_demo_overrides_the_file_and_a_variable_the_demo(tmp_path):
+    (tmp_path / "c.toml").write_text("[bots]\nseed = 7\nresponder = false")
+    bots = load_config(tmp_path / "c.toml", {"BOXSIM_BOTS_TAKER": "false"}, TODAY, demo=True).bots
+    assert bots.running() == ["market_maker", "initiator", "responder", "away_market"]
+    assert bots.seed == 7
 
 
 def test_a_bad_variable_is_named(load):

@@ -1,0 +1,1 @@
+"""Seeded counterparties, so that one client alone can meet every outcome."""

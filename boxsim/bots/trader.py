@@ -1,0 +1,83 @@
+"""What the trading bots have in common.
+
+A bot is a participant like any other. It hears events as a sequencer listener, but there it only
+takes notes and makes appointments: it acts from the agenda, in market time, with ordinary commands.
+Its dice are its own, so that a seed repeats a run and no bot uses up another's luck.
+"""
+
+from collections.abc import Callable, Container
+from functools import partial
+from itertools import count
+from random import Random
+from typing import ClassVar
+
+from boxsim.bots.board import Board, best_cents
+from boxsim.core.sequencer import Sequencer, Step
+from boxsim.model.commands import Command, NewOrder, OrderTerms
+from boxsim.model.config import Bots
+from boxsim.model.prices import MAX_PRICE_CENTS
+from boxsim.model.state import MarketState
+from boxsim.model.terms import Side
+from boxsim.model.times import MILLISECOND_NS
+
+
+class Trader:
+    COMP_ID: ClassVar[str]
+    """What it is called, unless the config has given that name to someone else."""
+    IS_MARKET_MAKER: ClassVar[bool] = False
+
+    def __init__(
+        self, sequencer: Sequencer, board: Board, settings: Bots, comp_id: str, bots: Container[str]
+    ) -> None:
+        self.comp_id = comp_id
+        self.bots = bots
+        """The CompIDs of all the bots. Anyone else is a client."""
+        self.board = board
+        self.agenda, self.queries = sequencer.agenda, sequencer.queries
+        self.random = Random(f"{settings.seed} {self.COMP_ID}")
+        self._submit = sequencer.submit
+        self._pace_ns = settings.pace_ms * MILLISECOND_NS
+        self._numbers = count(1)
+
+    def start(self) -> None:
+        """Set up what it remembers, and make its standing appointments."""
+
+    def on_step(self, step: Step) -> None:
+        pass
+
+    def flush(self) -> None:
+        pass
+
+    def at_pace(self, paces: int, call: Callable[[], None]) -> None:
+        """Repeat a call, but not from the very start, so that a fresh market has only quotes."""
+        period_ns = paces * self._pace_ns
+        self.agenda.after(period_ns, partial(self.agenda.every, period_ns, call))
+
+    def new_id(self) -> str:
+        return f"bot-{next(self._numbers)}"
+
+    def send(self, command: Command) -> None:
+        if not self.queries.is_locked(self.comp_id):
+            self._submit(command)
+
+    def order(self, symbol: str, side: Side, terms: OrderTerms, auction: int | None = None) -> None:
+        self.send(NewOrder(self.comp_id, self.new_id(), symbol, side, terms, auction))
+
+    def all_or_half(self, quantity: int) -> int:
+        return self.random.choice((quantity, (quantity + 1) // 2))
+
+    def any_side(self) -> Side:
+        return self.random.choice(list(Side))
+
+
+def auction_limit_cents(market: MarketState, side: Side, is_series: bool) -> int:
+    """Return the most aggressive price that an auction takes on the initiator's side.
+
+    IM-7150-4, IM-7245-4: it stays short of BOX's best on the other side, and within the NBBO.
+    """
+    far = market.sides[side.opposite]
+    short_cents = None if far.box_cents is None else far.box_cents - side
+    edge_cents = 1 if is_series and side is Side.SELL else side * MAX_PRICE_CENTS
+    limit_cents = best_cents(side.opposite, (short_cents, far.national_cents, edge_cents))
+    assert limit_cents is not None, "there is always the edge of the price range"
+    return limit_cents
