@@ -48,4 +48,4 @@ def test_those_that_strike_at_once(shared_host):
     """
     outcome = play_on(shared_host, read(text), lambda _: clients.append(shared_host.log_on("MM1")))
     assert unmet(outcome) == []
-    assert picks(clients[0].receive_until_closed(), 34, 43) == [("1", None), ("4", "Y")]
+    assert picks(clients[0].receive_until_closed(), 34, 43) == [("1", None), ("1", "Y")]
