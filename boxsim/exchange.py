@@ -12,8 +12,11 @@ from boxsim.core.backlog import Backlog
 from boxsim.core.clock import Clock, ManualClock
 from boxsim.core.meter import Meter
 from boxsim.core.sequencer import Sequencer
+from boxsim.core.stories import Stories
 from boxsim.core.tape import Tape
 from boxsim.model.config import Config
+from boxsim.reports.day import DayReports
+from boxsim.reports.firms import Firms
 from feeds.hsvf.feed import Feed
 from feeds.opra.market import value_cents
 from feeds.opra.player import Player
@@ -27,6 +30,12 @@ class Exchange:
         self.sequencer = Sequencer(self.config, clock)
         self.fix = FixGateway(self.config, self.sequencer)
         self.tape, self.meter, self.activity = Tape(), Meter(), Activity(Backlog())
+        self.stories = Stories()
+        firms = Firms(
+            lambda name: self.sequencer.queries.participant(name).firm, config.participants
+        )
+        self.reports = DayReports(self.activity, self.stories, firms)
+        self.activity.observers += [self.stories.observe, self.reports.observe]
         self._feed = Feed(config, clock)
         self._alarm = Alarm(self.sequencer)
         with ExitStack() as on_failure:

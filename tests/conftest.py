@@ -1,6 +1,9 @@
+from contextlib import ExitStack
+
 import pytest
 from hypothesis import settings
 
+from tests.support.api import Api
 from tests.support.host import Host
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -22,3 +25,9 @@ def shared_host(tmp_path_factory):
     with Host(tmp_path_factory.mktemp("host"), "--clock", "manual") as host:
         yield host
         assert "Traceback" not in host.log()
+
+
+@pytest.fixture
+def api(shared_host):
+    with ExitStack() as stack:
+        yield Api(shared_host, stack)

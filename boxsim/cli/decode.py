@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from io import BufferedReader, TextIOWrapper
 from pathlib import Path
 
+from boxsim.cli.terminal import printable
 from boxsim.model.decoding import InputError, blaming, marked_encoding
 from boxsim.wire.capture import Packet, is_capture, read_packets
 from boxsim.wire.fix.timestamps import format_timestamp
@@ -75,9 +76,4 @@ def _table(place: _Place, message: Named) -> str:
         shown = "" if value is None else value
         lines.append(f"  {label:<32} {shown}{meaning and f'  ({meaning})'}".rstrip())
     lines += [f"  ! {problem}" for problem in message.problems]
-    return "\n".join(map(_printable, lines)) + "\n"
-
-
-def _printable(line: str) -> str:
-    """What came over a wire must not drive the terminal."""
-    return "".join(each if " " <= each <= "~" else ascii(each)[1:-1] for each in line)
+    return "\n".join(map(printable, lines)) + "\n"

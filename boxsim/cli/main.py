@@ -7,12 +7,13 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from boxsim.cli import opra, scenario
+from boxsim.cli import opra, report, scenario
 from boxsim.cli.errors import errors_in_one_line
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.add_typer(opra.app, name="opra")
 app.add_typer(scenario.app, name="scenario")
+app.add_typer(report.app, name="report")
 
 
 class ClockKind(StrEnum):

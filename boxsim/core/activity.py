@@ -35,6 +35,8 @@ class Activity:
         self.orders: dict[int, views.Order] = {}
         self.trades: OrderedDict[int, views.Trade] = OrderedDict()
         self.auctions: OrderedDict[int, views.Auction] = OrderedDict()
+        self.observers: list[Callable[[views.Event], None]] = []
+        """Each hears of every event, when the records above stand as that event left them."""
         self.last_event_id = 0
         self._events: deque[views.Event] = deque(maxlen=KEPT)
         self._finished: deque[int] = deque()
@@ -79,7 +81,10 @@ class Activity:
 
     def _tell(self, event_type: views.EventType, **details: Any) -> None:
         self.last_event_id += 1
-        self._events.append(views.Event(self.last_event_id, self._time, event_type, **details))
+        event = views.Event(self.last_event_id, self._time, event_type, **details)
+        self._events.append(event)
+        for observe in self.observers:
+            observe(event)
 
     def _tell_of(self, order_id: int, event_type: views.EventType, **details: Any) -> None:
         order = self.orders[order_id]
@@ -127,16 +132,20 @@ class Activity:
             status="open",
             filled=0,
             leaves=order.quantity,
+            since=self._time,
         )
         self._tell_of(order.order_id, "order-accepted")
 
     def _on_replaced(self, event: events.OrderReplaced) -> None:
         new, old = event.order, self.orders[event.order.order_id]
+        price = views.optional_price(new.price_cents)
+        keeps_place = price == old.price and new.quantity <= old.quantity
         self._change(
             old.id,
+            since=old.since if keeps_place else self._time,
             client_id=new.client_id,
             quantity=new.quantity,
-            price=views.optional_price(new.price_cents),
+            price=price,
             account=new.account,
             leaves=old.leaves + new.quantity - old.quantity,
         )
@@ -169,7 +178,6 @@ class Activity:
         self._tell("quote-requested", symbol=event.symbol, quantity=event.quantity)
 
     def _on_traded(self, event: events.Traded) -> None:
-        why = event.allocation
         trade = views.Trade(
             event.trade_id,
             self._time,
@@ -180,7 +188,7 @@ class Activity:
             self._party(event.taker),
             self._party(event.maker) if event.maker else None,
             tuple(map(self._leg_trade, event.legs)),
-            views.Allocation(why.auction, why.basis.value, why.explanation) if why else None,
+            self._allocation(event, event.allocation) if event.allocation else None,
         )
         _keep(self.trades, trade.id, trade)
         for order_id, quantity in _shares(event):
@@ -214,16 +222,40 @@ class Activity:
             eastern(event.ends_ns),
             agency.order_id,
             primary.order_id,
+            views.optional_price(event.national_bid_cents),
+            views.optional_price(event.national_ask_cents),
         )
         _keep(self.auctions, auction.id, auction)
         self._tell("auction-started", symbol=event.symbol, auction=auction)
 
     def _on_auction_ended(self, event: events.AuctionEnded) -> None:
         auction = replace(
-            self._running.pop(event.symbol), ended=self._time, ended_early=event.early
+            self._running.pop(event.symbol),
+            ended=self._time,
+            ended_early=event.early,
+            ending=event.ending,
+            ended_by=event.ended_by,
         )
         _keep(self.auctions, auction.id, auction)
         self._tell("auction-ended", symbol=event.symbol, auction=auction)
+
+    def _allocation(self, trade: events.Traded, why: events.Allocation) -> views.Allocation:
+        # A PIP's trade with a Legging Order prints on the strategy, and its taker is that order.
+        hitter = next((leg for leg in trade.legs if leg.hit_legging_order), None)
+        auction, rule = self._running[hitter.series if hitter else trade.symbol], why.basis.value
+        if hitter:
+            to = f"{self.orders[trade.taker.order_id].participant}'s Legging Order"
+        elif trade.maker is None:
+            to = "book interest"
+        elif trade.maker.order_id == auction.primary_order:
+            to = "the initiator"
+        else:
+            to = self.orders[trade.maker.order_id].participant
+        # The filings do not give the PIP's rule, which is the COPIP's on a series.
+        is_pip = self.instruments[auction.symbol].kind == "series" and rule.startswith("7245")
+        cited = f"7150, as in {rule}" if is_pip else rule
+        text = f"{trade.quantity} to {to}: {why.explanation}, Rule {cited}"
+        return views.Allocation(why.auction, rule, why.explanation, text)
 
     def _party(self, party: events.Party) -> views.Party:
         order = self.orders[party.order_id]

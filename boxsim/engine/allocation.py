@@ -25,6 +25,7 @@ from boxsim.model.events import Basis
 from boxsim.model.terms import ASSURED_PERCENT, PROTECTED, Account, Side
 
 _SOLE_COMPETITOR_PERCENT = 50
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
 class Source(Enum):
@@ -140,10 +141,14 @@ def _entitlement(base: int, rivals: int, privilege: int) -> tuple[int, str]:
     """Rule 7245(g)(1), (g)(2): 40%, or 50% against one competitor. Rule 7245(g)(5): at least 1."""
     percent = _SOLE_COMPETITOR_PERCENT if rivals == 1 else ASSURED_PERCENT
     quantity = max(1, base * percent // 100)
-    explanation = f"{percent}% of {base}, {rivals} competitor{'s' * (rivals != 1)}"
+    explanation = f"{percent}% of {base}, {_spelled(rivals)} competitor{'s' * (rivals != 1)}"
     if quantity > privilege:
         return privilege, f"{explanation}, less what was surrendered"
     return quantity, explanation
+
+
+def _spelled(number: int) -> str:
+    return _NUMBERS[number] if number < len(_NUMBERS) else str(number)
 
 
 def _yields_to(primary: Primary, competitor: Competitor) -> bool:

@@ -10,10 +10,11 @@ from boxsim.engine.classes import TradedClass
 from boxsim.engine.conclusion import execute_agency_order
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.markets import Market, StrategyMarket
+from boxsim.engine.orders import Order
 from boxsim.model.config import Rules
-from boxsim.model.events import AuctionEnded, AuctionStarted
+from boxsim.model.events import AuctionEnded, AuctionStarted, Ending
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.model.terms import AuctionKind
+from boxsim.model.terms import AuctionKind, Side
 from boxsim.model.times import MILLISECOND_NS
 
 
@@ -58,7 +59,7 @@ class Auctions:
         return None
 
     def meet_deadline(self) -> None:
-        self.conclude(self._by_deadline[0][2], early=False)
+        self.conclude(self._by_deadline[0][2], Ending.TIME)
 
     def move_customer_pip_orders(self) -> None:
         for auction in self._with_customer_pips:
@@ -89,10 +90,11 @@ class Auctions:
                 auction.duration_ms,
                 auction.ends_ns,
                 auction.kind,
+                *map(market.national_best, Side),
             )
         )
 
-    def conclude(self, auction: Auction, early: bool) -> None:
+    def conclude(self, auction: Auction, ending: Ending, by: Order | None = None) -> None:
         market = auction.market
         del self._running[market]
         if isinstance(market, StrategyMarket):
@@ -109,4 +111,5 @@ class Auctions:
             if order.order_id in self._ledger.open_orders:
                 text = f"unfilled at the end of the auction ({rule(auction, '(f)(3)')})"
                 self._ledger.cancel(order, Reason.AUCTION_ENDED, text)
-        self._ledger.events.append(AuctionEnded(market.symbol, auction.number, early))
+        by_id = by.order_id if by else None
+        self._ledger.events.append(AuctionEnded(market.symbol, auction.number, ending, by_id))

@@ -9,7 +9,7 @@ from boxsim.engine.opening import open_series
 from boxsim.engine.orders import Order
 from boxsim.engine.publishing import publish_books
 from boxsim.engine.settlement import Settlement
-from boxsim.model.events import ClassSummarised, PhaseChanged
+from boxsim.model.events import ClassSummarised, Ending, PhaseChanged
 from boxsim.model.reasons import Reason
 from boxsim.model.terms import Duration, Phase
 
@@ -56,7 +56,7 @@ class Phases:
 
     def _stop_trading(self, traded: TradedClass) -> None:
         for auction in self._auctions.in_class(traded):
-            self._auctions.conclude(auction, early=True)
+            self._auctions.conclude(auction, Ending.TRADING_STOPPED)
         waiting = [order for market in traded.markets() for order in market.exposed_orders()]
         waiting += (order for order in self._ledger.directed if order.market.traded_class is traded)
         for order in waiting:

@@ -14,7 +14,7 @@ from boxsim.engine.ledger import Ledger
 from boxsim.engine.leg_prices import net_band
 from boxsim.engine.markets import Market, SeriesMarket, best_of
 from boxsim.engine.orders import LeggingOrder, Order
-from boxsim.model.events import Allocation, Basis
+from boxsim.model.events import Allocation, Basis, Ending
 from boxsim.model.terms import AuctionKind, Duration, Side
 
 
@@ -35,7 +35,7 @@ class UnrelatedOrders:
         """Rule 7245(h)(ii): end each COPIP in which this leg order would make a trade possible."""
         for auction in self.copips_with(order.market):
             if _would_form_executable_interest(auction, order):
-                self._auctions.conclude(auction, early=True)
+                self._auctions.conclude(auction, Ending.UNRELATED_ORDER, order)
 
     def meet_new_legging_order(self, market: SeriesMarket) -> bool:
         """Rule 7150(i), (j): in a PIP, a Legging Order is an Unrelated Order as it is generated."""
@@ -75,7 +75,7 @@ class UnrelatedOrders:
             # from trading would otherwise be booked through the auction's.
             reaches = unrelated.limit_reaches if isinstance(unrelated, Order) else unrelated.reaches
             if ends := reaches(_best_competing_cents(auction)):
-                self._auctions.conclude(auction, early=True)
+                self._auctions.conclude(auction, Ending.UNRELATED_ORDER, _order_behind(unrelated))
             return ends
         if (price_cents := _immediate_cents(auction, unrelated)) is None:
             return False
@@ -98,7 +98,7 @@ class UnrelatedOrders:
             return False
         if standing.order.side is auction.side:
             if ends := _would_form_executable_interest(auction, incoming):
-                self._auctions.conclude(auction, early=True)
+                self._auctions.conclude(auction, Ending.UNRELATED_ORDER, incoming)
             return ends
         bound_cents = incoming.bound_cents
         self._ledger.rest(incoming)
@@ -110,13 +110,17 @@ class UnrelatedOrders:
     def _end_if_filled(self, auction: Auction) -> None:
         """Rule 7245(i)(3): otherwise the rest waits for the usual end."""
         if not auction.agency.leaves:
-            self._auctions.conclude(auction, early=True)
+            self._auctions.conclude(auction, Ending.FILLED)
+
+
+def _order_behind(unrelated: Order | LeggingOrder) -> Order:
+    return unrelated.order if isinstance(unrelated, LeggingOrder) else unrelated
 
 
 def _immediate_cents(auction: Auction, unrelated: Order | LeggingOrder) -> int | None:
     """Rule 7245(i)(1): return the price at which an order takes the agency order, if it does."""
     market, side = auction.market, auction.side
-    order = unrelated.order if isinstance(unrelated, LeggingOrder) else unrelated
+    order = _order_behind(unrelated)
     price_cents = _best_far_cents(auction)
     if price_cents is None or not unrelated.reaches(price_cents) or auction.excludes(order):
         return None

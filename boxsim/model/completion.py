@@ -16,7 +16,7 @@ def completed(config: Config, today: date) -> Config:
     config = with_builtins(config, today)
     _check_classes(config)
     _check_named_classes(config)
-    _check_drop_copies(config)
+    _check_named_firms(config)
     return config
 
 
@@ -68,9 +68,11 @@ def _check_named_classes(config: Config) -> None:
             )
 
 
-def _check_drop_copies(config: Config) -> None:
+def _check_named_firms(config: Config) -> None:
     firms = [each.firm for each in config.participants]
-    for copy in config.drop_copies:
-        if copy.firm not in firms:
-            problem = f"no participant has firm {copy.firm!r}; {suggestion(copy.firm, firms)}"
-            raise InputError(f"drop copy {copy.comp_id}: {problem}")
+    named = [(f"drop copy {copy.comp_id}", copy.firm) for copy in config.drop_copies]
+    for each in config.participants:
+        named += [(f"participant {each.comp_id}: affiliates", firm) for firm in each.affiliates]
+    for key, firm in named:
+        if firm not in firms:
+            raise InputError(f"{key}: no participant has firm {firm!r}; {suggestion(firm, firms)}")

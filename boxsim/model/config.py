@@ -164,6 +164,7 @@ class Participant(Section, frozen=True):
     market_maker: bool = False
     drill_through_ticks: dict[str, Ticks] = {}
     complex_drill_through_ticks: Ticks | None = None
+    affiliates: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         _check_comp_id(self.comp_id)

@@ -228,13 +228,31 @@ class AuctionStarted(Event, frozen=True):
     start_price_cents: int
     duration_ms: int
     ends_ns: int
-    kind: AuctionKind = AuctionKind.PIP
+    kind: AuctionKind
+    national_bid_cents: int | None
+    """The NBBO, or the cNBBO, as the auction starts."""
+    national_ask_cents: int | None
+
+
+class Ending(StrEnum):
+    TIME = "time"
+    UNRELATED_ORDER = "unrelated-order"
+    """Rule 7245(h): one on the agency order's side, or a leg order that formed one."""
+    FILLED = "filled"
+    """Rule 7245(i): Unrelated Orders took all of the agency order at once."""
+    TRADING_STOPPED = "trading-stopped"
 
 
 class AuctionEnded(Event, frozen=True):
     symbol: str
     auction: int
-    early: bool
+    ending: Ending
+    ended_by: int | None
+    """The Unrelated Order's ID; for a Legging Order, its Complex Order's."""
+
+    @property
+    def early(self) -> bool:
+        return self.ending is not Ending.TIME
 
 
 class Level(Struct, frozen=True):

@@ -119,6 +119,8 @@ class Order(View, frozen=True):
     status: OrderStatus
     filled: int
     leaves: int
+    since: datetime
+    """When it last changed its price or grew; else its `time`."""
     reason: str | None = None
     """Why it was cancelled, as a reason code."""
     text: str | None = None
@@ -144,6 +146,8 @@ class Allocation(View, frozen=True):
     auction: int
     rule: str
     explanation: str
+    text: str
+    """As in: 12 to the initiator: 40% of 30, two competitors, Rule 7245(g)(1)."""
 
 
 class Trade(View, frozen=True):
@@ -179,8 +183,31 @@ class Auction(View, frozen=True):
     ends: datetime
     agency_order: int
     primary_order: int
+    national_bid: Decimal | None
+    """The NBBO or cNBBO at the start."""
+    national_ask: Decimal | None
     ended: datetime | None = None
     ended_early: bool = False
+    ending: events.Ending | None = None
+    ended_by: int | None = None
+    """The ID of the Unrelated Order that ended it."""
+
+
+class Moment(View, frozen=True):
+    """A step in an auction."""
+
+    ms: Decimal
+    """Since the start."""
+    kind: Literal["start", "response", "change", "cancel", "unrelated", "trade", "end"]
+    text: str
+    order: Order | None = None
+
+
+class AuctionStory(View, frozen=True):
+    auction: Auction
+    timeline: tuple[Moment, ...]
+    trades: tuple[Trade, ...]
+    """The agency order's, in the order of their allocation."""
 
 
 class Event(View, frozen=True, omit_defaults=True):

@@ -32,6 +32,7 @@ from gateways.control import (
     operations,
     orders,
     reference,
+    reports,
     sessions,
 )
 from gateways.control.calls import Call, Failure, answer_failure, check_query
@@ -52,7 +53,7 @@ _FAILURES = {
 }
 _TOPICS: dict[str, tuple[ModuleType, ...]] = {
     "Host": (lifecycle, metrics),
-    "Market": (market, events),
+    "Market": (market, events, reports),
     "Trading": (orders, auctions),
     "Away markets": (away,),
     "Operator": (day, operations),

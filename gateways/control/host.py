@@ -7,9 +7,11 @@ from typing import Protocol
 from boxsim.core.activity import Activity
 from boxsim.core.meter import Meter
 from boxsim.core.sequencer import Sequencer
+from boxsim.core.stories import Stories
 from boxsim.core.tape import Tape
 from boxsim.model.config import Config
 from boxsim.model.faults import Armed
+from boxsim.model.report import Reports
 from gateways.fix.gateway import FixGateway
 
 
@@ -26,9 +28,13 @@ class Exchange(Protocol):
     tape: Tape
     meter: Meter
     activity: Activity
+    stories: Stories
 
     @property
     def lines(self) -> Mapping[str, Line]: ...
+
+    @property
+    def reports(self) -> Reports: ...
 
     def turns_owed(self) -> int: ...
 

@@ -5,9 +5,11 @@ from itertools import islice
 from typing import Annotated, Literal, TypeVar
 
 from litestar import get
+from litestar.exceptions import NotFoundException
 from litestar.params import FromPath, FromQuery, QueryParameter
 
 from boxsim.core.activity import Activity
+from boxsim.core.stories import KEPT_STORIES, tell
 from boxsim.model import views
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Side
@@ -120,6 +122,15 @@ async def read_auctions(
     )
 
 
+@get("/api/auctions/{auction_id:int}")
+async def read_auction(exchange: Exchange, auction_id: FromPath[int]) -> views.AuctionStory:
+    """Tell one of the latest 1,000 auctions step by step, with the reason for each allocation."""
+    await activity(exchange)
+    if (events := exchange.stories.events.get(auction_id)) is None:
+        raise NotFoundException(f"there is no auction {auction_id} among the latest {KEPT_STORIES}")
+    return tell(events)
+
+
 def found(kept: Mapping[int, T], key: int, reason: Reason, what: str) -> T:
     if key not in kept:
         raise RefusedError(reason, f"there is no {what} {key}")
@@ -148,4 +159,12 @@ def _latest(items: Reversible[T], limit: int, is_wanted: Callable[[T], bool]) ->
     return list(islice(filter(is_wanted, reversed(items)), limit))[::-1]
 
 
-ROUTES = [read_instruments, read_book, read_orders, read_order, read_trades, read_auctions]
+ROUTES = [
+    read_instruments,
+    read_book,
+    read_orders,
+    read_order,
+    read_trades,
+    read_auctions,
+    read_auction,
+]

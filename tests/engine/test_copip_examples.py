@@ -27,7 +27,7 @@ def test_the_entitlement_of_example_2c_is_explained(desk):
     desk.improve_primary("2.04")
     desk.buy("book", 10, B, "1.04")
     desk.wait()
-    assert desk.of_type(Traded)[1].allocation.explanation == "40% of 30, 2 competitors"
+    assert desk.of_type(Traded)[1].allocation.explanation == "40% of 30, two competitors"
 
 
 def test_example_3_by_the_text_of_7245_g_2(mirrored):

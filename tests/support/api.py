@@ -1,6 +1,6 @@
-from contextlib import ExitStack, closing
+"""Calls the control API of a host that a test has to itself."""
 
-import pytest
+from contextlib import closing
 
 from tests.support.fix import LOGON, SocketClient
 
@@ -31,9 +31,3 @@ class Api:
         client.send("A", body)
         assert client.receive(1)[0][35] == "A"
         return client
-
-
-@pytest.fixture
-def api(shared_host):
-    with ExitStack() as stack:
-        yield Api(shared_host, stack)

@@ -1,0 +1,1 @@
+"""The COPIP pilot and surveillance reports on a trading day."""

@@ -1,0 +1,70 @@
+"""Keeps what the reports need of the trading day for the whole of it."""
+
+from collections import Counter, deque
+
+from boxsim.core.activity import Activity
+from boxsim.core.stories import Stories
+from boxsim.model.report import Report
+from boxsim.model.terms import AuctionKind, Role
+from boxsim.model.views import Auction, Event, Order, Trade
+from boxsim.reports import pilot, surveillance
+from boxsim.reports.copips import Copip, sum_up
+from boxsim.reports.firms import Firms
+from boxsim.reports.principal import PrincipalTrade, principal_trades
+
+
+class DayReports:
+    """An observer of the activity, after the stories."""
+
+    def __init__(self, activity: Activity, stories: Stories, firms: Firms) -> None:
+        self._activity = activity
+        self._stories = stories
+        self._firms = firms
+        self._start_day()
+
+    def observe(self, event: Event) -> None:
+        if event.type == "day-started":
+            self._start_day()
+        elif event.type == "order-accepted" and event.order:
+            self._on_order(event.order)
+        elif event.type == "trade" and event.trade:
+            self._on_trade(event.trade)
+        elif event.type == "auction-ended" and event.auction:
+            self._on_auction(event.auction)
+
+    def pilot(self) -> Report:
+        day = self._activity.day
+        return Report(
+            "COPIP Pilot Program", day, pilot.tables(day, self._copips, self._large_orders)
+        )
+
+    def surveillance(self, threshold: int) -> Report:
+        tables = surveillance.tables(self._copips, self._by_firm, self._as_principal, threshold)
+        return Report("Surveillance", self._activity.day, tables)
+
+    def _start_day(self) -> None:
+        self._copips: list[Copip] = []
+        self._large_orders = 0
+        self._by_firm: Counter[str] = Counter()
+        self._as_principal: deque[PrincipalTrade] = deque(maxlen=surveillance.TRADES_LISTED)
+
+    def _on_order(self, order: Order) -> None:
+        if order.role is Role.NONE and self._is_strategy(order.symbol):
+            self._large_orders += order.quantity >= pilot.LARGE
+
+    def _on_trade(self, trade: Trade) -> None:
+        for each in principal_trades(trade, self._activity.orders, self._firms):
+            self._by_firm[each.firm] += 1
+            self._as_principal.append(each)
+
+    def _on_auction(self, auction: Auction) -> None:
+        """An agency order is counted here, so that an auction still running is in no figure."""
+        if not self._is_strategy(auction.symbol):
+            return
+        self._large_orders += auction.quantity >= pilot.LARGE
+        if auction.kind is AuctionKind.PIP:
+            events = self._stories.events[auction.id]
+            self._copips.append(sum_up(events, self._activity.orders, self._firms))
+
+    def _is_strategy(self, symbol: str) -> bool:
+        return self._activity.instruments[symbol].kind == "strategy"

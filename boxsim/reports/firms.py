@@ -1,0 +1,19 @@
+"""Says whose a participant is, and which firms are affiliates."""
+
+from collections.abc import Callable, Iterable
+
+from boxsim.model.config import Participant
+
+
+class Firms:
+    def __init__(self, of: Callable[[str], str], participants: Iterable[Participant]) -> None:
+        self.of = of
+        """Gives a participant's firm. One that was admitted during the day has one too."""
+        self._families: dict[str, frozenset[str]] = {}
+        for each in participants:  # Affiliation is common control, so it carries through a third.
+            named = (each.firm, *each.affiliates)
+            family = frozenset(named).union(*(self._families.get(firm, ()) for firm in named))
+            self._families.update(dict.fromkeys(family, family))
+
+    def are_related(self, firm: str, other: str) -> bool:
+        return firm == other or other in self._families.get(firm, ())
