@@ -1,7 +1,8 @@
 """Everything that has state, wired to one sequencer. A reset replaces it whole."""
 
 import asyncio
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 
 from boxsim.bots.board import Board
@@ -10,11 +11,15 @@ from boxsim.core.activity import Activity
 from boxsim.core.alarm import Alarm
 from boxsim.core.backlog import Backlog
 from boxsim.core.clock import Clock, ManualClock
+from boxsim.core.journal.openings import Opener, Opening, Terms, stored_config
 from boxsim.core.meter import Meter
-from boxsim.core.sequencer import Sequencer
+from boxsim.core.sequencer import Listener, Sequencer
+from boxsim.core.storage import Storage
 from boxsim.core.stories import Stories
 from boxsim.core.tape import Tape
+from boxsim.model.commands import ListSeries
 from boxsim.model.config import Config
+from boxsim.model.instruments import Series
 from boxsim.reports.day import DayReports
 from boxsim.reports.firms import Firms
 from feeds.hsvf.feed import Feed
@@ -24,55 +29,85 @@ from gateways.fix.gateway import FixGateway
 
 
 class Exchange:
-    def __init__(self, config: Config, clock: Clock, multicast_interface: str) -> None:
-        """Nothing is sent until it is opened."""
+    def __init__(
+        self,
+        config: Config,
+        clock: Clock,
+        multicast_interface: str,
+        storage: Storage,
+        terms: Terms,
+        real_time_ns: Callable[[], int] = time.time_ns,
+    ) -> None:
+        """It goes on from what the storage has. Nothing is written or sent until it is opened."""
         self.config = with_bot_participants(config)
-        self.sequencer = Sequencer(self.config, clock)
-        self.fix = FixGateway(self.config, self.sequencer)
-        self.tape, self.meter, self.activity = Tape(), Meter(), Activity(Backlog())
+        self.sequencer = Sequencer(self.config, clock, storage)
+        if storage.is_lasting:
+            is_manual, start_ns = isinstance(clock, ManualClock), self.sequencer.start_ns
+            opening = Opening(terms, is_manual, start_ns, stored_config(self.config))
+            storage.add_keeper(Opener(opening))
+        self.fix = FixGateway(self.config, self.sequencer, real_time_ns)
+        self.tape, self.meter, self.activity = Tape(storage), Meter(), Activity(Backlog(storage))
         self.stories = Stories()
-        firms = Firms(
-            lambda name: self.sequencer.queries.participant(name).firm, config.participants
-        )
+        firms = Firms(lambda comp_id: self.sequencer.queries.participant(comp_id).firm)
+        firms.affiliate(config.participants)
         self.reports = DayReports(self.activity, self.stories, firms)
-        self.activity.observers += [self.stories.observe, self.reports.observe]
-        self._feed = Feed(config, clock)
+        self.feed = Feed(config, clock, storage)
         self._alarm = Alarm(self.sequencer)
         with ExitStack() as on_failure:
-            on_failure.callback(self._feed.close)
+            on_failure.callback(self.feed.close)
             for line in config.hsvf_lines:
-                self._feed.open_line(line, multicast_interface)
+                self.feed.open_line(line, multicast_interface)
             on_failure.pop_all()
-        self.lines = self._feed.lines
+        self.lines = self.feed.lines
         self.protocols: dict[str, Callable[[], asyncio.Protocol]] = {
             "fix": self.fix.accept,
-            **self._feed.protocols(),
+            **self.feed.protocols(),
         }
         # The feed goes first, so that an initiator never hears of its auction before the market.
-        for listener in (self._feed, self.fix, self.tape, self.meter, self.activity.backlog):
+        for listener in (self.feed, self.fix, self.tape, self.meter, self.activity.backlog):
             self.sequencer.add_listener(listener)
         if not isinstance(clock, ManualClock):
             self.sequencer.add_listener(self._alarm)
-        if config.bots.running():
-            self._start_bots(config)
+        bots = self._start_bots(config) if config.bots.running() else []
+        restated = self.sequencer.take_restated()
+        self._is_restarting = restated is not None
+        if restated:
+            self.feed.resume(restated)
+            self.fix.resume(restated)
+            for bot in bots:
+                bot.on_step(restated)
 
-    def open(self) -> None:
-        self.sequencer.wake()  # Its first deadline begins the day.
+    def open(self, new_series: Iterable[Series] = ()) -> None:
+        if self._is_restarting:
+            self.sequencer.restart()
+            for series in new_series:
+                self.sequencer.submit(ListSeries(series))
+        self.sequencer.wake()  # A new exchange's first deadline begins the day.
+        self.sequencer.flush()
+
+    def count_connections(self, port_name: str) -> int:
+        return (self.feed.connections() | {"fix": self.fix.count_connections()})[port_name]
 
     def turns_owed(self) -> int:
         """Count the turns of the loop that the sockets need for what they owe."""
-        return max(self._feed.turns_owed(), self.fix.turns_owed())
+        return max(self.feed.turns_owed(), self.fix.turns_owed())
 
     def close(self, text: str) -> None:
-        self.fix.drop_all(text)
-        self.activity.backlog.close()
+        if self.sequencer.breaker.cause is None:
+            self.fix.drop_all(text)
+        self.abandon()
         self.sequencer.close()
-        self._alarm.cancel()
-        self._feed.close()
 
-    def _start_bots(self, config: Config) -> None:
+    def abandon(self) -> None:
+        """Say no more to anybody."""
+        self.fix.abandon()
+        self.activity.backlog.close()
+        self._alarm.cancel()
+        self.feed.close()
+
+    def _start_bots(self, config: Config) -> list[Listener]:
         bots = config.bots
         board = Board(self.sequencer, bots, value_cents)
         if bots.away_market:  # First, so that the market maker's first quotes are around it.
             Player(self.sequencer, bots.seed, board).start()
-        start_traders(config, self.sequencer, board)
+        return [board, *start_traders(config, self.sequencer, board)]

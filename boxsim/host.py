@@ -5,55 +5,112 @@ from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import date
 from functools import partial
+from typing import Any, cast
 
+import structlog
+from msgspec import json
+
+from boxsim.bots.crew import with_bot_participants
+from boxsim.core.breaker import HaltedError
 from boxsim.core.clock import Clock, ManualClock
+from boxsim.core.journal.contents import unpacking
+from boxsim.core.journal.folder import Folder
+from boxsim.core.journal.openings import Opening, Terms, added_series, check_agrees
+from boxsim.core.storage import Storage
 from boxsim.exchange import Exchange
-from boxsim.listeners import BACKLOG, ipv4_interface, listen, listen_both
+from boxsim.listeners import BACKLOG, allow_descriptors, ipv4_interface, listen, listen_both
 from boxsim.model.completion import amended
 from boxsim.model.config import Config
+from boxsim.model.decoding import blaming
 from boxsim.model.times import eastern
+from boxsim.wire.hsvf.codec import encode, frame
+from boxsim.wire.hsvf.fields import ErrorCode
 from feeds.opra.counters import Trouble
 from feeds.opra.input import OpraInput
 from gateways.control.server import ControlServer
+
+log = structlog.get_logger()
 
 
 class _Doorway(asyncio.Protocol):
     """Chooses a connection's exchange as late as can be: a reset may come just after the accept."""
 
-    def __init__(self, accept: Callable[[], asyncio.Protocol]) -> None:
-        self._accept = accept
+    def __init__(self, host: "Host", port_name: str) -> None:
+        self._host = host
+        self._port_name = port_name
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        transport.set_protocol(protocol := self._accept())
-        protocol.connection_made(transport)
+        exchange, name = self._host.exchange, self._port_name
+        most = exchange.config.limits.connections
+        if exchange.sequencer.breaker.cause:
+            transport.close()
+        elif exchange.count_connections(name) >= most:
+            _TurnAway(name, most).connection_made(transport)
+        else:
+            transport.set_protocol(protocol := exchange.protocols[name]())
+            protocol.connection_made(transport)
+
+
+class _TurnAway(asyncio.Protocol):
+    def __init__(self, port_name: str, most: int) -> None:
+        self._port_name = port_name
+        self._problem = f"the {port_name} port has its {most} connections (limits.connections)"
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        log.warning("connection refused", problem=self._problem)
+        if self._port_name in ("hsvf", "retransmission"):  # FIX cannot speak before a Logon.
+            refusal = encode("ER", {"code": ErrorCode.BUSY.value, "text": self._problem})
+            cast(asyncio.Transport, transport).write(frame(0, refusal))
+        transport.close()
 
 
 class Host:
-    """What outlasts a reset: the start-up config, and the OPRA input with its senders."""
+    """What outlasts a reset: the start-up config, the data folder, and the OPRA input."""
 
-    def __init__(self, config: Config, clock: Clock, multicast_interface: str) -> None:
+    def __init__(
+        self,
+        config: Config,
+        clock: Clock,
+        terms: Terms,
+        folder: Folder | None,
+        multicast_interface: str,
+        on_halt: Callable[[], None],
+    ) -> None:
         self._config = config
-        self._first_day = eastern(clock.now_ns()).date()
+        self._first_day = terms.first_day
+        self._folder = folder
         self._multicast_interface = multicast_interface
-        self.exchange = Exchange(config, clock, multicast_interface)
-        self.exchange.open()
+        self._on_halt = on_halt
+        if folder and folder.opening:
+            self._resume(folder, folder.opening, clock)
+        else:
+            storage = folder.resume(config.journal) if folder else Storage()
+            self.exchange = self._build(config, clock, terms, storage)
+            self.exchange.open()
         self.opra = OpraInput(self.exchange.sequencer)
 
     def accept(self, port_name: str) -> asyncio.BaseProtocol:
-        if port_name == "opra":
-            return self.opra.accept()
-        return _Doorway(lambda: self.exchange.protocols[port_name]())
+        if port_name != "opra":
+            return _Doorway(self, port_name)
+        most = self.exchange.config.limits.connections
+        return (
+            self.opra.accept() if self.opra.count_connections() < most else _TurnAway("opra", most)
+        )
 
     def reset(self, changes: Mapping[str, object], day: date | None) -> None:
         """If the changes are refused, the exchange goes on as it was."""
+        self.exchange.sequencer.breaker.check()
         clock = self.exchange.sequencer.clock
         if isinstance(clock, ManualClock):
             clock = ManualClock(day or self._first_day)
-        config = amended(self._config, changes, eastern(clock.now_ns()).date())
-        old, self.exchange = self.exchange, Exchange(config, clock, self._multicast_interface)
-        old.close("the exchange has been reset: log on again from MsgSeqNum(34)=1")
-        self.opra.start_afresh(self.exchange.sequencer)
-        self.exchange.open()
+        terms = Terms(self._first_day, eastern(clock.now_ns()).date(), json.encode(changes))
+        config = amended(self._config, changes, terms.day)
+        storage = self._folder.begin_run(config.journal) if self._folder else Storage()
+        new = self._build(config, clock, terms, storage)
+        self.exchange.close("the exchange has been reset: log on again from MsgSeqNum(34)=1")
+        self.exchange = new
+        self.opra.start_afresh(new.sequencer)
+        new.open()
 
     def opra_counts(self) -> tuple[int, dict[str, int]]:
         counters = self.opra.counters
@@ -64,11 +121,40 @@ class Host:
         text = "the exchange is shutting down"
         await self.exchange.fix.stop(text)
         self.exchange.close(text)
+        self.exchange.sequencer.breaker.check()
+
+    def _resume(self, folder: Folder, earlier: Opening, clock: Clock) -> None:
+        terms = earlier.terms
+        with blaming(folder.journal_path):
+            config = amended(self._config, terms.changes, terms.day)
+            check_agrees(earlier, with_bot_participants(config), isinstance(clock, ManualClock))
+            with unpacking("its state"):
+                self.exchange = self._build(config, clock, terms, folder.resume(config.journal))
+        folder.check()
+        self.exchange.open(added_series(earlier.config, config))
+
+    def _build(self, config: Config, clock: Clock, terms: Terms, storage: Storage) -> Exchange:
+        exchange = Exchange(config, clock, self._multicast_interface, storage, terms)
+
+        def halt() -> None:
+            exchange.abandon()
+            self._on_halt()
+
+        storage.breaker.on_trip = halt
+        return exchange
 
 
 @asynccontextmanager
-async def running_host(config: Config, clock: Clock) -> AsyncIterator[dict[str, int]]:
-    """Run the exchange, and give its ports once all listen. Leaving logs the clients out."""
+async def running_host(
+    config: Config, clock: Clock, terms: Terms, folder: Folder | None, on_halt: Callable[[], None]
+) -> AsyncIterator[dict[str, int]]:
+    """Run the exchange, and give its ports once all listen. Leaving logs the clients out.
+
+    If the exchange halts, `on_halt` is called, and leaving raises `HaltedError`.
+    """
+    loop = asyncio.get_running_loop()
+    loop.set_exception_handler(_unless_halted)
+    allow_descriptors()
     async with AsyncExitStack() as stack:
         listeners = {
             name: stack.enter_context(listen(name, config.network.host, port))
@@ -80,14 +166,19 @@ async def running_host(config: Config, clock: Clock) -> AsyncIterator[dict[str, 
         )
         ports = {name: listeners[name].getsockname()[1] for name in config.network.ports()}
 
-        host = Host(config, clock, ipv4_interface(listeners["hsvf"]))
+        host = Host(config, clock, terms, folder, ipv4_interface(listeners["hsvf"]), on_halt)
         stack.push_async_callback(host.stop)
         control = ControlServer(host, listeners["http"])
         stack.push_async_callback(control.stop)
-        loop = asyncio.get_running_loop()
         for name in (*host.exchange.protocols, "opra"):
             accept = partial(host.accept, name)
             server = await loop.create_server(accept, sock=listeners[name], backlog=BACKLOG)
             stack.callback(server.close)
         await loop.create_datagram_endpoint(host.opra.datagrams, sock=opra_udp)
         yield ports
+
+
+def _unless_halted(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A halt unwinds whatever was running, and is reported once, as the host stops."""
+    if not isinstance(context.get("exception"), HaltedError):
+        loop.default_exception_handler(context)

@@ -10,6 +10,7 @@ from boxsim.model.decoding import InputError
 BACKLOG = 1_024
 _UDP_BUFFER_BYTES = 4 << 20
 _TRIES_FOR_A_PAIR = 20
+_DESCRIPTORS = 10_240
 
 
 def listen(name: str, host: str, port: int) -> socket.socket:
@@ -59,3 +60,13 @@ def ipv4_interface(listener: socket.socket) -> str:
     if listener.family == socket.AF_INET:
         return address
     return "127.0.0.1" if address == "::1" else "0.0.0.0"
+
+
+def allow_descriptors() -> None:
+    """Many systems give a process fewer than limits.connections needs, until it asks."""
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _DESCRIPTORS if hard == resource.RLIM_INFINITY else hard
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))

@@ -30,14 +30,18 @@ def with_bot_participants(config: Config) -> Config:
     return replace(config, participants=(*config.participants, *_participants(config).values()))
 
 
-def start_traders(config: Config, sequencer: Sequencer, board: Board) -> None:
+def start_traders(config: Config, sequencer: Sequencer, board: Board) -> list[Trader]:
     """`config` is the one without their participants."""
     participants = _participants(config)
     comp_ids = [each.comp_id for each in participants.values()]
-    for kind, participant in participants.items():
-        trader = kind(sequencer, board, config.bots, participant.comp_id, comp_ids)
+    traders = [
+        kind(sequencer, board, config.bots, participant.comp_id, comp_ids)
+        for kind, participant in participants.items()
+    ]
+    for trader in traders:
         trader.start()
         sequencer.add_listener(trader)
+    return traders
 
 
 def _participants(config: Config) -> dict[type[Trader], Participant]:

@@ -40,6 +40,14 @@ class _Restraint:
             for key, value in entry.items()
         }
 
+    def lets_through(self, record: logging.LogRecord) -> bool:
+        """Hold a library's warnings, such as of bad HTTP requests, to the same bound."""
+        try:
+            self(None, record.levelname.lower(), {"event": str(record.msg)})
+        except structlog.DropEvent:
+            return False
+        return True
+
 
 class _Lossy(io.FileIO):
     """Drops what it cannot write: a closed pipe or a full disk must not stop the trading."""
@@ -73,8 +81,9 @@ def configure_logging(level: str, as_json: bool) -> None:
                 exception_formatter=structlog.dev.plain_traceback,
             )
         ]
+    restraint = _Restraint()
     structlog.configure(
-        processors=[_Restraint(), *shared, *rendering],
+        processors=[restraint, *shared, *rendering],
         wrapper_class=structlog.make_filtering_bound_logger(getattr(logging, level.upper())),
         logger_factory=structlog.WriteLoggerFactory(stream),
         cache_logger_on_first_use=True,
@@ -86,4 +95,5 @@ def configure_logging(level: str, as_json: bool) -> None:
             processors=[structlog.stdlib.ProcessorFormatter.remove_processors_meta, *rendering],
         )
     )
+    handler.addFilter(restraint.lets_through)
     logging.basicConfig(handlers=[handler], level=logging.ERROR if level == "error" else "WARNING")

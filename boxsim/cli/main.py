@@ -9,6 +9,7 @@ from typer import Option
 
 from boxsim.cli import opra, report, scenario
 from boxsim.cli.errors import errors_in_one_line
+from boxsim.cli.report import Day, Run
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.add_typer(opra.app, name="opra")
@@ -76,6 +77,10 @@ def serve(
     demo: Annotated[
         bool, Option(envvar="BOXSIM_DEMO", help="Run every bot, and a generated away market.")
     ] = False,
+    data_dir: Annotated[
+        Path | None,
+        Option(metavar="DIR", envvar="BOXSIM_DATA_DIR", help="Keep a journal, and go on from it."),
+    ] = None,
     log_format: Annotated[
         LogFormat, Option(envvar="BOXSIM_LOG_FORMAT", help="How to write the log.")
     ] = LogFormat.CONSOLE,
@@ -89,7 +94,34 @@ def serve(
 
     configure_logging(log_level, log_format is LogFormat.JSON)
     with errors_in_one_line():
-        serve(config, clock is ClockKind.MANUAL, ports_file, demo)
+        serve(config, clock is ClockKind.MANUAL, ports_file, demo, data_dir)
+
+
+@app.command()
+def replay(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A host's --data-dir.")],
+    run: Run = None,
+    publish: Annotated[bool, Option("--publish", help="Then serve its feed.")] = False,
+    day: Day = None,
+    speed: opra.Speed = 1,
+    subscribers: Annotated[int, Option(min=0, help="Wait for so many on TCP first.")] = 0,
+    config: Annotated[
+        Path | None, Option(metavar="FILE", help="Publish on its ports and UDP lines.")
+    ] = None,
+    ports_file: Annotated[Path | None, Option(metavar="FILE", help="Write the ports here.")] = None,
+) -> None:
+    """Run a recorded day again, check that its events are the same, and publish its feed."""
+    from boxsim.cli import replay
+    from boxsim.cli.logs import configure_logging
+
+    if not publish and (day or speed != 1 or subscribers or config or ports_file):
+        raise typer.BadParameter("every option but --run is for --publish")
+    configure_logging(LogLevel.WARNING, as_json=False)
+    with errors_in_one_line(), replay.opened(folder, run) as recording:
+        is_same = replay.verify(recording)
+        if publish:
+            replay.publish(recording, day and day.date(), speed, config, ports_file, subscribers)
+    raise typer.Exit(not is_same)
 
 
 @app.command()

@@ -1,5 +1,6 @@
-"""`boxsim report`: fetches a report on a running host's day, and prints it or writes it."""
+"""`boxsim report`: gets a report from a running host or a data folder, and prints or writes it."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,8 +11,9 @@ from boxsim.cli.errors import errors_in_one_line
 
 if TYPE_CHECKING:
     from boxsim.model.report import Report
+    from boxsim.reports.day import DayReports
 
-app = typer.Typer(no_args_is_help=True, help="Report on a running host's trading day.")
+app = typer.Typer(no_args_is_help=True, help="Report on a trading day, live or recorded.")
 
 Host = Annotated[str, Option(help="Where the exchange runs.")]
 Port = Annotated[int, Option(min=1, max=65_535, help="Its control API's port.")]
@@ -19,6 +21,9 @@ Token = Annotated[str | None, Option(envvar="BOXSIM_CONTROL_TOKEN", help="Its AP
 Html = Annotated[Path | None, Option(metavar="FILE", help="Write a page with charts.")]
 Csv = Annotated[Path | None, Option(metavar="FILE", help="Write one value to a line.")]
 Json = Annotated[Path | None, Option(metavar="FILE", help="Write the tables as JSON.")]
+DataDir = Annotated[Path | None, Option(metavar="DIR", help="Read this folder, and no host.")]
+Run = Annotated[int | None, Option(help="Which of the folder's runs; else the latest.")]
+Day = Annotated[datetime | None, Option(formats=["%Y-%m-%d"], help="Only this recorded day.")]
 
 _TIMEOUT_S = 600
 """The first call after a long load has the whole day to work out."""
@@ -32,10 +37,15 @@ def pilot(
     host: Host = "127.0.0.1",
     port: Port = 9890,
     token: Token = None,
+    data_dir: DataDir = None,
+    run: Run = None,
+    day: Day = None,
 ) -> None:
     """Give the statistics of the COPIP Pilot Program in SR-BOX-2013-43."""
     with errors_in_one_line():
-        _deliver(_fetch("pilot", host, port, token), html, csv, json)
+        recorded = _recorded(data_dir, run, day)
+        report = recorded.pilot() if recorded else _fetch("pilot", host, port, token)
+        _deliver(report, html, csv, json)
 
 
 @app.command()
@@ -47,10 +57,29 @@ def surveillance(
     host: Host = "127.0.0.1",
     port: Port = 9890,
     token: Token = None,
+    data_dir: DataDir = None,
+    run: Run = None,
+    day: Day = None,
 ) -> None:
     """Flag what IM-7245-2 and IM-7140-3 warn against."""
     with errors_in_one_line():
-        _deliver(_fetch(f"surveillance?threshold={threshold}", host, port, token), html, csv, json)
+        if recorded := _recorded(data_dir, run, day):
+            report = recorded.surveillance(threshold)
+        else:
+            report = _fetch(f"surveillance?threshold={threshold}", host, port, token)
+        _deliver(report, html, csv, json)
+
+
+def _recorded(folder: Path | None, run: int | None, day: datetime | None) -> "DayReports | None":
+    if folder is None:
+        if run is not None or day:
+            raise typer.BadParameter("--run and --day are for --data-dir")
+        return None
+    from boxsim.cli.replay import opened
+    from boxsim.reports.recorded import recorded_reports
+
+    with opened(folder, run) as recording:
+        return recorded_reports(recording, day.date() if day else None)
 
 
 def _fetch(name: str, host: str, port: int, token: str | None) -> "Report":

@@ -1,19 +1,22 @@
 """`boxsim serve`: run the exchange until a signal stops it."""
 
 import asyncio
-import json
 import os
-import signal
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext
 from difflib import get_close_matches
 from pathlib import Path
+from typing import NoReturn
 
 import structlog
 
+from boxsim.cli.running import announce_ports, run_until_stopped
 from boxsim.cli.settings import load_config, variable_names
-from boxsim.core.clock import Clock, ManualClock, RealClock
+from boxsim.core.breaker import HaltedError
+from boxsim.core.clock import ManualClock, RealClock
+from boxsim.core.journal.folder import Folder, held_folder
+from boxsim.core.journal.openings import Terms
+from boxsim.core.journal.writer import WriteError
 from boxsim.host import running_host
 from boxsim.model.config import Bots, Config
 from boxsim.model.decoding import InputError
@@ -24,6 +27,7 @@ log = structlog.get_logger()
 _OPTION_VARIABLES = (
     "BOXSIM_CONFIG",
     "BOXSIM_CLOCK",
+    "BOXSIM_DATA_DIR",
     "BOXSIM_DEMO",
     "BOXSIM_PORTS_FILE",
     "BOXSIM_LOG_",
@@ -32,55 +36,50 @@ _NAMES_SHOWN = 8
 
 
 def serve(
-    config_path: Path | None, manual_clock: bool, ports_file: Path | None, demo: bool
+    config_path: Path | None,
+    manual_clock: bool,
+    ports_file: Path | None,
+    demo: bool,
+    data_dir: Path | None,
 ) -> None:
-    today = eastern(time.time_ns()).date()
-    config = load_config(config_path, os.environ, today, demo)
-    _warn_of_stray_variables()
-    for each in config.classes:
-        if (expiry := min(series.expiry for series in each.series())) < today:
-            log.warning("expired series trade until the roll", root=each.root, expiry=str(expiry))
-    clock = ManualClock(today) if manual_clock else RealClock()
-    with asyncio.Runner(loop_factory=_loop_factory()) as runner:
-        runner.run(_run(config, clock, ports_file))
+    with held_folder(data_dir) if data_dir else nullcontext() as folder:
+        today = eastern(time.time_ns()).date()
+        earlier = folder.opening if folder else None
+        terms = earlier.terms if earlier else Terms(today, today)
+        config = load_config(config_path, os.environ, terms.first_day, demo)
+        _warn_of_stray_variables()
+        for each in () if earlier else config.classes:
+            if (expiry := min(its.expiry for its in each.series())) < today:
+                log.warning(
+                    "expired series trade until the roll", root=each.root, expiry=str(expiry)
+                )
+        clock = ManualClock(terms.day) if manual_clock else RealClock()
+
+        async def run(stop: asyncio.Event) -> None:
+            async with running_host(config, clock, terms, folder, stop.set) as ports:
+                with announce_ports(ports_file, ports):
+                    print(_banner(config, ports, manual_clock, folder), flush=True)
+                    log.info("ready", **ports)
+                    await stop.wait()
+                    log.info("stopping")
+
+        try:
+            run_until_stopped(run)
+        except HaltedError as halt:
+            _explain(halt.__cause__, data_dir)
 
 
-async def _run(config: Config, clock: Clock, ports_file: Path | None) -> None:
-    stop = asyncio.Event()
-    with suppress(NotImplementedError):  # On Windows, Ctrl+C cancels this task instead.
-        loop = asyncio.get_running_loop()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            loop.add_signal_handler(number, stop.set)
-        if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # Unless under nohup.
-            loop.add_signal_handler(signal.SIGHUP, stop.set)
-    async with running_host(config, clock) as ports:
-        if ports_file:
-            _write_ports(ports_file, ports)
-        print(_banner(config, ports, isinstance(clock, ManualClock)), flush=True)
-        log.info("ready", **ports)
-        await stop.wait()
-        log.info("stopping")
-        if ports_file:  # A script that waits for the file must not find a dead host's.
-            ports_file.unlink(missing_ok=True)
-
-
-def _loop_factory() -> Callable[[], asyncio.AbstractEventLoop] | None:
-    try:
-        import uvloop
-    except ImportError:
-        return None
-    return uvloop.new_event_loop
-
-
-def _write_ports(path: Path, ports: dict[str, int]) -> None:
-    if path.exists() and not path.is_file():
-        raise InputError(f"cannot write the ports file {path}: it is not a regular file")
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_text(json.dumps(ports) + "\n")
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f"cannot write the ports file {path}: {error.strerror}") from None
+def _explain(cause: BaseException | None, data_dir: Path | None) -> NoReturn:
+    if isinstance(cause, WriteError):
+        raise InputError(
+            f"{data_dir}: cannot write the journal: {cause}. The host has stopped, and nothing "
+            "was acknowledged that is not in it: mend that, and start again"
+        )
+    log.critical("unexpected error", exc_info=cause)
+    raise InputError(
+        "the host has stopped at an unexpected error, which is a fault in boxsim. Nothing of the "
+        "batch that met it was recorded or sent"
+    )
 
 
 def _warn_of_stray_variables() -> None:
@@ -94,7 +93,9 @@ def _warn_of_stray_variables() -> None:
                 log.warning("unknown variable ignored", name=name, did_you_mean=meant[0])
 
 
-def _banner(config: Config, ports: dict[str, int], manual_clock: bool) -> str:
+def _banner(
+    config: Config, ports: dict[str, int], manual_clock: bool, folder: Folder | None
+) -> str:
     clock, host = "manual" if manual_clock else "real", config.network.host
     host = f"[{host}]" if ":" in host else host
     firms = _some([each.comp_id for each in config.participants])
@@ -113,7 +114,9 @@ def _banner(config: Config, ports: dict[str, int], manual_clock: bool) -> str:
     if schedule := config.schedule:
         hours = f"{schedule.open:%H:%M} to {schedule.close:%H:%M}"
         rows.append(("Schedule", hours, "US Eastern; GET /api/day gives the phase"))
-    state = "running" if schedule else "open"
+    if folder:
+        rows.append(("Journal", str(folder.path), "resumed" if folder.opening else "new"))
+    state = "running" if schedule or (folder and folder.opening) else "open"
     width = max(len(address) for _, address, _ in rows)
     return "\n".join(
         [
@@ -127,7 +130,7 @@ def _banner(config: Config, ports: dict[str, int], manual_clock: bool) -> str:
 
 def _about_bots(bots: Bots) -> list[str]:
     if not (names := [name.replace("_", " ") for name in bots.running()]):
-        return ["  No bots run, so the books are empty: --demo starts them"]
+        return ["  No bots run: --demo starts them, and fills the books"]
     classes = _some(list(bots.classes)) or "each class"
     expiries = "expiry" if bots.expiries == 1 else f"{bots.expiries} expiries"
     return [

@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 from msgspec.structs import replace
 
 from boxsim.core.backlog import Backlog
+from boxsim.core.sequencer import Step
 from boxsim.model import events, views
 from boxsim.model.reasons import Reason
 from boxsim.model.terms import Phase
@@ -66,14 +67,17 @@ class Activity:
         """Take in all that had happened when this was called."""
         owed = len(self.backlog)
         while steps := self.backlog.take():
-            for time_ns, happened in steps:
-                self._time = eastern(time_ns)
-                for event in happened:
-                    if handler := self._handlers.get(type(event)):
-                        handler(event)
+            for step in steps:
+                self.on_step(step)
             if (owed := owed - len(steps)) <= 0:
                 break
             await asyncio.sleep(0)
+
+    def on_step(self, step: Step) -> None:
+        self._time = eastern(step.time_ns)
+        for event in step.events:
+            if handler := self._handlers.get(type(event)):
+                handler(event)
 
     def events_after(self, event_id: int, limit: int) -> list[views.Event]:
         newer = list(islice(reversed(self._events), max(0, self.last_event_id - event_id)))

@@ -1,79 +1,101 @@
-"""An append-only list of messages that lives in files, so that history costs no memory.
+"""An append-only list of messages that lives in a file, so that history costs no memory.
 
-One file holds the messages end to end, and another the offset at which each ends. The newest stay
-in memory too, where readers that keep up find them. The files have no names, and vanish with the
-log. While they cannot be written, messages wait in memory: `append` is called in the middle of
-reporting a trade, and must not fail.
+Messages are filed in parts, each of which says where the log's part before it lies. So many logs
+can share a file, and the index need name only one part in every few hundred messages. The newest
+stay in memory too, where readers that keep up find them.
 """
 
+import struct
 from array import array
-from contextlib import ExitStack
-from functools import cached_property
-from itertools import accumulate, pairwise
-from tempfile import TemporaryFile
-from typing import IO
-from weakref import finalize
+from bisect import bisect_left
 
-import structlog
+from msgspec import msgpack
 
-log = structlog.get_logger()
+PART = struct.Struct("<QQIIH")
+"""The previous part's offset, the number of the first message, how many there are, their bytes,
+and the bytes of the log's name. Then come the name, and the messages as a MessagePack array."""
+PIECE = 256
+"""So many messages can be read and sent without keeping an auction's end waiting."""
+KEPT_IN_MEMORY = 1_024
 
-_OFFSET_BYTES = array("Q").itemsize
-_KEPT_IN_MEMORY = 1_024
+_encode = msgpack.Encoder().encode
+_decode = msgpack.Decoder(list[bytes]).decode
+
+
+class Index:
+    """Where some of a log's parts lie, the last among them, and how long each left the log."""
+
+    def __init__(self) -> None:
+        self.lengths, self.offsets = array("Q", [0]), array("Q", [0])
+
+    def add(self, length: int, offset: int) -> None:
+        lengths = self.lengths
+        if len(lengths) > 1 and lengths[-1] - lengths[-2] < PIECE:
+            lengths[-1], self.offsets[-1] = length, offset
+        else:
+            lengths.append(length)
+            self.offsets.append(offset)
 
 
 class MessageLog:
-    def __init__(self) -> None:
-        self._filed = self._filed_bytes = 0
-        self._files = ExitStack()
-        finalize(self, self._files.close)
+    def __init__(self, index: Index, file_after: int) -> None:
+        self._index = index
+        self._filed = self._forgotten = index.lengths[-1]
         self._recent: list[bytes] = []
-
-    # Opened when first needed: most sessions never say enough, and descriptors are few.
-    @cached_property
-    def _data(self) -> IO[bytes]:
-        return self._files.enter_context(TemporaryFile(buffering=0))
-
-    @cached_property
-    def _index(self) -> IO[bytes]:
-        return self._files.enter_context(TemporaryFile(buffering=0))
+        self._file_at = file_after
+        """How many messages in memory call for `_want_filing`."""
 
     def __len__(self) -> int:
-        return self._filed + len(self._recent)
+        return self._forgotten + len(self._recent)
 
     def append(self, message: bytes) -> None:
+        """This is called in the middle of reporting a trade, and does not fail."""
         self._recent.append(message)
-        if len(self._recent) % _KEPT_IN_MEMORY == 0 and len(self._recent) > _KEPT_IN_MEMORY:
-            try:
-                self._file_oldest()
-            except OSError as error:
-                log.warning("cannot write history, so it stays in memory", problem=str(error))
+        if len(self._recent) == self._file_at:
+            self._want_filing()
 
     def read(self, start: int, stop: int) -> list[bytes]:
         """Return the messages from `start` up to but not including `stop`, counting from 0."""
-        recent = self._recent[max(0, start - self._filed) : max(0, stop - self._filed)]
-        if start >= self._filed:
-            return recent
-        self._index.seek(start * _OFFSET_BYTES)
-        count = min(stop, self._filed) - start
-        offsets = array("Q", self._index.read((count + 1) * _OFFSET_BYTES))
-        base = offsets[0]
-        self._data.seek(base)
-        data = self._data.read(offsets[-1] - base)
-        return [data[begin - base : end - base] for begin, end in pairwise(offsets)] + recent
+        forgotten = self._forgotten
+        if start >= forgotten:
+            return self._recent[start - forgotten : stop - forgotten]
+        recent = self._recent[: max(0, stop - forgotten)]
+        return self._read_filed(start, min(stop, forgotten)) + recent
 
-    def _file_oldest(self) -> None:
-        while len(self._recent) > _KEPT_IN_MEMORY:
-            messages = self._recent[:_KEPT_IN_MEMORY]
-            offsets = array("Q", accumulate(map(len, messages), initial=self._filed_bytes))
-            _write_at(self._data, self._filed_bytes, b"".join(messages))
-            _write_at(self._index, self._filed * _OFFSET_BYTES, offsets.tobytes())
-            self._filed, self._filed_bytes = self._filed + len(messages), offsets[-1]
-            del self._recent[:_KEPT_IN_MEMORY]
+    def read_out(self, start: int, stop: int) -> list[bytes]:
+        """Read messages that are to leave the host."""
+        return self.read(start, stop)
 
+    def _read_at(self, offset: int, size: int) -> bytes:
+        raise NotImplementedError
 
-def _write_at(file: IO[bytes], offset: int, data: bytes) -> None:
-    """Write at a known place, over whatever a failed attempt left there."""
-    file.seek(offset)
-    while data:
-        data = data[file.write(data) :]
+    def _want_filing(self) -> None:
+        raise NotImplementedError
+
+    def _next_part(self, name: bytes) -> tuple[bytes, int]:
+        """Pack the next messages that are not filed. Also say how many they are."""
+        at = self._filed - self._forgotten
+        messages = self._recent[at : at + PIECE]
+        packed, previous = _encode(messages), self._index.offsets[-1]
+        header = PART.pack(previous, self._filed, len(messages), len(packed), len(name))
+        return header + name + packed, len(messages)
+
+    def _note_filed(self, count: int, offset: int) -> None:
+        self._filed += count
+        self._index.add(self._filed, offset)
+
+    def _forget_filed(self) -> None:
+        if (surplus := self._filed - self._forgotten - KEPT_IN_MEMORY) >= PIECE:
+            del self._recent[:surplus]
+            self._forgotten += surplus
+
+    def _read_filed(self, start: int, stop: int) -> list[bytes]:
+        offset = self._index.offsets[bisect_left(self._index.lengths, stop)]
+        parts, first = [], stop
+        while first > start:
+            previous, first, _, size, name_size = PART.unpack(self._read_at(offset, PART.size))
+            if first < stop:
+                messages = _decode(self._read_at(offset + PART.size + name_size, size))
+                parts.append(messages[max(0, start - first) : stop - first])
+            offset = previous
+        return [message for part in reversed(parts) for message in part]

@@ -5,7 +5,9 @@ met first. So a response stamped after an auction's end is late, in whatever ord
 ran its callbacks.
 
 Work comes in batches, usually one socket read. Listeners see each step at once and buffer what
-they have to say; whoever began the batch ends it with `flush`, and each socket is written once.
+they have to say; whoever began the batch ends it with `flush`, and the journal and then each
+socket is written once. A FIX message is one whole to the journal, so a flush that falls due in the
+middle of one waits for its end.
 
 The feed tells the time from the steps that it sees, so that the same steps give the same bytes. A
 second in which nothing else has happened therefore gets an empty step, when the sequencer is woken.
@@ -13,21 +15,28 @@ second in which nothing else has happened therefore gets an empty step, when the
 
 from collections.abc import Callable
 from heapq import heappop, heappush
-from typing import NamedTuple, Protocol
+from typing import Protocol
+
+from msgspec import Struct
 
 from boxsim.core.agenda import Agenda
 from boxsim.core.clock import Clock, ManualClock
+from boxsim.core.storage import Storage
 from boxsim.engine.engine import Engine
-from boxsim.model.commands import Command, PassTime, StartAuction
+from boxsim.model.commands import Command, PassTime, Restart, StartAuction
 from boxsim.model.config import Config
 from boxsim.model.events import AuctionStarted, Event, Rejected
 from boxsim.model.reasons import RefusedError
+from boxsim.model.saved import ONLY
+from boxsim.model.tables import Changes, Table
 from boxsim.model.times import SECOND_NS
 
 _PASS_TIME = PassTime()
+_POSITION: Table[int, tuple[int, int, int]] = Table("position", int, tuple[int, int, int])
+"""The number of steps, the last one's time, and the manual clock's."""
 
 
-class Step(NamedTuple):
+class Step(Struct, frozen=True, array_like=True, gc=False):
     number: int
     time_ns: int
     command: Command
@@ -43,17 +52,41 @@ class Listener(Protocol):
 
 
 class Sequencer:
-    def __init__(self, config: Config, clock: Clock) -> None:
+    def __init__(self, config: Config, clock: Clock, storage: Storage | None = None) -> None:
         self.clock = clock
-        self._engine = Engine(config, clock.now_ns())
+        self.storage = storage = storage or Storage()
+        self.breaker = storage.breaker
+        self.start_ns = clock.now_ns()
+        self._engine = Engine(config, self.start_ns, storage if storage.is_lasting else None)
         self.queries = self._engine.queries
         self.agenda = Agenda(self.now_ns)
         self._listeners: list[Listener] = []
         self._marks_seconds = config.hsvf.engine_time
-        self._steps = 0
-        self._last_ns = 0
+        self._saved = storage.read(_POSITION).get(ONLY, (0, 0, 0))
+        self._steps, self._last_ns, clock_ns = self._saved
+        if clock_ns and isinstance(clock, ManualClock):
+            clock.set(clock_ns)
         self._held: list[tuple[int, int]] = []
         """A heap of auctions' deadlines, each with the later time at which it is met."""
+        self._unannounced: list[tuple[int, int]] = []
+        """The deadline and the start of each auction whose broadcast has yet to be written."""
+        self._is_in_message = self._owes_flush = False
+        storage.add_keeper(self)
+
+    def take_restated(self) -> Step | None:
+        """After a restart, give what tells a new listener how things stood. Nothing happened."""
+        events, self._engine.restated = self._engine.restated, []
+        return Step(self._steps, self._last_ns, _PASS_TIME, events) if events else None
+
+    def restart(self) -> None:
+        """End what the last host's end has cut short, as of that moment: before any deadline."""
+        self._apply(Restart(), self._last_ns + 1)
+
+    def save(self, changes: Changes) -> None:
+        clock_ns = self.clock.now_ns() if isinstance(self.clock, ManualClock) else 0
+        if (position := (self._steps, self._last_ns, clock_ns)) != self._saved:
+            changes.to(_POSITION)[ONLY] = self._saved = position
+            self._engine.save(changes)
 
     def add_listener(self, listener: Listener) -> None:
         self._listeners.append(listener)
@@ -78,10 +111,10 @@ class Sequencer:
         if isinstance(command, StartAuction):
             # Rule 7245(f)(1): the time runs from the broadcast. So that cannot wait for the batch,
             # and the time that it took to write is not the responders' loss.
-            self.flush()
             for event in events:
                 if isinstance(event, AuctionStarted):
-                    heappush(self._held, (event.ends_ns, event.ends_ns + self.now_ns() - now_ns))
+                    self._unannounced.append((event.ends_ns, now_ns))
+            self.flush()
         return events
 
     def require(self, command: Command) -> list[Event]:
@@ -127,29 +160,55 @@ class Sequencer:
             self._keep_appointments()
         self.clock.set(end_ns)
         self.wake()
+        self.flush()  # The clock has moved, if nothing else has.
+
+    def begin_message(self) -> None:
+        self._is_in_message = True
+
+    def end_message(self) -> None:
+        self._is_in_message = False
+        if self._owes_flush:
+            self.flush()
 
     def flush(self) -> None:
-        for listener in self._listeners:
-            listener.flush()
+        self._owes_flush = self._is_in_message
+        if self._is_in_message:
+            return
+        with self.breaker:
+            self.storage.commit()
+            for listener in self._listeners:
+                listener.flush()
+        while self._unannounced:
+            ends_ns, started_ns = self._unannounced.pop()
+            heappush(self._held, (ends_ns, ends_ns + self.now_ns() - started_ns))
 
     def close(self) -> None:
-        """Tell nobody of whatever still comes."""
+        """Tell nobody of whatever still comes, and record none of it."""
         self._listeners.clear()
+        self.storage.close()
+        self.storage = Storage()
 
     def _keep_appointments(self) -> None:
         until_ns = self.now_ns()
         while call := self.agenda.pop_due(until_ns):
             self.meet_deadlines()
-            call()
+            with self.breaker:
+                call()
             self.flush()
 
     def _next_second_ns(self) -> int | None:
         return (self._last_ns // SECOND_NS + 1) * SECOND_NS if self._marks_seconds else None
 
     def _apply(self, command: Command, now_ns: int) -> list[Event]:
+        self.breaker.check()
         self._steps += 1
         self._last_ns = now_ns
-        step = Step(self._steps, now_ns, command, self._engine.apply(command, now_ns))
-        for listener in self._listeners:
-            listener.on_step(step)
-        return step.events
+        try:
+            events = self._engine.apply(command, now_ns)
+            step = Step(self._steps, now_ns, command, events)
+            for listener in self._listeners:
+                listener.on_step(step)
+        except Exception as error:
+            error.add_note(f"The command was {command!r:.1000}")
+            raise self.breaker.trip(error) from error
+        return events

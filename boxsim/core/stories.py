@@ -15,6 +15,7 @@ _ENDINGS = {
     Ending.UNRELATED_ORDER: "An Unrelated Order on the agency order's side ends it early",
     Ending.FILLED: "Unrelated Orders have filled the agency order",
     Ending.TRADING_STOPPED: "Trading stops, which ends it early",
+    Ending.RESTART: "The host was stopped, and ends it on starting again",
 }
 
 

@@ -4,25 +4,32 @@ from collections.abc import Iterator
 
 from msgspec import msgpack
 
-from boxsim.core.message_log import MessageLog
 from boxsim.core.sequencer import Step
+from boxsim.core.storage import Storage
 from boxsim.model.commands import BustTrade
 from boxsim.model.events import DayStarted, TradeBusted, Traded
 from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.saved import ONLY
+from boxsim.model.tables import Changes, Table
 from boxsim.model.tally import NO_TRADES
 
 _ENCODER = msgpack.Encoder()
 _DECODER = msgpack.Decoder(tuple[Traded, int])
 _TRADES_PER_READ = 4_096
+_DAY: Table[int, tuple[int, list[int]]] = Table("tape", int, tuple[int, list[int]])
+"""The ID of the day's first trade, and those of the busted ones."""
 
 
 class Tape:
     """A sequencer listener."""
 
-    def __init__(self) -> None:
-        self._log = MessageLog()
-        self._first_id = 1
-        self._busted: set[int] = set()
+    def __init__(self, storage: Storage) -> None:
+        self._storage = storage
+        self._log = storage.log("trades")
+        self._first_id, busted = storage.read(_DAY).get(ONLY, (1, []))
+        self._busted = set(busted)
+        self._is_saved = True
+        storage.add_keeper(self)
 
     def on_step(self, step: Step) -> None:
         for event in step.events:
@@ -30,13 +37,19 @@ class Tape:
                 self._log.append(_ENCODER.encode((event, step.time_ns)))
             elif isinstance(event, TradeBusted):
                 self._busted.add(event.trade.trade_id)
+                self._is_saved = False
             elif isinstance(event, DayStarted):
                 self._first_id += len(self._log)
-                self._log = MessageLog()
+                self._log = self._storage.new_log("trades")
                 self._busted.clear()
+                self._is_saved = False
 
     def flush(self) -> None:
         pass
+
+    def save(self, changes: Changes) -> None:
+        if not self._is_saved:
+            changes.to(_DAY)[ONLY], self._is_saved = (self._first_id, sorted(self._busted)), True
 
     def bust(self, trade_id: int) -> BustTrade:
         """Make the command that busts a trade. It is out of date once anything else has traded."""

@@ -45,7 +45,7 @@ class AuctionEntry:
             market,
             factor,
             command.side.times(factor),
-            checks.book_quantity(command.quantity, factor),
+            checks.book_quantity(command.quantity, market, factor),
             checks.book_price(command.price_cents, market, factor),
             command.primary_account,
             role=Role.PRIMARY,
@@ -68,6 +68,7 @@ class AuctionEntry:
             self._rules.auction_ms if is_pip else self._rules.block_auction_ms,
         )
         auction_checks.check_start(auction)
+        self._ledger.check_room(2)
         self._ledger.list_strategy(market, self._listings.list_if_new(market))
         self._ledger.lift(agency)
         agency.role, agency.auction = Role.AGENCY, number
@@ -80,7 +81,7 @@ class AuctionEntry:
         primary = auction.primary
         if primary.participant is not participant:
             raise RefusedError(Reason.AUCTION_TERMS, "only the initiator may improve the primary")
-        quantity = checks.book_quantity(command.quantity, factor)
+        quantity = checks.book_quantity(command.quantity, market, factor)
         price_cents = checks.book_price(command.price_cents, market, factor)
         side = command.side.times(factor)
         auction_checks.check_primary_change(auction, side, quantity, price_cents)

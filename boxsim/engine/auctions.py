@@ -12,7 +12,7 @@ from boxsim.engine.ledger import Ledger
 from boxsim.engine.markets import Market, StrategyMarket
 from boxsim.engine.orders import Order
 from boxsim.model.config import Rules
-from boxsim.model.events import AuctionEnded, AuctionStarted, Ending
+from boxsim.model.events import AuctionEnded, AuctionStarted, Ending, OrderAccepted, OrderReplaced
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import AuctionKind, Side
 from boxsim.model.times import MILLISECOND_NS
@@ -24,7 +24,7 @@ class Auctions:
         self._rules = rules
         self._running: dict[Market, Auction] = {}
         self._by_leg: dict[Market, list[Auction]] = {}
-        self._with_customer_pips: dict[Auction, None] = {}
+        self.with_customer_pips: dict[Auction, None] = {}
         self._by_deadline: list[tuple[int, int, Auction]] = []
 
     def on(self, market: Market) -> Auction | None:
@@ -62,19 +62,37 @@ class Auctions:
         self.conclude(self._by_deadline[0][2], Ending.TIME)
 
     def move_customer_pip_orders(self) -> None:
-        for auction in self._with_customer_pips:
+        for auction in self.with_customer_pips:
             customer_pip.follow(self._ledger, auction)
 
     def start(self, auction: Auction) -> None:
-        market = auction.market
-        market.auctions_held = auction.number
+        auction.market.auctions_held = auction.number
         self._ledger.accept(auction.primary)
         if not auction.agency.order_id:  # A Directed Order has one already.
             self._ledger.accept(auction.agency)
         auction.broadcast_priority = auction.primary.priority
         auction.ends_ns = self._ledger.now_ns + auction.duration_ms * MILLISECOND_NS
-        if auction.kind is AuctionKind.PIP and customer_pip.enrol(auction):
-            self._with_customer_pips[auction] = None
+        if auction.kind is AuctionKind.PIP:
+            customer_pip.enrol(auction)
+        self._run(auction)
+
+    def resume(self, auction: Auction) -> None:
+        """Go on with an auction from the journal, and say again all that stands in it."""
+        self._run(auction)
+        events = self._ledger.events
+        events += [OrderAccepted(order.state(), order.factor) for order in auction.improvements]
+        if auction.primary.priority != auction.broadcast_priority:
+            events.append(OrderReplaced(auction.primary.state()))
+        events += [customer_pip.moved(auction, order) for order in auction.customer_pip_orders]
+
+    def conclude_all(self, ending: Ending) -> None:
+        for auction in list(self._running.values()):
+            self.conclude(auction, ending)
+
+    def _run(self, auction: Auction) -> None:
+        market = auction.market
+        if auction.customer_pip_orders:
+            self.with_customer_pips[auction] = None
         self._running[market] = auction
         if isinstance(market, StrategyMarket):
             for leg in market.legs:
@@ -100,7 +118,7 @@ class Auctions:
         if isinstance(market, StrategyMarket):
             for leg in market.legs:
                 self._by_leg[leg].remove(auction)
-        self._with_customer_pips.pop(auction, None)
+        self.with_customer_pips.pop(auction, None)
         legging.refresh(self._ledger)
         customer_pip.follow(self._ledger, auction)
         base_is_balance = self._rules.auto_match_base == "rule"

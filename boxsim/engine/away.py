@@ -36,6 +36,9 @@ class AwayQuotes:
                     side * quote.price_cents, side * best.get(side, quote.price_cents)
                 )
 
+    def all(self) -> list[tuple[Side, str, AwaySide]]:
+        return [(side, exchange, quote) for (side, exchange), quote in self._quotes.items()]
+
     def counted(self, side: Side) -> dict[str, AwaySide]:
         return {
             exchange: quote

@@ -7,10 +7,9 @@ from msgspec.structs import replace
 from boxsim.engine.markets import Market, SeriesMarket
 from boxsim.model.commands import OrderTerms
 from boxsim.model.config import Participant
-from boxsim.model.prices import MAX_PRICE_CENTS, dollars
+from boxsim.model.prices import dollars
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import (
-    MAX_QUANTITY,
     UNFILTERED,
     Account,
     Duration,
@@ -40,7 +39,7 @@ def book_terms(
     if terms.pip_price_cents is not None:
         _check_customer_pip(terms, terms.pip_price_cents, market, in_auction)
     check_account(terms.account, participant)
-    quantity = book_quantity(terms.quantity, factor)
+    quantity = book_quantity(terms.quantity, market, factor)
     price_cents = terms.price_cents
     if terms.order_type is not OrderType.LIMIT:
         if in_auction:
@@ -73,8 +72,8 @@ def check_account(account: Account, participant: Participant) -> None:
         )
 
 
-def book_quantity(quantity: int, factor: int) -> int:
-    most = MAX_QUANTITY // abs(factor)
+def book_quantity(quantity: int, market: Market, factor: int) -> int:
+    most = market.traded_class.limits.quantity // abs(factor)
     if not 0 < quantity <= most:
         raise RefusedError(
             Reason.INVALID_QUANTITY, f"the quantity must be from 1 to {most}, not {quantity}"
@@ -83,11 +82,11 @@ def book_quantity(quantity: int, factor: int) -> int:
 
 
 def book_price(price_cents: int, market: Market, factor: int) -> int:
-    least_cents = 1 if isinstance(market, SeriesMarket) else -MAX_PRICE_CENTS
-    if not least_cents <= price_cents <= MAX_PRICE_CENTS:
+    most_cents = market.traded_class.limits.price_cents
+    least_cents = 1 if isinstance(market, SeriesMarket) else -most_cents
+    if not least_cents <= price_cents <= most_cents:
         raise _bad_price(
-            f"{dollars(price_cents)} is not from {dollars(least_cents)} "
-            f"to {dollars(MAX_PRICE_CENTS)}"
+            f"{dollars(price_cents)} is not from {dollars(least_cents)} to {dollars(most_cents)}"
         )
     if price_cents % factor:
         raise _bad_price(f"{dollars(price_cents)} is off the tick once the ratios are reduced")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from boxsim.model.config import Limits
 from boxsim.model.prices import TickTable
 from boxsim.model.terms import Phase
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 class TradedClass:
     root: str
     ticks: TickTable
+    limits: Limits
     phase: Phase = Phase.CLOSED
     excluded_exchanges: set[str] = field(default_factory=set)
     series: list["SeriesMarket"] = field(default_factory=list)

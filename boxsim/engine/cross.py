@@ -27,7 +27,7 @@ class Crosses:
         checks.check_trading(market, "a cross")
         if set(command.accounts) != {Account.PUBLIC_CUSTOMER}:
             raise _refused(Reason.INVALID_ACCOUNT, "both must be Public Customers")
-        quantity = checks.book_quantity(command.quantity, 1)
+        quantity = checks.book_quantity(command.quantity, market, 1)
         price_cents = checks.book_price(command.price_cents, market, 1)
         checks.check_tick(price_cents, market)
         if self._auctions.on(market) or self._auctions.on_strategies_with(market):

@@ -5,18 +5,18 @@ from msgspec.structs import replace
 from boxsim.engine.auction import Auction, CustomerPip
 from boxsim.engine.competitors import standing_orders
 from boxsim.engine.ledger import Ledger
+from boxsim.engine.orders import Order
 from boxsim.model.events import CustomerPipMoved
 
 
-def enrol(auction: Auction) -> bool:
-    """Take in those whose book price is the BBO at the start. Say whether there are any."""
+def enrol(auction: Auction) -> None:
+    """Take in those whose book price is the BBO at the start."""
     market, side = auction.market, auction.side
     level = market.books[side].best_level()
     if level and level.totals.customer_orders and level.totals.price_cents == market.box_best(side):
         for order in level.orders:
             if order.pip_price_cents is not None and auction.meets_start(order.pip_price_cents):
                 auction.customer_pip_orders[order] = CustomerPip(order.priority)
-    return bool(auction.customer_pip_orders)
 
 
 def follow(ledger: Ledger, auction: Auction) -> None:
@@ -32,10 +32,14 @@ def follow(ledger: Ledger, auction: Auction) -> None:
             terms = (side * min(best_rank, side * order.pip_price_cents), order.leaves)
         if terms != (part.price_cents, part.quantity):
             part.price_cents, part.quantity = terms
-            state = replace(
-                order.state(),
-                price_cents=part.price_cents,
-                quantity=min(part.quantity, auction.primary.quantity),
-                auction=auction.number,
-            )
-            ledger.events.append(CustomerPipMoved(state))
+            ledger.events.append(moved(auction, order))
+
+
+def moved(auction: Auction, order: Order) -> CustomerPipMoved:
+    part = auction.customer_pip_orders[order]
+    quantity = min(part.quantity, auction.primary.quantity)
+    return CustomerPipMoved(
+        replace(
+            order.state(), price_cents=part.price_cents, quantity=quantity, auction=auction.number
+        )
+    )

@@ -18,7 +18,7 @@ class DirectedOrders:
         self._ledger = ledger
         self._incoming = incoming
         self._hold_ns = config.rules.directed_ms * MILLISECOND_NS
-        self._logged_on: set[str] = set()
+        self.logged_on: set[str] = set()
         self._makers: dict[str, list[str]] = {}
         """Each firm's market-maker participants."""
         for each in config.participants:
@@ -35,7 +35,7 @@ class DirectedOrders:
         if firm not in self._makers:
             raise _refused(f"firm {firm} is not a market maker")
         self._ledger.accept(order)
-        recipients = tuple(each for each in self._makers[firm] if each in self._logged_on)
+        recipients = tuple(each for each in self._makers[firm] if each in self.logged_on)
         if recipients and order.market.traded_class.phase is Phase.TRADING:
             self._incoming.fix_range(order)
             self._ledger.direct(order, firm, recipients, self._hold_ns)
@@ -61,12 +61,12 @@ class DirectedOrders:
         self._release(self._held_for(command.participant, command.order_id))
 
     def begin_session(self, command: BeginSession) -> None:
-        self._logged_on.add(command.participant)
+        self.logged_on.add(command.participant)
 
-    def end_session(self, comp_id: str) -> None:
-        self._logged_on.discard(comp_id)
+    def end_sessions(self, comp_ids: set[str]) -> None:
+        self.logged_on -= comp_ids
         for order, held in list(self._ledger.directed.items()):
-            if self._logged_on.isdisjoint(held.recipients):
+            if self.logged_on.isdisjoint(held.recipients):
                 self._release(order)
 
     def next_deadline(self) -> int | None:

@@ -3,28 +3,32 @@
 from boxsim.engine.markets import SeriesMarket
 from boxsim.engine.orders import Order
 from boxsim.model.config import Config
-
-_Key = tuple[str | None, str | None]
-"""A participant, or None for the exchange; and a class, or None for Complex Orders."""
+from boxsim.model.saved import TicksKey
 
 
 class DrillThrough:
     def __init__(self, config: Config) -> None:
         self._default_ticks = config.rules.drill_through_ticks
-        self._tomorrow: dict[_Key, int | None] = {
+        self._configured: dict[TicksKey, int | None] = {
             (None, each.root): each.drill_through_ticks for each in config.classes
         }
         for each in config.participants:
-            self._tomorrow[each.comp_id, None] = each.complex_drill_through_ticks
+            self._configured[each.comp_id, None] = each.complex_drill_through_ticks
             for root, ticks in each.drill_through_ticks.items():
-                self._tomorrow[each.comp_id, root] = ticks
-        self.start_day()
+                self._configured[each.comp_id, root] = ticks
+        self.restore({}, {})
+
+    def restore(
+        self, today: dict[TicksKey, int | None], tomorrow: dict[TicksKey, int | None]
+    ) -> None:
+        self.set_for_today, self.set_for_tomorrow = today, tomorrow
+        self._today = self._configured | today
 
     def set_from_tomorrow(self, comp_id: str | None, root: str | None, ticks: int | None) -> None:
-        self._tomorrow[comp_id, root] = ticks
+        self.set_for_tomorrow[comp_id, root] = ticks
 
     def start_day(self) -> None:
-        self._today = self._tomorrow.copy()
+        self.restore(self.set_for_tomorrow.copy(), self.set_for_tomorrow)
 
     def bound_cents(self, order: Order) -> int | None:
         """Rule 7310(b): return a buy's High Limit, or a sell's Low Limit, if there is an NBBO."""

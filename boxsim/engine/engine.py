@@ -18,10 +18,13 @@ from boxsim.engine.ledger import Ledger
 from boxsim.engine.listings import Listings
 from boxsim.engine.operations import Operations
 from boxsim.engine.order_entry import OrderEntry
+from boxsim.engine.parts import Parts
 from boxsim.engine.phases import Phases
 from boxsim.engine.publishing import publish_books
 from boxsim.engine.queries import Queries
 from boxsim.engine.quotes import Quotes
+from boxsim.engine.restoring import restore
+from boxsim.engine.saving import save
 from boxsim.engine.settlement import Settlement
 from boxsim.engine.trading_day import TradingDay
 from boxsim.engine.unrelated import UnrelatedOrders
@@ -29,13 +32,30 @@ from boxsim.model import commands
 from boxsim.model.config import Config
 from boxsim.model.events import Event, Rejected
 from boxsim.model.reasons import RefusedError
+from boxsim.model.saved import DAY
+from boxsim.model.tables import Changes, Tables
+
+_CHANGE_SETTINGS = frozenset(
+    {
+        commands.AdmitParticipant,
+        commands.ExcludeAwayMarket,
+        commands.RollDay,
+        commands.SetDrillThrough,
+        commands.SetLock,
+        commands.SetPhase,
+    }
+)
 
 
 class Engine:
-    def __init__(self, config: Config, start_ns: int) -> None:
-        """The first deadline is `start_ns`, and meeting it begins the first day."""
+    def __init__(self, config: Config, start_ns: int, tables: Tables | None = None) -> None:
+        """The first deadline is `start_ns`, and meeting it begins the first day.
+
+        With a journal's `tables` it goes on from them instead, if they hold a day, and must be
+        asked to `save` now and then.
+        """
         listings, drill_through = Listings(config), DrillThrough(config)
-        ledger = self._ledger = Ledger()
+        ledger = self._ledger = Ledger(config.limits.open_orders, tables is not None)
         self.queries = Queries(listings, ledger)
         auctions = Auctions(ledger, config.rules)
         unrelated = UnrelatedOrders(ledger, auctions)
@@ -75,8 +95,16 @@ class Engine:
             commands.ListSeries: operations.list_series,
             commands.SetPhase: day.set_phase,
             commands.RollDay: day.roll_day,
+            commands.Restart: orders.restart,
             commands.PassTime: self._pass_time,
         }
+        self._parts = Parts(listings, ledger, auctions, day, drill_through)
+        self.restated: list[Event] = []
+        """After a restart, events that tell a new listener how things stood. Nothing happened."""
+        if tables and tables.read(DAY):
+            self.restated = restore(self._parts, tables)
+        else:
+            listings.list_configured(config)
 
     def apply(self, command: commands.Command, now_ns: int) -> list[Event]:
         self._ledger.now_ns = now_ns
@@ -85,10 +113,15 @@ class Engine:
         except RefusedError as refusal:
             assert not self._ledger.events, "a refusal comes before any change"
             return [Rejected(refusal.reason, refusal.text, refusal.entry)]
+        if type(command) in _CHANGE_SETTINGS:
+            self._ledger.has_unsaved_settings = True
         self._settlement.settle()
         publish_books(self._ledger)
         events, self._ledger.events = self._ledger.events, []
         return events
+
+    def save(self, changes: Changes) -> None:
+        save(self._parts, changes)
 
     def next_deadline(self) -> int | None:
         """Return the time, in nanoseconds, at which the engine next needs a `PassTime`."""

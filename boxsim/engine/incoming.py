@@ -74,6 +74,9 @@ class Incoming:
             self._ledger.lift(order)
             self.work(order, was_exposed=True)
 
+    def _exposure_ends_ns(self) -> int:
+        return self._ledger.now_ns + self._exposure_ns
+
     def _advance(self, order: Order) -> bool:
         """Make the order's next trade, or end an auction that is in its way."""
         legging.refresh(self._ledger)
@@ -82,7 +85,7 @@ class Incoming:
     def _go_away(self, order: Order, away_cents: int, may_expose: bool) -> None:
         order.take_top(away_cents)
         if may_expose:  # Rule 7130(b)(3)
-            self._ledger.expose(order, away_cents, self._exposure_ns)
+            self._ledger.expose(order, away_cents, self._exposure_ends_ns())
         elif order.handling is Handling.ROUTE:
             self._ledger.route(order, away_cents)
             self.work(order)  # If any is left it has used up a price, and those are few.
@@ -94,11 +97,11 @@ class Incoming:
         """Rule 7240(b)(3)(iii), for what could not trade at or inside the cNBBO and the cBBO."""
         if may_expose and order.handling is not Handling.NO_EXPOSURE:
             if (price_cents := _last_chance_cents(order)) is not None:
-                self._ledger.expose(order, price_cents, self._exposure_ns, final=True)
+                self._ledger.expose(order, price_cents, self._exposure_ends_ns(), final=True)
                 return
             if self._exposes_on_entry and not _why_not_rest(order) and _improves_cnbbo(order):
                 order.bound_cents = None  # It is as passive as if it were booked.
-                self._ledger.expose(order, order.limit_cents, self._exposure_ns)
+                self._ledger.expose(order, order.limit_cents, self._exposure_ends_ns())
                 return
         self._book_or_cancel(order)
 

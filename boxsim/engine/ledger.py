@@ -35,7 +35,8 @@ from boxsim.model.terms import Duration, Handling, OrderType, Phase, Role, Side
 class Ledger:
     """A dict whose values are None is an ordered set."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_open: int, is_saved: bool) -> None:
+        self._most_open = most_open
         self.now_ns = 0
         self.events: list[Event] = []
         self.touched: dict[Market, None] = {}
@@ -48,7 +49,12 @@ class Ledger:
         self.session_orders: dict[str, dict[Order, None]] = defaultdict(dict)
         self._exposed: OrderedDict[Order, None] = OrderedDict()
         self.directed: OrderedDict[Order, OrderDirected] = OrderedDict()
-        self._last_order_id = self._last_priority = self._last_trade_id = 0
+        self.last_order_id = self.last_priority = self.last_trade_id = 0
+        self.is_saved = is_saved
+        """Whether a journal will ask what has changed. Only then are orders and markets noted."""
+        self.unsaved_orders: dict[int, Order] = {}
+        self.unsaved_markets: dict[Market, None] = {}
+        self.has_unsaved_settings = False
 
     def touch(self, market: Market) -> None:
         self.touched[market] = self.stale[market] = None
@@ -57,6 +63,11 @@ class Ledger:
         if order := self.open_orders.get(order_id):
             return order
         raise RefusedError(Reason.UNKNOWN_ORDER, f"there is no open order {order_id}")
+
+    def check_room(self, orders: int) -> None:
+        if orders > 0 and len(self.open_orders) + orders > self._most_open:
+            text = f"the exchange holds at most {self._most_open} (limits.open_orders)"
+            raise RefusedError(Reason.LIMIT_REACHED, text)
 
     def first_exposed(self) -> Order | None:
         """Every exposure is as long as any other, so the first to start is the first to end."""
@@ -68,7 +79,7 @@ class Ledger:
             self.touch(market)  # Its legs may already make an Implied Order.
 
     def accept(self, order: Order) -> None:
-        order.order_id = self._last_order_id = self._last_order_id + 1
+        order.order_id = self.last_order_id = self.last_order_id + 1
         self._open(order)
         self.events.append(OrderAccepted(order.state(), order.factor))
 
@@ -78,8 +89,8 @@ class Ledger:
         order.resting = True
         self.touch(order.market)
 
-    def expose(self, order: Order, price_cents: int, duration_ns: int, final: bool = False) -> None:
-        order.exposed_cents, order.exposure_ends_ns = price_cents, self.now_ns + duration_ns
+    def expose(self, order: Order, price_cents: int, ends_ns: int, final: bool = False) -> None:
+        order.exposed_cents, order.exposure_ends_ns = price_cents, ends_ns
         order.exposure_is_final = final
         self._exposed[order] = None
         order.market.exposed.setdefault(order.side, BookSide(order.side)).add(order)
@@ -94,6 +105,7 @@ class Ledger:
 
     def lift(self, order: Order) -> None:
         """Take an order off its book, out of its exposure, or from the firm it was directed to."""
+        self._note(order)
         if order.resting:
             order.market.books[order.side].remove(order)
             order.resting = False
@@ -230,10 +242,10 @@ class Ledger:
         market = taker.market
         market.tally = market.tally.plus(price_cents, quantity)
         condition = Condition(allocation.kind) if allocation else _condition(taker)
-        self._last_trade_id += 1
+        self.last_trade_id += 1
         self.events.append(
             Traded(
-                self._last_trade_id,
+                self.last_trade_id,
                 market.symbol,
                 price_cents,
                 quantity,
@@ -257,6 +269,7 @@ class Ledger:
 
     def _shrink(self, order: Order, quantity: int) -> None:
         """Account for an order that is about to lose `quantity`, and keeps its place."""
+        self._note(order)
         if order.resting:
             order.market.books[order.side].shrink(order, quantity)
             self.touch(order.market)
@@ -265,7 +278,16 @@ class Ledger:
             self.events.append(ExposureChanged(order.order_id, order.leaves - quantity))
 
     def _open(self, order: Order) -> None:
-        order.priority = self._last_priority = self._last_priority + 1
+        order.priority = self.last_priority = self.last_priority + 1
+        self._note(order)
+        self.index(order)
+
+    def _note(self, order: Order) -> None:
+        """Every change to an order comes after it is opened, lifted or shrunk in that command."""
+        if self.is_saved:
+            self.unsaved_orders[order.order_id] = order
+
+    def index(self, order: Order) -> None:
         self.open_orders[order.order_id] = order
         if order.role is Role.QUOTE:
             self.quotes[order.participant.comp_id][order.market, order.side] = order

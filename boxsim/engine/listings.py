@@ -1,5 +1,6 @@
 """What can be traded today, and by whom."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from boxsim.engine.classes import TradedClass
@@ -21,14 +22,42 @@ from boxsim.model.reasons import Reason, RefusedError
 class Listings:
     def __init__(self, config: Config) -> None:
         self.day = date.min
-        self.classes = {each.root: TradedClass(each.root, each.ticks) for each in config.classes}
+        self.classes = {
+            each.root: TradedClass(each.root, each.ticks, config.limits) for each in config.classes
+        }
+        self._limits = config.limits
         self.participants = Participants(config)
         self._markets: dict[str, Market] = {}
         self._strategies: dict[tuple[Leg, ...], StrategyMarket] = {}
-        self._strategies_ever = 0
+        self.strategies_ever = 0
+        self.unsaved: list[Market] = []
+        """What has been listed since the journal last asked, or the day began."""
+        self.has_turned_page = False
+
+    def list_configured(self, config: Config) -> None:
         for option_class in config.classes:
             for series in option_class.series():
                 self._add_series(SeriesMarket(series, self.classes[series.root]))
+
+    def restore(self, listed: Iterable[SeriesListed | StrategyListed]) -> None:
+        for each in listed:
+            market: Market
+            if isinstance(each, SeriesListed):
+                self._add_series(
+                    market := SeriesMarket(each.series, self.classes[each.series.root])
+                )
+            else:
+                self._add_strategy(market := self._new_strategy(each.legs, each.symbol))
+            market.previous_close_cents = each.previous_close_cents
+        self.unsaved.clear()
+
+    def is_listed(self, market: Market) -> bool:
+        return self._markets.get(market.symbol) is market
+
+    def market(self, symbol: str) -> Market:
+        if market := self._markets.get(symbol):
+            return market
+        raise RefusedError(Reason.UNKNOWN_INSTRUMENT, f"unknown instrument {symbol}")
 
     def traded_class(self, root: str) -> TradedClass:
         if traded := self.classes.get(root):
@@ -41,9 +70,7 @@ class Listings:
         A strategy that nobody has traded comes back unlisted, so a refused order leaves no trace.
         """
         if isinstance(instrument, str):
-            if market := self._markets.get(instrument):
-                return market, 1
-            raise RefusedError(Reason.UNKNOWN_INSTRUMENT, f"unknown instrument {instrument}")
+            return self.market(instrument), 1
         legs, factor = normalise(instrument)
         return self._strategies.get(legs) or self._new_strategy(legs), factor
 
@@ -56,7 +83,13 @@ class Listings:
     def list_if_new(self, market: Market) -> StrategyListed | None:
         if not isinstance(market, StrategyMarket) or market.symbol in self._markets:
             return None
-        self._strategies_ever += 1
+        if len(market.legs) > self._limits.legs:
+            text = f"a strategy has at most {self._limits.legs} legs (limits.legs)"
+            raise RefusedError(Reason.INVALID_STRATEGY, text)
+        if len(self._strategies) >= self._limits.strategies:
+            text = f"at most {self._limits.strategies} are listed (limits.strategies)"
+            raise RefusedError(Reason.LIMIT_REACHED, text)
+        self.strategies_ever += 1
         self._add_strategy(market)
         return market.listing()
 
@@ -76,6 +109,8 @@ class Listings:
         markets = list(self._markets.values())
         self._markets.clear()
         self._strategies.clear()
+        self.unsaved.clear()
+        self.has_turned_page = True
         for traded in self.classes.values():
             traded.series.clear()
             traded.strategies.clear()
@@ -101,19 +136,21 @@ class Listings:
     def _add_series(self, market: SeriesMarket) -> None:
         self._markets[market.symbol] = market
         market.traded_class.series.append(market)
+        self.unsaved.append(market)
 
     def _add_strategy(self, market: StrategyMarket) -> None:
         self._markets[market.symbol] = self._strategies[market.listing().legs] = market
         market.traded_class.strategies.append(market)
+        self.unsaved.append(market)
         for leg in market.legs:
             leg.strategies.append(market)
 
-    def _new_strategy(self, legs: tuple[Leg, ...]) -> StrategyMarket:
+    def _new_strategy(self, legs: tuple[Leg, ...], symbol: str = "") -> StrategyMarket:
         markets = tuple(self.series(leg.series, Reason.INVALID_STRATEGY) for leg in legs)
         traded = markets[0].traded_class
         if any(market.traded_class is not traded for market in markets):
             raise RefusedError(
                 Reason.INVALID_STRATEGY, "legs must share one underlying (Rule 7240(a)(5))"
             )
-        symbol = f"{traded.root}_S{self._strategies_ever + 1:06d}"
+        symbol = symbol or f"{traded.root}_S{self.strategies_ever + 1:06d}"
         return StrategyMarket(symbol, traded, markets, tuple(leg.ratio for leg in legs))

@@ -90,6 +90,9 @@ class Market(ABC):
         return first[1] if first else None
 
     @abstractmethod
+    def listing(self) -> SeriesListed | StrategyListed: ...
+
+    @abstractmethod
     def first_in_line(self, side: Side) -> Standing | None:
         """Return the order that trades next on a side: by price, then time. Not book interest."""
 

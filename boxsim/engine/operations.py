@@ -60,7 +60,9 @@ class Operations:
         """The orders stay as they are: what was busted does not go back on the book."""
         self._ledger.events.append(TradeBusted(command.trade, command.traded_ns, command.tallies))
         for symbol, tally in command.tallies.items():
-            self._listings.find(symbol)[0].tally = tally
+            market = self._listings.market(symbol)
+            market.tally = tally
+            self._ledger.touch(market)
 
     def list_series(self, command: ListSeries) -> None:
         self._ledger.events.append(self._listings.list_series(command.series))

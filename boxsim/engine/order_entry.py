@@ -16,9 +16,10 @@ from boxsim.model.commands import (
     NewOrder,
     OperatorCancel,
     ReplaceOrder,
+    Restart,
     SetLock,
 )
-from boxsim.model.events import LockChanged
+from boxsim.model.events import Ending, LockChanged
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Role
 
@@ -63,6 +64,7 @@ class OrderEntry:
             command.auction,
         )
         checks.check_pip_price(terms, order.side)
+        self._ledger.check_room(1)
         if command.directed_to is not None:
             self._directed.enter(order, command.directed_to)
         elif improves:
@@ -146,9 +148,19 @@ class OrderEntry:
         self._cancel(order, Reason.OPERATOR, "cancelled by the exchange's operator")
 
     def end_session(self, command: EndSession) -> None:
-        for order in list(self._ledger.session_orders[command.participant]):
+        self._cancel_session_orders(command.participant)
+        self._directed.end_sessions({command.participant})
+
+    def restart(self, _: Restart) -> None:
+        """Session Orders go first, so that none trades after its session has ended."""
+        for comp_id in sorted(self._ledger.session_orders):
+            self._cancel_session_orders(comp_id)
+        self._auctions.conclude_all(Ending.RESTART)
+        self._directed.end_sessions(self._directed.logged_on.copy())
+
+    def _cancel_session_orders(self, comp_id: str) -> None:
+        for order in list(self._ledger.session_orders[comp_id]):
             self._cancel(order, Reason.DISCONNECTED, "a Session Order's session ended (Rule 7110)")
-        self._directed.end_session(command.participant)
 
     def _cancel(self, order: Order, reason: Reason, text: str) -> None:
         if order.role is Role.IMPROVEMENT:

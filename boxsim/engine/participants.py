@@ -8,6 +8,8 @@ from boxsim.model.reasons import Reason, RefusedError
 class Participants:
     def __init__(self, config: Config) -> None:
         self._known = {each.comp_id: each for each in config.participants}
+        self.admitted: dict[str, str] = {}
+        """The firm of each that the config did not name."""
         self.locked: set[str] = set()
 
     def known(self, comp_id: str) -> Participant:
@@ -22,4 +24,8 @@ class Participants:
         return self.known(comp_id)
 
     def admit(self, command: AdmitParticipant) -> None:
-        self._known.setdefault(command.participant, Participant(command.participant, command.firm))
+        self.add(command.participant, command.firm)
+
+    def add(self, comp_id: str, firm: str) -> None:
+        if comp_id not in self._known:
+            self._known[comp_id], self.admitted[comp_id] = Participant(comp_id, firm), firm

@@ -12,6 +12,8 @@ def publish_books(ledger: Ledger) -> None:
     """Add an event for each book whose best levels have changed, or stand in a new phase."""
     legging.refresh(ledger)
     markets, ledger.touched = ledger.touched, {}
+    if ledger.is_saved:
+        ledger.unsaved_markets.update(markets)
     for market in list(markets):
         if isinstance(market, SeriesMarket) and market.strategies:
             markets.update((each, None) for each in market.strategies if each.is_pair())

@@ -53,6 +53,10 @@ class Queries:
     def participant(self, comp_id: str) -> Participant:
         return self._listings.participants.known(comp_id)
 
+    def admitted(self) -> dict[str, str]:
+        """Give the firm of each participant that the config does not name."""
+        return dict(self._listings.participants.admitted)
+
     def is_locked(self, comp_id: str) -> bool:
         return comp_id in self._listings.participants.locked
 

@@ -42,6 +42,7 @@ class Quotes:
                 refusal.entry = index
                 raise
             markets[market] = quote
+        self._ledger.check_room(self._sides_added(maker, markets))
         self._ledger.events.append(QuotesTaken(command.participant, command.client_id))
         # Every old side goes before any new one comes, so that no new quote can trade, on its own
         # series or as a leg, together with one that the same command replaces.
@@ -70,8 +71,16 @@ class Quotes:
         market = self._listings.series(command.series)
         checks.check_open(market)
         if command.quantity:
-            checks.book_quantity(command.quantity, 1)
+            checks.book_quantity(command.quantity, market, 1)
         self._ledger.events.append(QuoteRequested(market.symbol, command.quantity))
+
+    def _sides_added(self, maker: Participant, quotes: dict[SeriesMarket, Quote]) -> int:
+        standing = self._ledger.quotes[maker.comp_id]
+        return sum(
+            (wanted is not None) - ((market, side) in standing)
+            for market, quote in quotes.items()
+            for side, wanted in ((Side.BUY, quote.bid), (Side.SELL, quote.ask))
+        )
 
     def _clear_way(
         self,

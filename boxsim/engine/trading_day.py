@@ -45,22 +45,23 @@ class TradingDay:
         self._ledger = ledger
         self._phases = phases
         self._drill_through = drill_through
-        self._has_begun = False
-        self._asked_for: dict[str, Phase] = {}
+        self.has_begun = False
+        self.asked_for: dict[str, Phase] = {}
         """Today's last word from the operator on each class."""
-        self._bells: deque[Bell] = deque()
-        self._next_day_ns: int | None = start_ns
+        self.bells: deque[Bell] = deque()
+        self.next_day_ns: int | None = start_ns
 
     def next_deadline(self) -> int | None:
-        return self._bells[0].time_ns if self._bells else self._next_day_ns
+        return self.bells[0].time_ns if self.bells else self.next_day_ns
 
     def meet_deadline(self) -> None:
-        if self._bells:
-            _, root, phase = self._bells.popleft()
+        self._ledger.has_unsaved_settings = True
+        if self.bells:
+            _, root, phase = self.bells.popleft()
             traded = self._listings.traded_class(root)
-            if traded.phase in _BELL_HEARD_IN[phase] and self._asked_for.get(root) != Phase.CLOSED:
+            if traded.phase in _BELL_HEARD_IN[phase] and self.asked_for.get(root) != Phase.CLOSED:
                 self._change(traded, phase)
-        elif self._has_begun:
+        elif self.has_begun:
             self._roll(self._following_day())
         else:
             today, timetable = eastern(self._ledger.now_ns).date(), self._config.schedule
@@ -78,7 +79,7 @@ class TradingDay:
             if not classes:
                 raise RefusedError(Reason.CLASS_CLOSED, "a closed class cannot be halted")
         for traded in classes:
-            self._asked_for[traded.root] = command.phase
+            self.asked_for[traded.root] = command.phase
             self._change(traded, command.phase, command.text)
 
     def roll_day(self, command: RollDay) -> None:
@@ -108,22 +109,22 @@ class TradingDay:
 
     def _begin(self, day: date) -> None:
         self._ledger.events.append(self._listings.start_day(day))
-        self._asked_for.clear()
+        self.asked_for.clear()
         timetable = self._config.schedule
         due = dict.fromkeys(self._listings.classes, Phase.CLOSED if timetable else Phase.TRADING)
-        self._bells = deque(schedule.bells(day, self._config))
-        while self._bells and self._bells[0].time_ns <= self._ledger.now_ns:
-            _, root, due[root] = self._bells.popleft()
-        self._next_day_ns = schedule.midnight_ns(self._following_day()) if timetable else None
+        self.bells = deque(schedule.bells(day, self._config))
+        while self.bells and self.bells[0].time_ns <= self._ledger.now_ns:
+            _, root, due[root] = self.bells.popleft()
+        self.next_day_ns = schedule.midnight_ns(self._following_day()) if timetable else None
 
         # The first day has no orders to open with, so it begins in its phase.
         for root, traded in self._listings.classes.items():
-            phase = Phase.CLOSED if self._has_begun else due[root]
+            phase = Phase.CLOSED if self.has_begun else due[root]
             self._phases.announce(traded, self._announcement(traded, phase))
         publish_books(self._ledger)
         for root, traded in self._listings.classes.items():
             self._change(traded, due[root])
-        self._has_begun = True
+        self.has_begun = True
 
     def _change(self, traded: TradedClass, phase: Phase, text: str = "") -> None:
         self._phases.change(traded, self._announcement(traded, phase, text), self._listings.day)

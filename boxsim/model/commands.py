@@ -3,6 +3,9 @@
 Sides, quantities and prices are in the sender's own terms: those of the instrument as the command
 spells it, or as the order that it refers to spelled it. `participant` is a configured CompID.
 `client_id` means nothing to the engine, and comes back on the acknowledgement.
+
+The journal stores commands and events as arrays, under their class names. So none is renamed, and
+a new field goes at the end, with a default.
 """
 
 from datetime import date
@@ -24,11 +27,11 @@ from boxsim.model.terms import (
 )
 
 
-class Command(Struct, frozen=True, tag=True):
+class Command(Struct, frozen=True, tag=True, array_like=True, gc=False):
     pass
 
 
-class OrderTerms(Struct, frozen=True):
+class OrderTerms(Struct, frozen=True, array_like=True, gc=False):
     """What a replace may change."""
 
     quantity: int
@@ -118,12 +121,12 @@ class EndSession(Command, frozen=True):
     participant: str
 
 
-class QuoteSide(Struct, frozen=True):
+class QuoteSide(Struct, frozen=True, array_like=True, gc=False):
     price_cents: int
     size: int
 
 
-class Quote(Struct, frozen=True):
+class Quote(Struct, frozen=True, array_like=True, gc=False):
     series: str
     bid: QuoteSide | None
     ask: QuoteSide | None
@@ -166,7 +169,7 @@ class CrossOrders(Command, frozen=True):
     accounts: tuple[Account, Account]
 
 
-class AgencyOrder(Struct, frozen=True):
+class AgencyOrder(Struct, frozen=True, array_like=True, gc=False):
     client_id: str
     account: Account
 
@@ -202,7 +205,7 @@ class ImprovePrimary(Command, frozen=True):
     price_cents: int
 
 
-class AwaySide(Struct, frozen=True):
+class AwaySide(Struct, frozen=True, array_like=True, gc=False):
     price_cents: int
     size: int
     available: int | None = None
@@ -276,6 +279,10 @@ class BustTrade(Command, frozen=True):
 
 class ListSeries(Command, frozen=True):
     series: Series
+
+
+class Restart(Command, frozen=True):
+    """The host has started again on its journal: all sessions and auctions are over."""
 
 
 class PassTime(Command, frozen=True):

@@ -9,7 +9,7 @@ from boxsim.model.builtin import with_builtins
 from boxsim.model.config import Config, Section, parse_address
 from boxsim.model.decoding import InputError, convert, suggestion
 
-_SET_AT_START = ("network", "control", "instruments")
+_SET_AT_START = ("network", "control", "instruments", "journal")
 
 
 def completed(config: Config, today: date) -> Config:
@@ -36,6 +36,8 @@ def amended(config: Config, changes: Mapping[str, object], today: date) -> Confi
     result = completed(convert(sections, Config), today)
     if result.fix.log_dir != config.fix.log_dir:
         raise InputError("fix.log_dir is set only when the host starts")
+    if result.limits.request_bytes != config.limits.request_bytes:
+        raise InputError("limits.request_bytes is set only when the host starts")
     for line in result.hsvf_lines:
         if line not in config.hsvf_lines and not parse_address(line.address)[0].is_loopback:
             raise InputError(f"hsvf_lines: only a loopback line can be added, not {line.address}")

@@ -13,11 +13,13 @@ from msgspec import Meta, Struct, field
 from boxsim.model.instruments import (
     EXPIRY_YEARS,
     LISTABLE_STRIKES,
+    MAX_LEGS,
     ROOT_PATTERN,
     Series,
     is_listable_strike,
 )
-from boxsim.model.prices import TickTable, scaled
+from boxsim.model.prices import MAX_PRICE_CENTS, TickTable, scaled
+from boxsim.model.terms import MAX_QUANTITY
 from boxsim.model.times import TimeOfDay
 
 MAX_CLASSES = 36**2 - 1
@@ -91,6 +93,25 @@ class Rules(Section, frozen=True):
     drill_through_ticks: Ticks = 3
     expose_complex_on_entry: bool = False
     auto_match_base: Literal["example", "rule"] = "example"
+
+
+class Journal(Section, frozen=True):
+    fsync: bool = False
+    snapshot_every: Annotated[int, Meta(ge=1)] = 50_000
+
+
+class Limits(Section, frozen=True):
+    quantity: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] = MAX_QUANTITY
+    price_cents: Annotated[int, Meta(ge=10, le=MAX_PRICE_CENTS)] = MAX_PRICE_CENTS
+    legs: Annotated[int, Meta(ge=2, le=MAX_LEGS)] = MAX_LEGS
+    open_orders: Annotated[int, Meta(ge=1)] = 2_000_000
+    strategies: Annotated[int, Meta(ge=0, le=999_999)] = 100_000
+    connections: Annotated[int, Meta(ge=1, le=100_000)] = 2_000
+    logon_s: Annotated[int, Meta(ge=1, le=3_600)] = 10
+    message_bytes: Annotated[int, Meta(ge=256, le=1 << 24)] = 262_144
+    held_messages: Annotated[int, Meta(ge=1, le=1_000_000)] = 1_000
+    messages_per_s: Annotated[int, Meta(ge=0, le=10**9)] = 0
+    request_bytes: Annotated[int, Meta(ge=256, le=1 << 26)] = 1_048_576
 
 
 class Schedule(Section, frozen=True):
@@ -206,6 +227,8 @@ class Config(Section, frozen=True):
     hsvf: Hsvf = field(default_factory=Hsvf)
     control: Control = field(default_factory=Control)
     rules: Rules = field(default_factory=Rules)
+    limits: Limits = field(default_factory=Limits)
+    journal: Journal = field(default_factory=Journal)
     schedule: Schedule | None = None
     instruments: Instruments = field(default_factory=Instruments)
     bots: Bots = field(default_factory=Bots)

@@ -19,7 +19,7 @@ from boxsim.model.terms import Account, AuctionKind, Phase, Role, Side
 DEPTH_LEVELS = 5
 
 
-class Event(Struct, frozen=True, tag=True):
+class Event(Struct, frozen=True, tag=True, array_like=True, gc=False):
     pass
 
 
@@ -46,7 +46,7 @@ class StrategyListed(Event, frozen=True):
     previous_close_cents: int | None
 
 
-class OrderState(Struct, frozen=True):
+class OrderState(Struct, frozen=True, array_like=True, gc=False):
     order_id: int
     participant: str
     client_id: str
@@ -135,12 +135,12 @@ class CustomerPipMoved(Event, frozen=True):
     order: OrderState
 
 
-class Party(Struct, frozen=True):
+class Party(Struct, frozen=True, array_like=True, gc=False):
     order_id: int
     account: Account
 
 
-class LegTrade(Struct, frozen=True):
+class LegTrade(Struct, frozen=True, array_like=True, gc=False):
     series: str
     price_cents: int
     quantity: int
@@ -174,7 +174,7 @@ class Disregarded(StrEnum):
     UNTRADEABLE_BOX_INTEREST = "untradeable-box-interest"
 
 
-class Allocation(Struct, frozen=True):
+class Allocation(Struct, frozen=True, array_like=True, gc=False):
     auction: int
     basis: Basis
     explanation: str
@@ -241,6 +241,7 @@ class Ending(StrEnum):
     FILLED = "filled"
     """Rule 7245(i): Unrelated Orders took all of the agency order at once."""
     TRADING_STOPPED = "trading-stopped"
+    RESTART = "restart"
 
 
 class AuctionEnded(Event, frozen=True):
@@ -255,7 +256,7 @@ class AuctionEnded(Event, frozen=True):
         return self.ending is not Ending.TIME
 
 
-class Level(Struct, frozen=True):
+class Level(Struct, frozen=True, array_like=True, gc=False):
     price_cents: int
     """Before the opening, plus or minus `UNPRICED_CENTS` for orders without a price."""
     quantity: int

@@ -25,7 +25,7 @@ EXPIRY_YEARS = range(2000, 2100)
 _OSI = re.compile(rf"({ROOT_PATTERN}) *(\d\d)(\d\d)(\d\d)([CP])(\d{{8}})", re.ASCII)
 
 
-class Series(Struct, frozen=True):
+class Series(Struct, frozen=True, array_like=True, gc=False):
     root: str
     expiry: date
     is_call: bool
@@ -51,7 +51,7 @@ def is_listable_strike(strike_mills: int) -> bool:
     return 0 < strike_mills < (10**7 if strike_mills % 10 else 10**8)
 
 
-class Leg(Struct, frozen=True, order=True):
+class Leg(Struct, frozen=True, order=True, gc=False):
     series: str
     ratio: int
     """Contracts bought with each strategy bought; negative where they are sold."""

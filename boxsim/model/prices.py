@@ -10,7 +10,8 @@ UNPRICED_CENTS = 10**9
 """Where a bid without a price waits for the opening, ahead of any limit. An offer's is negative."""
 
 _TICK_BREAK_CENTS = 300
-_MAX_DIGITS = 18
+_MAX_DIGITS = 14
+"""Once scaled, it still fits the journal's 64 bits."""
 
 
 class TickTable(StrEnum):

@@ -10,6 +10,7 @@ class Reason(StrEnum):
     UNSUPPORTED = "unsupported"
     LOGGING_OUT = "logging-out"
     INJECTED_FAULT = "injected-fault"
+    RATE_LIMIT = "rate-limit"
     # Refusals by the engine
     UNKNOWN_PARTICIPANT = "unknown-participant"
     LOCKED_OUT = "locked-out"
@@ -35,6 +36,7 @@ class Reason(StrEnum):
     OUTSIDE_BBO = "outside-bbo"
     CUSTOMER_PRIORITY = "customer-priority"
     TRADE_THROUGH = "trade-through"
+    LIMIT_REACHED = "limit-reached"
     # Refusals of the operator's commands
     UNKNOWN_TRADE = "unknown-trade"
     ALREADY_BUSTED = "already-busted"

@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 
-class Tally(Struct, frozen=True, gc=False):
+class Tally(Struct, frozen=True, array_like=True, gc=False):
     """Its prices mean nothing until there is volume."""
 
     volume: int = 0

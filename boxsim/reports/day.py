@@ -14,15 +14,14 @@ from boxsim.reports.principal import PrincipalTrade, principal_trades
 
 
 class DayReports:
-    """An observer of the activity, after the stories."""
-
     def __init__(self, activity: Activity, stories: Stories, firms: Firms) -> None:
         self._activity = activity
         self._stories = stories
         self._firms = firms
         self._start_day()
+        activity.observers += [stories.observe, self._observe]
 
-    def observe(self, event: Event) -> None:
+    def _observe(self, event: Event) -> None:
         if event.type == "day-started":
             self._start_day()
         elif event.type == "order-accepted" and event.order:

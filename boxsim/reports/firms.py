@@ -6,10 +6,12 @@ from boxsim.model.config import Participant
 
 
 class Firms:
-    def __init__(self, of: Callable[[str], str], participants: Iterable[Participant]) -> None:
+    def __init__(self, of: Callable[[str], str]) -> None:
         self.of = of
         """Gives a participant's firm. One that was admitted during the day has one too."""
         self._families: dict[str, frozenset[str]] = {}
+
+    def affiliate(self, participants: Iterable[Participant]) -> None:
         for each in participants:  # Affiliation is common control, so it carries through a third.
             named = (each.firm, *each.affiliates)
             family = frozenset(named).union(*(self._families.get(firm, ()) for firm in named))

@@ -13,8 +13,8 @@ from boxsim.model.decoding import InputError, suggestion
 from boxsim.model.instruments import EXPIRY_YEARS, Series
 
 _DEFAULT_DAY = date(2025, 1, 2)
-_HOSTS_OWN = ("version", "network", "control", "instruments", "hsvf_lines")
-"""Where a host listens and sends changes no outcome, and a user's clients depend on it."""
+_HOSTS_OWN = ("version", "network", "control", "instruments", "hsvf_lines", "limits", "journal")
+"""Where a host listens, sends and writes changes no outcome, and a user's set-up depends on it."""
 
 Table = dict[str, Any]
 

@@ -1,8 +1,6 @@
 """The records of the trading day: keys, statuses, bulletins, summaries, and its end."""
 
-from collections.abc import Sequence
-
-from boxsim.model.config import OptionClass
+from boxsim.model.config import Config
 from boxsim.model.events import (
     ClassSummarised,
     DayEnded,
@@ -23,8 +21,8 @@ _BULLETIN_WIDTH = 79
 
 
 class DayRecords:
-    def __init__(self, classes: Sequence[OptionClass], records: Records) -> None:
-        self._classes = classes
+    def __init__(self, config: Config, records: Records) -> None:
+        self._config = config
         self._records = records
         self.handlers: Handlers = {
             DayStarted: self._on_started,
@@ -36,7 +34,7 @@ class DayRecords:
         }
 
     def _on_started(self, day: DayStarted) -> None:
-        self._keys = Keys(self._classes)
+        self._keys = Keys(self._config.classes, self._config.limits)
         self._records.instruments.clear()
         self._records.announce(Topic.REFERENCE, "Q", "", {})
         for series in day.series:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from boxsim.core.clock import Clock
 from boxsim.core.sequencer import Step
+from boxsim.core.storage import Storage
 from boxsim.model.config import Config, HsvfLine
 from boxsim.model.times import SECOND_NS
 from feeds.hsvf.auctions import AuctionRecords
@@ -27,13 +28,14 @@ from feeds.hsvf.udp import Line
 class Feed:
     """A sequencer listener."""
 
-    def __init__(self, config: Config, clock: Clock) -> None:
-        self.history = History(config.hsvf.first_sequence)
+    def __init__(self, config: Config, clock: Clock, storage: Storage) -> None:
+        self.history = History(config.hsvf.first_sequence, storage)
+        self._logon_s = config.limits.logon_s
         self._clock = clock
         self._tells_time = config.hsvf.engine_time
         records = self._records = Records(self.history)
         self._handlers = (
-            DayRecords(config.classes, records).handlers
+            DayRecords(config, records).handlers
             | MarketRecords(records).handlers
             | AuctionRecords(config.hsvf, records).handlers
         )
@@ -45,12 +47,25 @@ class Feed:
     def protocols(self) -> dict[str, Callable[[], asyncio.Protocol]]:
         """Give what accepts a connection, by the name of its port."""
         return {
-            "hsvf": lambda: Subscriber(self.history, self._clock, self._subscribers),
-            "retransmission": lambda: Requester(Session(self.resends), self._requesters),
+            "hsvf": lambda: Subscriber(self.history, self._clock, self._subscribers, self._logon_s),
+            "retransmission": lambda: Requester(
+                Session(self.resends), self._requesters, self._logon_s
+            ),
         }
+
+    def connections(self) -> dict[str, int]:
+        return {"hsvf": len(self._subscribers), "retransmission": len(self._requesters)}
+
+    def count_subscriptions(self) -> int:
+        return sum(each.has_subscribed() for each in self._subscribers)
 
     def open_line(self, config: HsvfLine, interface: str) -> None:
         self.lines[config.name] = Line(config, interface, self.history, self._clock)
+
+    def resume(self, restated: Step) -> None:
+        self._records.is_muted = True
+        self.on_step(restated)
+        self._records.is_muted = False
 
     def on_step(self, step: Step) -> None:
         before_ns, self._records.time_ns = self._records.time_ns, step.time_ns

@@ -2,24 +2,30 @@
 
 A reader takes some kinds of record, and numbers them with no gaps. So a record's number depends on
 who reads it, and is not stored: a cursor counts as it goes. To let a cursor start in the middle,
-the history notes how many of each kind came before every thousandth record. Numbers here never roll
+the history notes how many of each kind came before every 256th record. Numbers here never roll
 over: only a header's nine digits do.
 
 Each day has its own records and numbers. A cursor finishes one day before it starts the next, and a
 day's files go when the last cursor has left it.
 """
 
+from array import array
 from bisect import bisect_right
 from collections.abc import Sequence
 from enum import IntEnum
 from math import ceil
 from typing import NamedTuple
 
-from boxsim.core.message_log import MessageLog
+from boxsim.core.message_log import PIECE, MessageLog
+from boxsim.core.storage import Storage
+from boxsim.model.saved import ONLY
+from boxsim.model.tables import Changes, Table
 from boxsim.wire.hsvf.codec import ROLL_OVER
 
-_CHECKPOINT_EVERY = 1_024
 _ROOT_BYTES = 6
+_LOG = "feed"
+_DAY_NUMBER: Table[int, int] = Table("feed-day", int, int)
+_CHECKPOINTS: Table[int, list[int]] = Table("feed-counts", int, list[int])
 
 
 class Topic(IntEnum):
@@ -66,18 +72,37 @@ def _kind(topic: Topic, is_strategy: bool) -> int:
 
 
 class _Day:
-    def __init__(self, number: int) -> None:
+    def __init__(self, number: int, log: MessageLog) -> None:
         self.number = number
-        self.log = MessageLog()
+        self.log = log
         self.counts = [0] * 2 * len(Topic)
-        self.checkpoints = [tuple(self.counts)]
+        self.checkpoints = [array("I", self.counts)]
         self.following: _Day | None = None
 
 
 class History:
-    def __init__(self, first_sequence: int) -> None:
+    def __init__(self, first_sequence: int, storage: Storage) -> None:
         self.first_sequence = first_sequence
-        self.today = _Day(1)
+        self._storage = storage
+        day = self.today = _Day(storage.read(_DAY_NUMBER).get(ONLY, 1), storage.log(_LOG))
+        day.checkpoints += [array("I", each) for each in storage.read(_CHECKPOINTS).values()]
+        day.counts = day.checkpoints[-1].tolist()
+        for stored in day.log.read(len(day.log) // PIECE * PIECE, len(day.log)):
+            day.counts[stored[0]] += 1
+        self.inherited = tuple(day.counts)
+        """How many records of each kind an earlier host had made."""
+        self._saved_day, self._saved_checkpoints = day.number, len(day.checkpoints)
+        storage.add_keeper(self)
+
+    def save(self, changes: Changes) -> None:
+        day = self.today
+        if day.number != self._saved_day:
+            changes.clear(_CHECKPOINTS)
+            changes.to(_DAY_NUMBER)[ONLY] = self._saved_day = day.number
+            self._saved_checkpoints = 1
+        while (at := self._saved_checkpoints) < len(day.checkpoints):
+            changes.to(_CHECKPOINTS)[at] = day.checkpoints[at].tolist()
+            self._saved_checkpoints += 1
 
     def last(self, view: View) -> int:
         return view.last_of(self.today.counts)
@@ -92,11 +117,11 @@ class History:
         day, kind = self.today, _kind(topic, is_strategy)
         day.log.append(b"%c%b%b" % (kind, padded_root(root), encoded))
         day.counts[kind] += 1
-        if len(day.log) % _CHECKPOINT_EVERY == 0:
-            day.checkpoints.append(tuple(day.counts))
+        if len(day.log) % PIECE == 0:
+            day.checkpoints.append(array("I", day.counts))
 
     def end_day(self) -> None:
-        ended, self.today = self.today, _Day(self.today.number + 1)
+        ended, self.today = self.today, _Day(self.today.number + 1, self._storage.new_log(_LOG))
         ended.following = self.today
 
 
@@ -108,9 +133,9 @@ class Cursor:
         self.sequence = max(self._before_first, min(after, history.last(view)))
         """The number of the last record passed."""
         checkpoint = bisect_right(day.checkpoints, self.sequence, key=view.last_of) - 1
-        self._position = checkpoint * _CHECKPOINT_EVERY
+        self._position = checkpoint * PIECE
         to_pass = self.sequence - view.last_of(day.checkpoints[checkpoint])
-        for stored in day.log.read(self._position, self._position + _CHECKPOINT_EVERY):
+        for stored in day.log.read(self._position, self._position + PIECE):
             if not to_pass:
                 break
             to_pass -= stored[0] in self._kinds
@@ -122,10 +147,10 @@ class Cursor:
     def reads_behind(self) -> int:
         """Count the calls of `read` that it takes to catch up. None of them spans two days."""
         day = self._day
-        reads = ceil((len(day.log) - self._position) / _CHECKPOINT_EVERY)
+        reads = ceil((len(day.log) - self._position) / PIECE)
         while day.following:
             day = day.following
-            reads += ceil(len(day.log) / _CHECKPOINT_EVERY)
+            reads += ceil(len(day.log) / PIECE)
         return reads
 
     def read(self) -> list[Entry]:
@@ -133,7 +158,7 @@ class Cursor:
         if self._day.following and self._position == len(self._day.log):
             self._day, self._position, self.sequence = self._day.following, 0, self._before_first
         entries = []
-        for stored in self._day.log.read(self._position, self._position + _CHECKPOINT_EVERY):
+        for stored in self._day.log.read_out(self._position, self._position + PIECE):
             self._position += 1
             if stored[0] in self._kinds:
                 self.sequence += 1

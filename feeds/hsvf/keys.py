@@ -4,11 +4,10 @@ from collections.abc import Iterable
 from itertools import count
 from string import ascii_uppercase, digits
 
-from boxsim.model.config import OptionClass
+from boxsim.model.config import Limits, OptionClass
 from boxsim.model.events import SeriesListed, StrategyListed
 from boxsim.model.instruments import Series
-from boxsim.model.prices import MAX_PRICE_CENTS, TickTable
-from boxsim.model.terms import MAX_QUANTITY
+from boxsim.model.prices import TickTable
 from boxsim.wire.hsvf.fields import month_code
 
 _NICKEL_TABLE = "0000T12"
@@ -18,13 +17,14 @@ _BASE_36 = digits + ascii_uppercase
 class Keys:
     """Gives each class a group, and each of its instruments a number within it."""
 
-    def __init__(self, classes: Iterable[OptionClass]) -> None:
+    def __init__(self, classes: Iterable[OptionClass], limits: Limits) -> None:
+        self._limits = limits
         self.groups = {each.root: _code(number, 2) for number, each in enumerate(classes, 1)}
         self._numbers = {root: count(1) for root in self.groups}
 
     def of_series(self, listed: SeriesListed) -> dict[str, object]:
         series, ticks = listed.series, listed.ticks
-        least_cents, most_cents = ticks.span_cents()
+        least_cents, most_cents = ticks.rounded(1, 1), ticks.rounded(self._limits.price_cents, -1)
         return self._common(series.root, listed.symbol) | {
             "currency": "USD",
             "max_price": most_cents,
@@ -43,8 +43,8 @@ class Keys:
             "year": expiry.year % 100,
             "month": month_code(expiry.month, any(leg.is_call for leg in legs)),
             "day": expiry.day,
-            "max_price": MAX_PRICE_CENTS,
-            "min_price": -MAX_PRICE_CENTS,
+            "max_price": self._limits.price_cents,
+            "min_price": -self._limits.price_cents,
             "tick": 1,
             "implied": "C" if one_to_one else "S",
             "legs": [
@@ -55,7 +55,7 @@ class Keys:
 
     def _common(self, root: str, symbol: str) -> dict[str, object]:
         return {
-            "max_size": MAX_QUANTITY,
+            "max_size": self._limits.quantity,
             "min_size": 1,
             "group": self.groups[root],
             "instrument": _code(next(self._numbers[root]), 4),

@@ -45,8 +45,12 @@ class Records:
         self.phases: dict[str, Phase] = {}
         """By root. An empty book is not published again when its class changes phase."""
         self.time_ns = 0
+        self.is_muted = False
+        """While a restart says again what the history has already."""
 
     def publish(self, topic: Topic, series_type: str, symbol: str, /, **values: object) -> None:
+        if self.is_muted:
+            return
         instrument = self.instruments[symbol]
         encoded = instrument.record(series_type, symbol, values)
         self.history.append(topic, instrument.is_strategy, instrument.root, encoded)
@@ -56,7 +60,8 @@ class Records:
     ) -> None:
         """Add a record that is about a class, or with no root, about all of them."""
         is_strategy = record_type in ("QS", "GS")
-        self.history.append(topic, is_strategy, root, encode(record_type, values))
+        if not self.is_muted:
+            self.history.append(topic, is_strategy, root, encode(record_type, values))
 
     def snapshot(self) -> Iterator[bytes]:
         """Give an F or FS for every instrument as it is now, however slowly they are taken."""

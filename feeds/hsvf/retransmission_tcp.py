@@ -10,19 +10,18 @@ from boxsim.core.paced import PacedProtocol
 from boxsim.wire.hsvf.fields import ErrorCode
 from feeds.hsvf.retransmission import Session
 
-_LOGIN_WAIT_S = 10
-
 
 class Requester(PacedProtocol):
-    def __init__(self, session: Session, registry: set["Requester"]) -> None:
+    def __init__(self, session: Session, registry: set["Requester"], wait_s: int) -> None:
         super().__init__()
+        self._wait_s = wait_s
         self._session = session
         self._registry = registry
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         super().connection_made(transport)
         self._registry.add(self)
-        self._timer = self.loop.call_later(_LOGIN_WAIT_S, self._require_login)
+        self._timer = self.loop.call_later(self._wait_s, self._require_login)
 
     def data_received(self, data: bytes) -> None:
         self._session.receive(data)

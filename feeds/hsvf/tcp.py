@@ -11,12 +11,14 @@ from feeds.hsvf.idle import IdleTimer
 from feeds.hsvf.subscription import Subscription
 
 _IDLE_S = 1
-_SUBSCRIBE_WAIT_S = 10
 
 
 class Subscriber(PacedProtocol):
-    def __init__(self, history: History, clock: Clock, registry: set["Subscriber"]) -> None:
+    def __init__(
+        self, history: History, clock: Clock, registry: set["Subscriber"], wait_s: int
+    ) -> None:
         super().__init__()
+        self._wait_s = wait_s
         self._history = history
         self._clock = clock
         self._registry = registry
@@ -27,7 +29,7 @@ class Subscriber(PacedProtocol):
         super().connection_made(transport)
         self._registry.add(self)
         self._timer: asyncio.TimerHandle | IdleTimer = self.loop.call_later(
-            _SUBSCRIBE_WAIT_S, self._refuse, "no RS record between STX and ETX was received"
+            self._wait_s, self._refuse, "no RS record between STX and ETX was received"
         )
 
     def data_received(self, data: bytes) -> None:
@@ -49,6 +51,9 @@ class Subscriber(PacedProtocol):
         self._timer.cancel()
         self._registry.discard(self)
         self._subscription = None
+
+    def has_subscribed(self) -> bool:
+        return self._subscription is not None
 
     def has_output(self) -> bool:
         return self._subscription is not None and self._subscription.has_output()

@@ -39,7 +39,8 @@ class Line:
         self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, config.ttl)
         if config.interface or address.is_multicast:
             self._leave_by(config.interface or interface)
-        self._cursor = Cursor(history, view_of(config, history), after=0)
+        view = view_of(config, history)
+        self._cursor = Cursor(history, view, after=view.last_of(history.inherited))
         self._idle = IdleTimer(_IDLE_S, self._cursor, clock, self._send)
         self._failing = False
         self.faults = Armed()

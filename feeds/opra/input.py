@@ -31,6 +31,9 @@ class OpraInput:
     def accept(self) -> asyncio.BufferedProtocol:
         return _Stream(self, self._transports)
 
+    def count_connections(self) -> int:
+        return sum(isinstance(each.get_protocol(), _Stream) for each in self._transports)
+
     def datagrams(self) -> asyncio.DatagramProtocol:
         return _Datagrams(self, self._transports)
 

@@ -18,6 +18,7 @@ from litestar.middleware import DefineMiddleware
 from litestar.openapi import OpenAPIConfig, ResponseSpec
 from litestar.openapi.spec import Components, SecurityScheme
 
+from boxsim.core.breaker import HaltedError
 from boxsim.model.decoding import InputError
 from boxsim.model.reasons import RefusedError
 from gateways.control import (
@@ -38,8 +39,6 @@ from gateways.control import (
 from gateways.control.calls import Call, Failure, answer_failure, check_query
 from gateways.control.guard import Guard
 from gateways.control.host import Exchange, Host
-
-MAX_BODY_BYTES = 65_536
 
 _FAILURES = {
     status: ResponseSpec(Failure, generate_examples=False, description=meaning)
@@ -73,6 +72,7 @@ def create_app(host: Host, is_loopback: bool) -> Litestar:
         return host
 
     async def the_exchange() -> Exchange:
+        host.exchange.sequencer.breaker.check()
         return host.exchange
 
     token = host.exchange.config.control.token
@@ -83,8 +83,10 @@ def create_app(host: Host, is_loopback: bool) -> Litestar:
         request_class=Call,
         before_request=check_query,
         after_request=wait_for_sockets,
-        exception_handlers=dict.fromkeys((InputError, RefusedError, HTTPException), answer_failure),
-        request_max_body_size=MAX_BODY_BYTES,
+        exception_handlers=dict.fromkeys(
+            (InputError, RefusedError, HaltedError, HTTPException), answer_failure
+        ),
+        request_max_body_size=host.exchange.config.limits.request_bytes,
         openapi_config=OpenAPIConfig(
             "boxsim control API",
             version("boxsim"),

@@ -10,8 +10,9 @@ from litestar.params import QueryParameter, SkipValidation
 from msgspec import DecodeError, Struct, json
 
 from boxsim.core.activity import KEPT, Activity
+from boxsim.core.breaker import HaltedError
 from boxsim.model.commands import Command
-from boxsim.model.decoding import InputError, convert, suggestion
+from boxsim.model.decoding import InputError, convert, quoted, suggestion
 from boxsim.model.events import Event
 from boxsim.model.instruments import Series
 from boxsim.model.prices import scaled
@@ -37,6 +38,7 @@ _STATUS_CODES = {
     Reason.UNKNOWN_TRADE: 404,
 }
 _CONFLICT = 409
+_TOO_LARGE = 10**18
 
 
 class Body(Struct, forbid_unknown_fields=True, rename={"root": "class"}):
@@ -60,7 +62,22 @@ class Call(AnyRequest):
             data = _JSON.decode(await self.body())
         except (DecodeError, ValueError, ArithmeticError, RecursionError) as error:
             raise InputError(f"the body is not JSON: {error}") from None
+        _check_numbers(data)
         return convert(data, self.route_handler.parsed_fn_signature.parameters["data"].annotation)
+
+
+def _check_numbers(data: object) -> None:
+    """JSON's whole numbers have no end, and the journal's do."""
+    waiting: list[tuple[str, object]] = [("the body", data)]
+    while waiting:
+        key, value = waiting.pop()
+        match value:
+            case dict(members):
+                waiting += members.items()
+            case list(items):
+                waiting += ((key, each) for each in items)
+            case int(number) if abs(number) >= _TOO_LARGE:
+                raise InputError(f"{key}: expected at most 18 digits, not {quoted(number)}")
 
 
 async def check_query(call: AnyRequest) -> None:
@@ -125,6 +142,8 @@ def answer_failure(_: AnyRequest, error: Exception) -> Response[Failure]:
     elif isinstance(error, ValidationException) and isinstance(error.extra, list):
         detail = "; ".join(f"{each['key']}: {each['message']}" for each in error.extra)
         failure = Failure(400, detail, Reason.INVALID_FIELD)
+    elif isinstance(error, HaltedError):
+        failure = Failure(503, "the exchange has stopped: its log says why")
     elif isinstance(error, HTTPException):
         failure = Failure(error.status_code, error.detail)
     else:

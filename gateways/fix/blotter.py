@@ -1,23 +1,33 @@
 """What the gateway knows of the day: the instruments, every ClOrdID, and every order's ticket.
 
-A ticket is in memory while its order is open, and then in a file.
+A ticket is in memory while its order is open, and then in a log.
 """
 
+from array import array
 from collections import defaultdict
+from collections.abc import Iterable
 
 from msgspec import msgpack
 
-from boxsim.core.message_log import MessageLog
+from boxsim.core.storage import Storage
 from boxsim.model.instruments import Leg
+from boxsim.model.tables import Changes, Table
 from gateways.fix.tickets import Ticket
 
 _ENCODER = msgpack.Encoder()
 _DECODER = msgpack.Decoder(Ticket)
+_ARCHIVE = "tickets"
+_OPEN: Table[int, Ticket] = Table("tickets", int, Ticket)
+_ARCHIVED_AT: Table[int, int] = Table("archived", int, int)
+_ORDER_IDS: Table[str, int] = Table("client-ids", str, int)
+_NO_ORDER = 0
+_PAGE = 256
 
 
 class Blotter:
-    def __init__(self) -> None:
-        self.open: dict[int, Ticket] = {}
+    def __init__(self, storage: Storage, comp_ids: Iterable[str]) -> None:
+        self._storage = storage
+        self.open = storage.read(_OPEN)
         self.series: list[str] = []
         self.strategies: dict[str, tuple[Leg, ...]] = {}
         self.strategy_symbols: dict[tuple[Leg, ...], str] = {}
@@ -25,45 +35,96 @@ class Blotter:
         """By ClOrdID, the tickets of the one request that is with the engine."""
         self.is_quoting = False
         """That request is of quotes. What comes by another way in gets no ticket and no report."""
-        self.start_day()
+        self._order_ids: dict[str, dict[str, int]] = defaultdict(dict)
+        self._order_ids |= {each: storage.read(_ORDER_IDS.of(each)) for each in comp_ids}
+        self._archive = storage.log(_ARCHIVE)
+        self._archived_at: dict[int, array[int]] = {}
+        """Each ticket's place in the archive, from 1, in pages: four bytes for an order."""
+        for order_id, place in storage.read(_ARCHIVED_AT).items():
+            self._set_place(order_id, place)
+        self._is_saved = storage.is_lasting
+        self._outdated: list[Table[int, int] | Table[str, int]] = []
+        self._unsaved_tickets: dict[int, Ticket | None] = {}
+        self._unsaved_places: dict[int, int] = {}
+        self._unsaved_ids: dict[str, dict[str, int]] = defaultdict(dict)
+        storage.add_keeper(self)
 
     def start_day(self) -> None:
         """Forget all but the orders that are carried over."""
         self.series.clear()
         self.strategies.clear()
         self.strategy_symbols.clear()
-        self._order_ids: dict[str, dict[str, int | None]] = defaultdict(dict)
-        self._archive = MessageLog()
-        self._archived_at: dict[int, int] = {}
+        if self._is_saved:
+            self._outdated += [_ARCHIVED_AT, *map(_ORDER_IDS.of, self._order_ids)]
+        self._unsaved_places.clear()
+        self._unsaved_ids.clear()
+        self._order_ids.clear()
+        self._archived_at.clear()
+        self._archive = self._storage.new_log(_ARCHIVE)
         for ticket in self.open.values():
             self.file(ticket)
 
     def claim(self, comp_id: str, client_id: str) -> bool:
         """Use up a ClOrdID. Say whether it was new."""
-        order_ids = self._order_ids[comp_id]
-        if client_id in order_ids:
+        if client_id in self._order_ids[comp_id]:
             return False
-        order_ids[client_id] = None
+        self._name(comp_id, client_id, _NO_ORDER)
         return True
 
     def file(self, ticket: Ticket) -> None:
         """Make an open order findable under its present ClOrdID."""
         self.open[ticket.order_id] = ticket
+        self.note(ticket)
         if not ticket.is_quote:
-            self._order_ids[ticket.comp_id][ticket.wording.client_id] = ticket.order_id
+            self._name(ticket.comp_id, ticket.wording.client_id, ticket.order_id)
+
+    def note(self, ticket: Ticket) -> None:
+        """Hear that an open order's ticket has changed."""
+        if self._is_saved:
+            self._unsaved_tickets[ticket.order_id] = ticket
 
     def close(self, ticket: Ticket) -> None:
         """Put away a finished order's ticket, or one that has changed since."""
-        self.open.pop(ticket.order_id, None)
+        order_id = ticket.order_id
+        self.open.pop(order_id, None)
+        if self._is_saved:
+            self._unsaved_tickets[order_id] = None
         if ticket.progress.used or not ticket.is_quote:  # Nobody can ask after any other.
-            self._archived_at[ticket.order_id] = len(self._archive)
             self._archive.append(_ENCODER.encode(ticket))
+            self._set_place(order_id, place := len(self._archive))
+            if self._is_saved:
+                self._unsaved_places[order_id] = place
 
     def ticket(self, order_id: int) -> Ticket | None:
-        if (at := self._archived_at.get(order_id)) is None:
-            return self.open.get(order_id)
-        return _DECODER.decode(self._archive.read(at, at + 1)[0])
+        if ticket := self.open.get(order_id):
+            return ticket
+        page = self._archived_at.get(order_id // _PAGE)
+        if page and (place := page[order_id % _PAGE]):
+            return _DECODER.decode(self._archive.read(place - 1, place)[0])
+        return None
 
     def named(self, comp_id: str, client_id: str) -> Ticket | None:
-        order_id = self._order_ids[comp_id].get(client_id)
-        return None if order_id is None else self.ticket(order_id)
+        return self.ticket(self._order_ids[comp_id].get(client_id, _NO_ORDER))
+
+    def save(self, changes: Changes) -> None:
+        while self._outdated:
+            changes.clear(self._outdated.pop())
+        if self._unsaved_tickets:
+            changes.to(_OPEN).update(self._unsaved_tickets)
+            self._unsaved_tickets.clear()
+        if self._unsaved_places:
+            changes.to(_ARCHIVED_AT).update(self._unsaved_places)
+            self._unsaved_places.clear()
+        while self._unsaved_ids:
+            comp_id, order_ids = self._unsaved_ids.popitem()
+            changes.to(_ORDER_IDS.of(comp_id)).update(order_ids)
+
+    def _name(self, comp_id: str, client_id: str, order_id: int) -> None:
+        self._order_ids[comp_id][client_id] = order_id
+        if self._is_saved:
+            self._unsaved_ids[comp_id][client_id] = order_id
+
+    def _set_place(self, order_id: int, place: int) -> None:
+        if (page := self._archived_at.get(order_id // _PAGE)) is None:
+            page = self._archived_at[order_id // _PAGE] = array("I", [0]) * _PAGE
+        page[order_id % _PAGE] = place

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 from boxsim.core.paced import PacedProtocol
 from boxsim.core.sequencer import Sequencer
-from boxsim.model.config import Fix
+from boxsim.model.config import Config
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.framing import Framer
 from boxsim.wire.fix.parsing import Message, parse
@@ -15,7 +15,6 @@ from gateways.fix.logon import refusing_logout, session_for
 from gateways.fix.session import LOGOUT_WAIT_NS, LogonError, Session
 from gateways.fix.traffic import Traffic
 
-LOGON_WAIT_NS = 10 * SECOND_NS
 _NO_LOGON = LogonError(
     "no whole Logon came in time", "check BodyLength(9), and that fields end with SOH (byte 1)"
 )
@@ -26,7 +25,7 @@ _MESSAGES_PER_TURN = 64
 class Connection(PacedProtocol):
     def __init__(
         self,
-        config: Fix,
+        config: Config,
         session_named: Callable[[str], Session],
         traffic: Mapping[str, Traffic],
         registry: dict["Connection", None],
@@ -34,17 +33,18 @@ class Connection(PacedProtocol):
         real_time_ns: Callable[[], int],
     ) -> None:
         super().__init__()
-        self._config = config
+        self._config = config.fix
         self._session_named = session_named
         self._registry = registry
+        self._sequencer = sequencer
         self._end_batch = sequencer.flush
         self.delay = Delay(sequencer.agenda, self.flush)
         self._real_time_ns = real_time_ns
-        self._framer = Framer()
+        self._framer = Framer(config.limits.message_bytes)
         self._session: Session | None = None
         self._traffic = traffic
         self._has_spoken = False
-        self._logon_by_ns = real_time_ns() + LOGON_WAIT_NS
+        self._logon_by_ns = real_time_ns() + config.limits.logon_s * SECOND_NS
         self._timer: asyncio.TimerHandle | None = None
         self._timer_ns: int | None = None
         self._closed: asyncio.Future[None] = self.loop.create_future()
@@ -107,10 +107,13 @@ class Connection(PacedProtocol):
         for _ in range(_MESSAGES_PER_TURN):
             if self not in self._registry:
                 break
-            if (data := self._framer.next_frame()) is None:
+            if self._session and self._session.has_work():
+                self._as_one(self._session.work, self._real_time_ns())
+            elif data := self._framer.next_frame():
+                self._receive(data)
+            else:
                 self.transport.resume_reading()
                 break
-            self._receive(data)
         else:
             self.transport.pause_reading()
             self.loop.call_soon(self._take_turn)
@@ -122,13 +125,23 @@ class Connection(PacedProtocol):
 
     def _receive(self, data: bytes) -> None:
         message = parse(data, self._config.strict)
+        if message.msg_type == "A" and self._session and self._session.is_logged_on():
+            self._end_batch()  # A reset forgets the answers that this batch has yet to write.
+        self._as_one(self._handle, message, data)
+
+    def _as_one(self, act: Callable[..., None], *arguments: object) -> None:
+        """The journal gets all that a message does or none of it, so none is half handled."""
+        with self._sequencer.breaker:
+            self._sequencer.begin_message()
+            act(*arguments)
+            self._sequencer.end_message()
+
+    def _handle(self, message: Message, data: bytes) -> None:
         is_first = self._session is None
         if is_first:
             self._attach(message)
         if (session := self._session) is None:
             return
-        if message.msg_type == "A" and session.is_logged_on():
-            self._end_batch()  # A reset forgets the answers that this batch has yet to write.
         now_ns = self._real_time_ns()
         self._traffic[session.comp_id].add(data, now_ns, is_sent=False)
         session.receive(message, now_ns)
@@ -188,6 +201,10 @@ class Connection(PacedProtocol):
         self.transport.close()
         if self.transport.get_write_buffer_size():  # Closing waits for a client that may not read.
             self.loop.call_later(LOGOUT_WAIT_NS / SECOND_NS, self.transport.abort)
+
+    def abandon(self) -> None:
+        self._session = None
+        self.hang_up()
 
     def _release(self) -> None:
         self._registry.pop(self, None)

@@ -1,6 +1,7 @@
 """Answers a Security Definition Request (c): defines a strategy, or lists the instruments."""
 
-from itertools import count
+from collections.abc import Iterator
+from itertools import chain, repeat
 
 from boxsim.core.sequencer import Sequencer
 from boxsim.model.commands import DefineStrategy
@@ -25,13 +26,12 @@ class Definitions:
         self._sequencer = sequencer
         self._blotter = blotter
         self._writer = writer
-        self._response_ids = count(1)
 
     def handle(self, session: Session, message: Message) -> None:
         if message.fields[Tag.SecurityRequestType] == _DEFINE:
             self._define(session.comp_id, message)
         else:
-            self._list(session.comp_id, message)
+            session.answer_in_pieces(self._list(session.comp_id, message))
 
     def _define(self, comp_id: str, message: Message) -> None:
         if message.fields.get(Tag.SecurityType, "MLEG") != "MLEG":
@@ -40,17 +40,22 @@ class Definitions:
         self._sequencer.require(DefineStrategy(comp_id, asked))
         legs, _ = normalise(asked)
         response = _AS_ASKED if legs == asked else _REVISED
-        self._send(comp_id, message, self._blotter.strategy_symbols[legs], response)
+        self._send(comp_id, message, self._blotter.strategy_symbols[legs], legs, response)
 
-    def _list(self, comp_id: str, message: Message) -> None:
+    def _list(self, comp_id: str, message: Message) -> Iterator[None]:
         wanted = message.fields.get(Tag.SecurityType)
-        for kind, symbols in (("OPT", self._blotter.series), ("MLEG", self._blotter.strategies)):
-            if wanted in (None, kind):
-                for symbol in symbols:
-                    self._send(comp_id, message, symbol, _AS_ASKED)
+        listed: list[tuple[str, tuple[Leg, ...]]] = []
+        series = list(self._blotter.series) if wanted in (None, "OPT") else []
+        if wanted in (None, "MLEG"):
+            listed += self._blotter.strategies.items()
+        for symbol, legs in chain(zip(series, repeat(())), listed):
+            self._send(comp_id, message, symbol, legs, _AS_ASKED)
+            yield
 
-    def _send(self, comp_id: str, request: Message, symbol: str, response: int) -> None:
-        if legs := self._blotter.strategies.get(symbol):
+    def _send(
+        self, comp_id: str, request: Message, symbol: str, legs: tuple[Leg, ...], response: int
+    ) -> None:
+        if legs:
             instrument = f"167=MLEG\x0155={symbol}\x01"
             group = f"146={len(legs)}\x01{''.join(map(_leg_fields, legs))}"
         else:
@@ -58,7 +63,7 @@ class Definitions:
         self._writer.send(
             comp_id,
             "d",
-            f"{echo(request.fields, (Tag.SecurityReqID,))}322={next(self._response_ids)}\x01"
+            f"{echo(request.fields, (Tag.SecurityReqID,))}322={self._writer.next_response_id()}\x01"
             f"323={response}\x01{instrument}48={symbol}\x0122=8\x01{group}",
         )
 

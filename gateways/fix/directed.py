@@ -12,9 +12,12 @@ class Notices:
         self._writer = writer
         self._open: dict[int, OrderDirected] = {}
 
+    def remember(self, directed: OrderDirected) -> None:
+        self._open[directed.order.order_id] = directed
+
     def offer(self, directed: OrderDirected) -> None:
         order_id = directed.order.order_id
-        self._open[order_id] = directed
+        self.remember(directed)
         until = format_timestamp(directed.ends_ns)
         self._send(directed, f"23={order_id}\x0128=N\x0162={until}\x01")
 

@@ -16,6 +16,7 @@ from gateways.fix.mass_requests import MassRequests
 from gateways.fix.order_entry import OrderEntry
 from gateways.fix.quotes import Quotes
 from gateways.fix.report_writer import ReportWriter, refusal_field
+from gateways.fix.requests import check_rate
 from gateways.fix.session import Session
 
 _BUSINESS_REJECT_REASONS = {
@@ -26,6 +27,7 @@ _BUSINESS_REJECT_REASONS = {
     Reason.CLASS_CLOSED: 4,
     Reason.CLASS_HALTED: 4,
 }
+_WITHOUT_A_REFUSAL = frozenset({"6", "c", "AF", "BE"})
 _REFERENCES = (Tag.ClOrdID, Tag.IOIRefID, Tag.SecurityReqID, Tag.UserRequestID, Tag.IOIid)
 
 
@@ -48,6 +50,8 @@ class Dispatcher:
     def from_participant(self, session: Session, message: Message) -> None:
         if handler := self._handlers.get(message.msg_type):
             try:
+                if message.msg_type in _WITHOUT_A_REFUSAL:
+                    check_rate(session)
                 handler(session, message)
             except RefusedError as refusal:
                 self._reject(session, message, refusal)

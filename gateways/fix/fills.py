@@ -5,8 +5,9 @@ order, and for a leg its place among the trade's leg prints. So a bust can name 
 cancels, though none was kept.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from boxsim.model.events import Condition, OrderRouted, Party, TradeBusted, Traded
 from boxsim.model.prices import dollars
@@ -153,7 +154,9 @@ class Fills:
             ticket.status = CANCELLED
 
     def _put_away(self, ticket: Ticket) -> None:
-        if ticket.status not in WORKING:
+        if ticket.status in WORKING:
+            self._blotter.note(ticket)
+        else:
             self._blotter.close(ticket)
 
 

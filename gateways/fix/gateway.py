@@ -7,24 +7,30 @@ from functools import partial
 
 import structlog
 
-from boxsim.core.message_log import MessageLog
 from boxsim.core.sequencer import Sequencer, Step
 from boxsim.model.commands import AdmitParticipant, BeginSession, EndSession
 from boxsim.model.config import Config
 from boxsim.model.events import DayEnded
 from boxsim.model.faults import Fault, FaultKind
+from boxsim.model.saved import ONLY
+from boxsim.model.tables import Changes, Table
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.parsing import Message
 from gateways.fix.blotter import Blotter
 from gateways.fix.connection import Connection
 from gateways.fix.dispatch import Dispatcher
+from gateways.fix.outbox import Outbox
 from gateways.fix.report_writer import ReportWriter
 from gateways.fix.reports import Reporter
 from gateways.fix.roster import Roster
-from gateways.fix.session import LOGOUT_WAIT_NS, Session
+from gateways.fix.session import LOGOUT_WAIT_NS, Saved, Session, State
 from gateways.fix.traffic import Traffic, make_folder
 
 log = structlog.get_logger()
+
+_SESSIONS: Table[str, Saved] = Table("sessions", str, Saved)
+_LAST_IDS: Table[int, tuple[int, int]] = Table("fix-ids", int, tuple[int, int])
+"""The last ExecID and SecurityResponseID."""
 
 
 class FixGateway:
@@ -33,24 +39,52 @@ class FixGateway:
     def __init__(
         self, config: Config, sequencer: Sequencer, real_time_ns: Callable[[], int] = time.time_ns
     ) -> None:
-        self._config = config.fix
+        self._config = config
         self._sequencer = sequencer
         self._real_time_ns = real_time_ns
         if config.fix.log_dir:
             make_folder(config.fix.log_dir)
-        blotter, self._roster = Blotter(), Roster(config)
+        storage = sequencer.storage
+        self._roster = Roster(config, sequencer.queries.admitted())
+        blotter = Blotter(storage, self._roster.firms)
         self.sessions = self._roster.sessions
         self.traffic: dict[str, Traffic] = {}
-        writer = ReportWriter(self._roster, real_time_ns)
+        writer = self._writer = ReportWriter(self._roster, real_time_ns)
+        self._saved_ids = storage.read(_LAST_IDS).get(ONLY, (0, 0))
+        writer.last_exec_id, writer.last_response_id = self._saved_ids
         self._reporter = Reporter(self._roster, blotter, writer)
         if config.fix.daily_reset:
             self._reporter.handlers[DayEnded] = self._on_day_ended
         self._dispatcher = Dispatcher(sequencer, blotter, writer)
-        for participant in config.participants:
-            self._open_participant(participant.comp_id)
+        for comp_id in self._roster.firms:
+            self._open_participant(comp_id)
         for copy in config.drop_copies:
             self._open(copy.comp_id, self._dispatcher.from_drop_copy, lambda _: None)
         self._connections: dict[Connection, None] = {}
+        self._saved_sessions = storage.read(_SESSIONS)
+        self._watched: dict[Session, None] = {}
+        """The sessions whose numbers may have changed since they were saved."""
+        storage.add_keeper(self)
+
+    def resume(self, restated: Step) -> None:
+        self._reporter.resume(restated)
+        for comp_id, saved in self._saved_sessions.items():
+            if session := self.sessions.get(comp_id):
+                session.restore(saved, self._real_time_ns())
+                self._watched[session] = None
+
+    def save(self, changes: Changes) -> None:
+        for session in list(self._watched):
+            if (saved := session.saved()) != self._saved_sessions.get(session.comp_id):
+                changes.to(_SESSIONS)[session.comp_id] = saved
+                self._saved_sessions[session.comp_id] = saved
+            if session.state is State.DISCONNECTED:
+                del self._watched[session]
+        if (ids := (self._writer.last_exec_id, self._writer.last_response_id)) != self._saved_ids:
+            changes.to(_LAST_IDS)[ONLY] = self._saved_ids = ids
+
+    def count_connections(self) -> int:
+        return len(self._connections)
 
     def accept(self) -> Connection:
         return Connection(
@@ -69,6 +103,7 @@ class FixGateway:
             self._sequencer.submit(AdmitParticipant(comp_id, firm))
             self._open_participant(comp_id)
             log.info("unknown CompID admitted", comp_id=comp_id, firm=firm)
+        self._watched[self.sessions[comp_id]] = None
         return self.sessions[comp_id]
 
     def on_step(self, step: Step) -> None:
@@ -107,6 +142,11 @@ class FixGateway:
             connection.log_out(text)
             connection.hang_up()
 
+    def abandon(self) -> None:
+        """Hang up with no Logout, whose number no journal would remember."""
+        for connection in list(self._connections):
+            connection.abandon()
+
     async def stop(self, text: str) -> None:
         """Log every client out, and give each a moment to answer."""
         waiting = [connection.log_out(text) for connection in list(self._connections)]
@@ -125,14 +165,18 @@ class FixGateway:
         deliver: Callable[[Session, Message], None],
         on_presence: Callable[[bool], None],
     ) -> None:
-        self.traffic[comp_id] = Traffic(comp_id, self._config.log_dir)
+        self.traffic[comp_id] = Traffic(comp_id, self._config.fix.log_dir)
+        storage, name = self._sequencer.storage, f"fix/{comp_id}"
+        new_log = partial(storage.new_log, name)
+        outbox = Outbox(self._config.fix.comp_id, comp_id, storage.log(name), new_log)
         self.sessions[comp_id] = Session(
-            comp_id, self._config, MessageLog, deliver, partial(_warn, comp_id), on_presence
+            comp_id, self._config, outbox, deliver, partial(_warn, comp_id), on_presence
         )
 
     def _on_day_ended(self, _: DayEnded) -> None:
         for session in self.sessions.values():
             session.end_day(self._real_time_ns())
+            self._watched[session] = None
         for connection in self._connections:
             connection.set_timer()
 

@@ -1,5 +1,7 @@
 """The requests that concern all of a session's orders: status (AF), cancel and lock out (BE)."""
 
+from collections.abc import Iterator
+
 from boxsim.core.sequencer import Sequencer
 from boxsim.model.commands import CancelOrders, SetLock
 from boxsim.model.instruments import normalise
@@ -25,11 +27,17 @@ class MassRequests:
         self._writer = writer
 
     def report_status(self, session: Session, message: Message) -> None:
-        self._writer.market_time_ns = self._sequencer.meet_deadlines()
         request_id = echo(message.fields, (Tag.MassStatusReqID,))
-        for ticket in self._blotter.open.values():
-            if ticket.comp_id == session.comp_id and not ticket.is_quote:
+        session.answer_in_pieces(self._statuses(session.comp_id, request_id))
+
+    def _statuses(self, comp_id: str, request_id: str) -> Iterator[None]:
+        """Each is as of its own moment, and an order that finishes before that gets none."""
+        for order_id in list(self._blotter.open):
+            self._writer.market_time_ns = self._sequencer.meet_deadlines()
+            ticket = self._blotter.open.get(order_id)
+            if ticket and ticket.comp_id == comp_id and not ticket.is_quote:
                 self._writer.report_status(ticket, request_id)
+            yield
 
     def cancel_or_lock(self, session: Session, message: Message) -> None:
         """The answer comes last, so that it tells the client that the work is done."""

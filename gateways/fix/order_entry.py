@@ -61,7 +61,7 @@ class OrderEntry:
             if not self._claim(comp_id, message, [wording.client_id for wording in wordings]):
                 return
             requests.check_logged_on(session)
-            requests.check_no_fault(session)
+            requests.check_let_in(session)
             if message.msg_type != "PI":
                 order = requests.new_order(comp_id, message, strategies)
                 self._submit(order, comp_id, order.instrument, wordings)
@@ -85,7 +85,7 @@ class OrderEntry:
         try:
             if not self._claim(comp_id, message, [client_id]):
                 return
-            requests.check_no_fault(session)
+            requests.check_let_in(session)
             # An auction that is due may be about to fill the order.
             self._sequencer.meet_deadlines()
             ticket = self._open_ticket(comp_id, original_id)

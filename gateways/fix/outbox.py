@@ -15,13 +15,13 @@ from boxsim.wire.fix.dictionary import SESSION_MESSAGES
 from boxsim.wire.fix.framing import SOH, frame
 from boxsim.wire.fix.timestamps import format_timestamp
 
-MESSAGES_PER_WRITE = 1_024
+MESSAGES_PER_WRITE = 256
 
 
 class Store(Protocol):
     def __len__(self) -> int: ...
     def append(self, message: bytes) -> None: ...
-    def read(self, start: int, stop: int) -> list[bytes]: ...
+    def read_out(self, start: int, stop: int) -> list[bytes]: ...
 
 
 @dataclass(slots=True)
@@ -34,11 +34,13 @@ class _Span:
 
 
 class Outbox:
-    def __init__(self, sender: str, target: str, new_store: Callable[[], Store]) -> None:
+    def __init__(
+        self, sender: str, target: str, store: Store, new_store: Callable[[], Store]
+    ) -> None:
         self._ids = f"49={sender}\x0156={target}\x01"
         self._new_store = new_store
-        self._store = new_store()
-        self.last_sequence = self._last_transmitted = 0
+        self._store = store
+        self.last_sequence = self._last_transmitted = len(store)
         self.owed: deque[_Span] = deque()
 
     def add(self, msg_type: str, body: str, now_ns: int, transmit: bool) -> None:
@@ -69,7 +71,7 @@ class Outbox:
         room = MESSAGES_PER_WRITE
         while self.owed and room:
             span = self.owed[0]
-            stored = self._store.read(span.first - 1, min(span.last, span.first - 1 + room))
+            stored = self._store.read_out(span.first - 1, min(span.last, span.first - 1 + room))
             frames += self._again(span, stored, now_ns) if span.resend else stored
             room -= len(stored)
             span.first += len(stored)

@@ -9,7 +9,7 @@ from boxsim.wire.fix.tags import Tag, label
 from gateways.fix.blotter import Blotter
 from gateways.fix.instruments import lone_series
 from gateways.fix.report_writer import ReportWriter, refusal_field
-from gateways.fix.requests import check_logged_on, check_no_fault
+from gateways.fix.requests import check_let_in, check_logged_on
 from gateways.fix.session import Session
 from gateways.fix.tickets import echo
 from gateways.fix.values import bad_field, cents, whole
@@ -40,7 +40,7 @@ class Quotes:
         reference = echo(message.fields, (Tag.QuoteReqID if msg_type == "R" else Tag.QuoteID,))
         self._blotter.is_quoting = True
         try:
-            check_no_fault(session)
+            check_let_in(session)
             if msg_type == "R":
                 self._sequencer.require(_request_quote(comp_id, message.fields))
                 self._writer.send(comp_id, "b", f"{reference}297=0\x01")

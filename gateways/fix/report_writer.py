@@ -29,14 +29,18 @@ class ReportWriter:
         self.market_time_ns = 0
         self._roster = roster
         self._real_time_ns = real_time_ns
-        self._last_exec_id = 0
+        self.last_exec_id = self.last_response_id = 0
 
     def send(self, comp_id: str, msg_type: str, body: str) -> None:
         self._roster.sessions[comp_id].send(msg_type, body, self._real_time_ns())
 
     def next_exec_id(self) -> int:
-        self._last_exec_id += 1
-        return self._last_exec_id
+        self.last_exec_id += 1
+        return self.last_exec_id
+
+    def next_response_id(self) -> int:
+        self.last_response_id += 1
+        return self.last_response_id
 
     def new_execution(self) -> str:
         """Return the fields that identify a report which no trade on BOX has named."""

@@ -83,8 +83,18 @@ class Reporter:
             if handler := self.handlers.get(type(event)):
                 handler(event)
 
+    def resume(self, restated: Step) -> None:
+        for event in restated.events:
+            if isinstance(event, DayStarted):
+                self._list(event)
+            elif isinstance(event, OrderDirected):
+                self._notices.remember(event)
+
     def _on_day_started(self, event: DayStarted) -> None:
         self._blotter.start_day()
+        self._list(event)
+
+    def _list(self, event: DayStarted) -> None:
         for series in event.series:
             self._on_series(series)
         for strategy in event.strategies:
@@ -161,6 +171,7 @@ class Reporter:
     def _on_auction_started(self, event: AuctionStarted) -> None:
         if ticket := self._blotter.open.get(event.agency.order_id):  # It may have been directed.
             ticket.auction = event.auction
+            self._blotter.file(ticket)
 
     def _take_terms(self, ticket: Ticket, order: OrderState) -> None:
         ticket.quantity, ticket.price_cents = order.quantity, order.price_cents

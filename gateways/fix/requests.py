@@ -54,7 +54,14 @@ def check_logged_on(session: Session) -> None:
         raise RefusedError(Reason.LOGGING_OUT, "the exchange had sent a Logout(5)")
 
 
-def check_no_fault(session: Session) -> None:
+def check_rate(session: Session) -> None:
+    if session.throttle.is_over:
+        text = f"over {session.throttle.per_second} a second (limits.messages_per_s)"
+        raise RefusedError(Reason.RATE_LIMIT, text)
+
+
+def check_let_in(session: Session) -> None:
+    check_rate(session)
     if fault := session.faults.strike(FaultKind.REJECT):
         raise RefusedError(Reason.INJECTED_FAULT, fault.reject_text)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import count
 
 from boxsim.model.config import COMP_ID_PATTERN, Config, DropCopy
@@ -13,16 +14,16 @@ _FIRST_ADMITTED_FIRM = 7_001
 
 
 class Roster:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, admitted: Mapping[str, str]) -> None:
         self.sessions: dict[str, Session] = {}
-        self.firms = {each.comp_id: each.firm for each in config.participants}
+        self.firms = {each.comp_id: each.firm for each in config.participants} | dict(admitted)
         """By participant. A drop copy is none."""
         self.drop_copies: dict[str, list[DropCopy]] = defaultdict(list)
         """By firm."""
         for each in config.drop_copies:
             self.drop_copies[each.firm].append(each)
         self._admits = config.fix.admit_unknown
-        self._places_left = MAX_ADMITTED
+        self._places_left = MAX_ADMITTED - len(admitted)
         taken = set(self.firms.values())
         self._free_firms = (str(n) for n in count(_FIRST_ADMITTED_FIRM) if str(n) not in taken)
 
@@ -37,7 +38,7 @@ class Roster:
                 "SenderCompID(49) should be 1 to 32 ASCII characters without spaces",
                 "change the client's SenderCompID",
             )
-        if not self._places_left:
+        if self._places_left <= 0:
             raise LogonError(problem, f"{remedy}: {MAX_ADMITTED} have been admitted already")
         self._places_left -= 1
         firm = self.firms[comp_id] = next(self._free_firms)

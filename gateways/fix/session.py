@@ -2,7 +2,7 @@
 
 A session outlives its connections, and so do its sequence numbers. Its owner passes in messages
 with the time, asks `deadline_ns` when to call `on_timer`, writes what `take_output` returns, and
-hangs up when it `is_finished`.
+calls `work` while it `has_work`, and hangs up when it `is_finished`.
 
     DISCONNECTED --Logon--> ACTIVE --we send Logout--> LOGGING_OUT
           ^                   |                             |
@@ -16,10 +16,10 @@ for those before it. A ResendRequest or Logout that comes early is also acted on
 two sides with a gap each do not wait for one another. So is a second Logon, which is fatal.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from enum import Enum, auto
 
-from boxsim.model.config import Fix
+from boxsim.model.config import Config
 from boxsim.model.faults import Armed, FaultKind
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.forms import RejectReason
@@ -27,15 +27,19 @@ from boxsim.wire.fix.framing import BEGIN_STRING, text_field
 from boxsim.wire.fix.parsing import FaultError, GarbledError, Message, missing
 from boxsim.wire.fix.tags import Tag
 from boxsim.wire.fix.timestamps import format_timestamp, parse_timestamp
-from gateways.fix.outbox import Outbox, Store
+from gateways.fix.outbox import Outbox
+from gateways.fix.throttle import Throttle
 
 SENDING_TIME_TOLERANCE_S = 120
 LOGOUT_WAIT_NS = 2 * SECOND_NS
 RESEND_PATIENCE_NS = 10 * SECOND_NS
 """A gap that stays open this long is asked for again: the resend may have been garbled too."""
-MAX_HELD_MESSAGES = 1_000
 MAX_OWED_RANGES = 200
 _STRICT_LEAST_HEARTBEAT_S = 30
+
+
+Saved = tuple[int, list[tuple[str, str]] | None]
+"""The next number expected, and what waits for the day that has begun."""
 
 
 class State(Enum):
@@ -70,17 +74,18 @@ class Session:
     def __init__(
         self,
         comp_id: str,
-        config: Fix,
-        new_store: Callable[[], Store],
+        config: Config,
+        outbox: Outbox,
         deliver: Callable[["Session", Message], None],
         warn: Callable[[str], None],
         on_presence: Callable[[bool], None],
     ) -> None:
         self.comp_id = comp_id
         self.state = State.DISCONNECTED
-        self.outbox = Outbox(config.comp_id, comp_id, new_store)
+        self.outbox = outbox
         self.faults = Armed()
-        self._config = config
+        self.throttle = Throttle(config.limits.messages_per_s)
+        self._config, self._limits = config.fix, config.limits
         self._deliver = deliver
         self._warn = warn
         self._on_presence = on_presence
@@ -92,6 +97,8 @@ class Session:
         self.expected = 1
         self._held: dict[int, Message | None] = {}
         """Messages that came early. None stands for one that has already been acted on."""
+        self._answer: Iterator[None] | None = None
+        """The rest of a long answer, which sends a piece each time that it is advanced."""
         self._requested_through = self._progress_ns = 0
         self._heartbeat_ns = 0
         self._now_ns = self._sent_ns = self._received_ns = self._give_up_ns = 0
@@ -124,11 +131,29 @@ class Session:
                 self._handle(message)  # A reset, unlike a gap fill, ignores its own number.
             else:
                 self._sequence(message, sequence)
-            self._release_held()
-            if sequence > self.expected:
+            while self._held.get(self.expected, message) is None:  # Already acted on.
+                self._release_next()
+            if sequence > self.expected and not self.has_work():
                 self._ask_for_gap()
         except _FatalError as fatal:
             self._on_fatal(message, fatal)
+
+    def has_work(self) -> bool:
+        """Say whether `work` must be called before another message is received."""
+        waits = self._answer is not None or self.expected in self._held
+        return waits and self.state is not State.CLOSING
+
+    def work(self, now_ns: int) -> None:
+        """Go on with a long answer, or handle the next message that a gap was holding up."""
+        self._now_ns = self._received_ns = now_ns
+        if self._answer is None:
+            self._release_next()
+        elif next(self._answer, self) is self:
+            self._answer = None
+
+    def answer_in_pieces(self, answer: Iterator[None]) -> None:
+        self._answer = answer
+        self.work(self._now_ns)
 
     def send(self, msg_type: str, body: str, now_ns: int) -> None:
         """Send a message, or keep it for resending if the client is not there to take it."""
@@ -191,12 +216,22 @@ class Session:
         self.state = State.DISCONNECTED
         self.outbox.owed.clear()
         self._forget_gap()
+        self._turn_page(now_ns)
+        self._on_presence(False)
+
+    def saved(self) -> Saved:
+        return self.expected, None if (waiting := self._for_next_day) is None else list(waiting)
+
+    def restore(self, saved: Saved, now_ns: int) -> None:
+        self.expected, self._for_next_day = saved
+        self._turn_page(now_ns)
+
+    def _turn_page(self, now_ns: int) -> None:
         if (waiting := self._for_next_day) is not None:
             self._for_next_day = None
             self._reset()
             for msg_type, body in waiting:
                 self.send(msg_type, body, now_ns)
-        self._on_presence(False)
 
     def _on_fatal(self, message: Message, fatal: _FatalError) -> None:
         if self.state is State.DISCONNECTED:
@@ -272,7 +307,7 @@ class Session:
         elif sequence > self.expected:
             urgent = message.msg_type in ("2", "5", "A") and not message.fault
             # One that does not fit is not lost: it is asked for again.
-            if len(self._held) < MAX_HELD_MESSAGES:
+            if len(self._held) < self._limits.held_messages:
                 self._held.setdefault(sequence, None if urgent else message)
             if urgent:
                 self._handle(message)
@@ -281,12 +316,14 @@ class Session:
         elif message.fault and message.fault.tag == Tag.OrigSendingTime:
             self._reject(message, message.fault)
 
-    def _release_held(self) -> None:
-        while self.expected in self._held and self.state is not State.CLOSING:
-            message = self._held.pop(self.expected)
-            self._count(message)
-            if message:
+    def _release_next(self) -> None:
+        message = self._held.pop(self.expected)
+        self._count(message)
+        if message:
+            try:
                 self._handle(message)
+            except _FatalError as fatal:
+                self._on_fatal(message, fatal)
 
     def _count(self, message: Message | None) -> None:
         """A SequenceReset moves the number only by its NewSeqNo: if refused, it fills no gap."""
@@ -310,6 +347,7 @@ class Session:
             elif asked := self.faults.strike(FaultKind.SESSION_REJECT):
                 raise FaultError(None, None, asked.reject_text)
             else:
+                self.throttle.count(self._now_ns)
                 self._deliver(self, message)
         except FaultError as fault:
             self._reject(message, fault)
@@ -395,6 +433,7 @@ class Session:
 
     def _forget_gap(self) -> None:
         self._held.clear()
+        self._answer = None
         self._requested_through = 0
 
     def _silence_ends_ns(self) -> int:

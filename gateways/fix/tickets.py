@@ -1,6 +1,9 @@
-"""What the gateway remembers of an order, so as to report on it in the sender's own terms."""
+"""What the gateway remembers of an order, so as to report on it in the sender's own terms.
 
-from dataclasses import dataclass, field
+The journal stores these as arrays: a new field goes at the end, with a default.
+"""
+
+from msgspec import Struct, field
 
 from boxsim.model.instruments import Instrument
 from boxsim.wire.fix.dictionary import INSTRUMENT_TAGS
@@ -25,8 +28,7 @@ def echo(fields: Fields, tags: tuple[Tag, ...]) -> str:
     return "".join([f"{tag}={fields[tag]}\x01" for tag in tags if tag in fields])
 
 
-@dataclass(slots=True)
-class Progress:
+class Progress(Struct, array_like=True, gc=False):
     """How far an order, or one leg of it, has filled."""
 
     filled: int = 0
@@ -41,8 +43,7 @@ class Progress:
         self.used += max(quantity, 0)
 
 
-@dataclass(slots=True)
-class Wording:
+class Wording(Struct, array_like=True, gc=False):
     """The fields of a request that come back on each report. A replace brings new ones."""
 
     client_id: str
@@ -91,8 +92,7 @@ class Wording:
         return str(index + 1), effects[index] if effects else self.open_close
 
 
-@dataclass(slots=True, eq=False)
-class Ticket:
+class Ticket(Struct, array_like=True, gc=False):
     comp_id: str
     instrument: Instrument
     wording: Wording

@@ -6,6 +6,8 @@ from datetime import date
 import pytest
 
 from boxsim.core.clock import ManualClock
+from boxsim.core.journal.openings import Terms
+from boxsim.core.storage import Storage
 from boxsim.exchange import Exchange
 from boxsim.model import commands, events
 from boxsim.model.completion import amended
@@ -24,7 +26,9 @@ class Floor:
     def __init__(self, *names, bots=(), **sections):
         bots = dict.fromkeys(names or BOT_NAMES, True) | dict(bots)
         config = amended(Config(), sections | {"bots": bots}, TODAY)
-        self.exchange = Exchange(config, ManualClock(TODAY), "127.0.0.1")
+        self.exchange = Exchange(
+            config, ManualClock(TODAY), "127.0.0.1", Storage(), Terms(TODAY, TODAY)
+        )
         self.sequencer, self.steps = self.exchange.sequencer, []
         self.market = self.sequencer.queries.market
         self.sequencer.add_listener(self)

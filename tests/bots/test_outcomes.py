@@ -132,8 +132,10 @@ def test_it_wins_shares_and_loses_the_bots_auctions(open_floor, on_series):
         if not started or (started[-1].symbol in (CALL, PUT)) != on_series:
             return set()
         auction = started[-1]
-        if events.AuctionEnded(auction.symbol, auction.auction, True) in floor.events(
-            events.Event, since
+        ended = floor.events(events.Event, since)
+        if any(
+            (its.symbol, its.auction, its.early) == (auction.symbol, auction.auction, True)
+            for its in ended
         ):
             return set()
         since = len(floor.steps)

@@ -47,7 +47,7 @@ def test_an_away_quote_bounds_trading_until_it_is_withdrawn(host):
         ({"exchange": "C"}, 400, "'series' is missing"),
         ("{", 400, "not JSON"),
         pytest.param("[" * 60_000, 400, "not JSON", id="deep"),
-        pytest.param(" " * 70_000, 413, "Too Large", id="large"),
+        pytest.param(" " * 1_100_000, 413, "Too Large", id="large"),
     ],
 )
 def test_a_bad_quote_is_explained(api, body, status, cause):

@@ -3,12 +3,12 @@ from random import Random
 
 from structlog.testing import capture_logs
 
-from boxsim.core.message_log import MessageLog
+from boxsim.core.storage import TemporaryLog
 
 
 def test_it_reads_like_a_list_on_disk_in_memory_and_across_both():
     random, expected = Random(1), []
-    log = MessageLog()
+    log = TemporaryLog()
     for _ in range(100):
         for _ in range(random.randrange(150)):
             expected.append(random.randbytes(random.randrange(20)))
@@ -23,7 +23,7 @@ def test_nothing_is_lost_while_the_files_cannot_be_written(tmp_path, monkeypatch
     folder = tmp_path / "missing"
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
     expected = [b"%d" % number for number in range(8_000)]
-    log = MessageLog()
+    log = TemporaryLog()
     with capture_logs() as entries:
         for message in expected[:4_000]:
             log.append(message)

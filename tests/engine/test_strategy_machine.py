@@ -47,7 +47,7 @@ class StrategyMachine(RuleBasedStateMachine):
 
     @initialize(centres=st.sampled_from(CENTRES), random=RANDOM)
     def open_the_market(self, centres, random):
-        self.session = Session(*self._options, centres, self)
+        self.session = Session(*self._options, centres).begin(self)
         self.session.send(random, 4, "quote")
 
     @rule(random=RANDOM)

@@ -1,5 +1,6 @@
 import pytest
 
+from boxsim.core.storage import Storage
 from boxsim.wire.hsvf.codec import Splitter, decode, encode, frame
 from feeds.hsvf.feed import Feed
 from feeds.hsvf.retransmission import Session
@@ -15,7 +16,7 @@ class Exchange(Desk):
         super().__init__(sections=sections | {"hsvf": {"engine_time": False} | (hsvf or {})})
 
     def listeners(self):
-        self.feed = Feed(self.config, self.sequencer.clock)
+        self.feed = Feed(self.config, self.sequencer.clock, Storage())
         return [self.feed]
 
     def subscribe(self, data="Y", after=9_999_999_999, roots=(), **choices):

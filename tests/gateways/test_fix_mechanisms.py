@@ -2,6 +2,7 @@
 
 import pytest
 
+from boxsim.core.storage import Storage
 from boxsim.core.tape import Tape
 from boxsim.model.commands import AwaySide, SetAwayQuote
 from tests.support.fix import A_PLUS_B, SERIES_A, SERIES_B, legs, pick, picks
@@ -14,7 +15,7 @@ def maker(venue):
 
 
 def test_a_legging_order_fills_and_is_busted(venue, client, other, maker):
-    venue.sequencer.add_listener(tape := Tape())
+    venue.sequencer.add_listener(tape := Tape(Storage()))
     maker.order("B offer", 2, 10, "1.06", SERIES_B)
     client.order("complex", 1, 5, "2.08", A_PLUS_B, account="C")
     other.order("in", 2, 3, "1.00")

@@ -2,6 +2,7 @@
 
 import pytest
 
+from boxsim.core.storage import Storage
 from boxsim.core.tape import Tape
 from boxsim.model.commands import AwaySide, OperatorCancel, SetAwayQuote, SetPhase
 from boxsim.model.terms import Phase
@@ -118,7 +119,7 @@ def test_a_session_orders_cancel_waits_for_the_next_logon(client):
 class TestBusts:
     @pytest.fixture
     def bust(self, venue):
-        tape = Tape()
+        tape = Tape(Storage())
         venue.sequencer.add_listener(tape)
         return lambda trade_id: venue.sequencer.submit_fresh(lambda: tape.bust(trade_id))
 

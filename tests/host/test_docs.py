@@ -92,7 +92,9 @@ def test_the_fix_messages():
 def test_the_config_examples_load_and_every_key_is_listed_with_its_default(tmp_path):
     (tmp_path / "c.toml").write_text("".join(blocks("docs/configuration.md", "toml")))
     config = load_config(tmp_path / "c.toml", {}, date(2030, 1, 2))
-    page = (REPOSITORY / "docs" / "configuration.md").read_text()
+    page = "".join(
+        (REPOSITORY / "docs" / f"{its}.md").read_text() for its in ("configuration", "operations")
+    )
     rows = re.findall(r"^\| `(\w+)\.(\w+)` \| `(.*?)` \|", page, re.MULTILINE)
     assert {(section, key): tomllib.loads(f"v = {value}")["v"] for section, key, value in rows} == {
         (section, key): getattr(getattr(config, section) or Schedule(), key)

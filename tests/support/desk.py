@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from boxsim.core.clock import ManualClock
 from boxsim.core.sequencer import Sequencer
+from boxsim.core.storage import Storage
 from boxsim.core.tape import Tape
 from boxsim.model import commands, events
 from boxsim.model.instruments import Leg
@@ -45,7 +46,7 @@ class Desk:
         self._symbols = {}
         self._legs = {}
         self._books, self._derived = {}, {}
-        self._tape = Tape()
+        self._tape = Tape(Storage())
         for listener in (self, self._tape, *self.listeners()):
             self.sequencer.add_listener(listener)
         self.sequencer.meet_deadlines()

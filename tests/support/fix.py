@@ -159,12 +159,17 @@ class MemoryClient(Client):
 
     def write(self, frame):
         self.session.receive(parse(frame, self._venue.strict), self.now_ns())
+        while self.session.has_work():
+            self.session.work(self.now_ns())
 
     def disconnect(self):
         self.session.disconnect(self.now_ns())
 
     def receive(self):
-        return self._parse(b"".join(iter(lambda: self.session.take_output(self.now_ns()), b"")))
+        data = b""
+        while self.session.outbox.owed:
+            data += self.session.take_output(self.now_ns())
+        return self._parse(data)
 
 
 class SocketClient(Client):

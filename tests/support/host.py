@@ -33,6 +33,8 @@ def run(*command, **options):
 
 
 class Host(ExitStack):
+    verb = ("serve",)
+
     def __init__(self, folder, *options, config=CONFIG, command=BOXSIM):
         super().__init__()
         self.ports_file, self._log_file = folder / "ports.json", folder / "host.log"
@@ -40,7 +42,7 @@ class Host(ExitStack):
             (folder / "boxsim.toml").write_text(config)
             options = (*options, "--config", "boxsim.toml")
         self.process = subprocess.Popen(
-            [*command, "serve", "--ports-file", self.ports_file, *options],
+            [*command, *self.verb, "--ports-file", self.ports_file, *options],
             cwd=folder,
             env=ENVIRONMENT | FREE_PORTS,
             stdout=subprocess.PIPE,
@@ -49,8 +51,10 @@ class Host(ExitStack):
         )
         self.enter_context(self.process)
         self.callback(self.process.kill)
-        self.banner = self.process.stdout.readline()
-        assert self.banner, self.log()
+        self.banner = ""
+        while not self.banner.startswith(("boxsim is", "Publishing")):
+            self.banner = self.process.stdout.readline()
+            assert self.banner, self.log()
         self.ports = json.loads(self.ports_file.read_text())
 
     def log(self):
@@ -87,6 +91,10 @@ class Host(ExitStack):
 
     def advance(self, ms):
         assert self.http("POST", "/api/clock/advance", {"ms": ms})[0] == 200
+
+
+class Replay(Host):
+    verb = ("replay", "data", "--publish")
 
 
 class Subscriber:

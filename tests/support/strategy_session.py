@@ -2,6 +2,7 @@
 
 from boxsim.core.clock import ManualClock
 from boxsim.core.sequencer import Sequencer
+from boxsim.core.storage import Storage
 from boxsim.model import commands
 from boxsim.model.terms import Phase
 from feeds.hsvf.feed import Feed
@@ -22,7 +23,7 @@ MIX = (
 
 
 class Session:
-    def __init__(self, ticks, expose_on_entry, centres, *listeners):
+    def __init__(self, ticks, expose_on_entry, centres):
         option_class = {
             "root": "XYZ", "ticks": ticks, "expiries": ["2035-01-19"], "strikes": [50, 55, 60],
         }  # fmt: skip
@@ -33,16 +34,19 @@ class Session:
             "block_auction_ms": 130,
             "directed_ms": 90,
         }
-        settings = config(classes=[option_class], rules=rules)
+        settings = self.config = config(classes=[option_class], rules=rules)
         self._centres = dict(zip(SERIES, centres, strict=True))
         self.observer = Observer(ticks)
         self.market = self.observer.market
         self.sequencer = Sequencer(settings, ManualClock(TODAY))
-        self.feed = Feed(settings, self.sequencer.clock)
+        self.feed = Feed(settings, self.sequencer.clock, Storage())
+
+    def begin(self, *listeners):
         for listener in (*listeners, self.observer, self.feed):
             self.sequencer.add_listener(listener)
         for firm in MAKERS:
             self.submit(commands.BeginSession(firm))
+        return self
 
     def submit(self, command):
         if command:

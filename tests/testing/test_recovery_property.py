@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from boxsim.core.clock import ManualClock
+from boxsim.core.storage import Storage
 from boxsim.core.tape import Tape
 from boxsim.model import commands, events
 from boxsim.model.prices import UNPRICED_CENTS, TickTable
@@ -99,9 +100,9 @@ class World(ExitStack):
         self.receiver.bind(("127.0.0.1", 0))
         self.receiver.setblocking(False)
         self.feed = self._open_feed(first_sequence)
-        self.engine, self.tape = EngineBooks(), Tape()
+        self.engine, self.tape = EngineBooks(), Tape(Storage())
         listeners = self.engine, self.tape, self.feed
-        self.market = Session(TickTable.PENNY, False, random.choice(CENTRES), *listeners)
+        self.market = Session(TickTable.PENNY, False, random.choice(CENTRES)).begin(*listeners)
         self.line, self.stream = LineRecovery("11"), StreamRecovery(content)
         self.sent, self.in_flight, self.subscription = [], [], None
 
@@ -111,7 +112,7 @@ class World(ExitStack):
             hsvf={"first_sequence": first_sequence},
             hsvf_lines=[{"name": "11", "content": self.content, "address": address}],
         )
-        feed = Feed(chosen, ManualClock(TODAY))
+        feed = Feed(chosen, ManualClock(TODAY), Storage())
         with patch("asyncio.get_running_loop"):
             feed.open_line(chosen.hsvf_lines[0], "127.0.0.1")
         self.callback(feed.close)

@@ -9,7 +9,6 @@ import re
 
 BEGIN_STRING = "FIX.4.2"
 SOH = "\x01"
-MAX_BODY_BYTES = 65_536
 MAX_TEXT_LENGTH = 80
 
 _START = re.compile(rb"8=FIX[.T0-9]{1,8}\x019=(\d{1,9})\x01(?=35=)")
@@ -31,7 +30,8 @@ def text_field(text: str) -> str:
 
 
 class Framer:
-    def __init__(self) -> None:
+    def __init__(self, most_body_bytes: int = 1 << 24) -> None:
+        self._most_body_bytes = most_body_bytes
         self._buffer = b""
         self._at = 0
         self.garbled: str | None = None
@@ -48,8 +48,8 @@ class Framer:
         while start := _START.search(buffer, self._at):
             self._skip_to(start.start())
             body_end = start.end() + int(start[1])
-            if int(start[1]) > MAX_BODY_BYTES:
-                self.garbled = f"BodyLength(9) is over the limit of {MAX_BODY_BYTES}"
+            if int(start[1]) > self._most_body_bytes:
+                self.garbled = f"BodyLength(9) is over the limit of {self._most_body_bytes}"
             elif trailer := _TRAILER.match(buffer, body_end - 1):
                 checksum = sum(buffer[start.start() : body_end]) % 256
                 if checksum == int(trailer[1]):

@@ -39,6 +39,7 @@ class ErrorCode(IntEnum):
     NOT_LOGGED_IN = 2
     UNKNOWN_LINE = 3
     BAD_RANGE = 4
+    BUSY = 5
 
 
 class Field(NamedTuple):

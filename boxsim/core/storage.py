@@ -1,0 +1,83 @@
+"""Where an exchange keeps its history. This is the kind that keeps nothing for a restart."""
+
+from functools import cached_property
+from tempfile import TemporaryFile
+from typing import IO
+from weakref import finalize
+
+import structlog
+
+from boxsim.core.breaker import Breaker
+from boxsim.core.message_log import KEPT_IN_MEMORY, Index, MessageLog
+from boxsim.model.tables import K, Keeper, Table, V
+
+log = structlog.get_logger()
+
+
+class Storage:
+    """A `Journal` is the other kind."""
+
+    is_lasting = False
+
+    def __init__(self) -> None:
+        self.breaker = Breaker()
+
+    def read(self, table: Table[K, V]) -> dict[K, V]:
+        """Give the rows that an earlier host left."""
+        return {}
+
+    def log(self, name: str) -> MessageLog:
+        """Give the log that an earlier host left under this name, or else a new one."""
+        return TemporaryLog()
+
+    def new_log(self, name: str) -> MessageLog:
+        """Start a log, in place of any other of this name. That one can still be read."""
+        return TemporaryLog()
+
+    def add_keeper(self, keeper: Keeper) -> None:
+        pass
+
+    def commit(self) -> None:
+        """Record all that has happened, before anyone is told of it."""
+
+    def close(self) -> None:
+        pass
+
+
+class TemporaryLog(MessageLog):
+    """Its file has no name, and vanishes with it. While that cannot be written, messages wait."""
+
+    def __init__(self) -> None:
+        super().__init__(Index(), file_after=2 * KEPT_IN_MEMORY)
+        self._size = 0
+
+    @cached_property
+    def _file(self) -> IO[bytes]:
+        """Opened when first needed: most sessions never say enough, and descriptors are few."""
+        file = TemporaryFile(buffering=0)  # noqa: SIM115
+        finalize(self, file.close)
+        return file
+
+    def _read_at(self, offset: int, size: int) -> bytes:
+        self._file.seek(offset)
+        return self._file.read(size)
+
+    def _want_filing(self) -> None:
+        try:
+            while self._filed < len(self):
+                part, count = self._next_part(b"")
+                self._file.seek(self._size)  # Over whatever a failed attempt left.
+                write_all(self._file, part)
+                self._note_filed(count, self._size)
+                self._size += len(part)
+        except OSError as error:
+            log.warning("cannot write history, so it stays in memory", problem=str(error))
+        self._forget_filed()
+        self._file_at = len(self._recent) + KEPT_IN_MEMORY
+
+
+def write_all(file: IO[bytes], data: bytes) -> None:
+    """An unbuffered file may take less than it is given."""
+    written = file.write(data)
+    while written < len(data):
+        written += file.write(data[written:])

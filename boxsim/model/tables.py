@@ -1,0 +1,47 @@
+"""How a part of the exchange hands its state to the journal, and gets it back.
+
+State is kept as tables of rows. At the end of each batch, every keeper says which of its rows have
+changed, and gives each as it now stands. So a restart runs no rule again: it only takes the latest
+of each row, and a release that has corrected a rule still finds what its forerunner left.
+"""
+
+from typing import Any, Generic, Protocol, TypeVar
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+
+class Table(Generic[K, V]):
+    def __init__(self, name: str, key_type: type[K], row_type: Any) -> None:
+        self.name = name
+        self.key_type = key_type
+        self.row_type = row_type
+
+    def of(self, owner: str) -> "Table[K, V]":
+        """Give one owner's own table of this kind."""
+        return Table(f"{self.name}/{owner}", self.key_type, self.row_type)
+
+
+class Changes:
+    def __init__(self) -> None:
+        self.cleared: list[str] = []
+        """The tables that are emptied before these rows go in."""
+        self.rows: dict[str, dict[Any, Any]] = {}
+
+    def to(self, table: Table[K, V]) -> dict[K, V | None]:
+        """Give the place for a table's changed rows. None deletes one."""
+        return self.rows.setdefault(table.name, {})
+
+    def clear(self, table: Table[Any, Any]) -> None:
+        self.cleared.append(table.name)
+        self.rows.pop(table.name, None)
+
+
+class Tables(Protocol):
+    def read(self, table: Table[K, V]) -> dict[K, V]:
+        """Give a table's rows, in the order in which they first went in."""
+
+
+class Keeper(Protocol):
+    def save(self, changes: Changes) -> None:
+        """Add what has changed since the last call."""
