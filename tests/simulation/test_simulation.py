@@ -1,0 +1,139 @@
+"""After any run of the simulation, nobody has lost anything or been told anything twice.
+
+BOXSIM_SEEDS chooses the runs: `1000` for the first thousand, or `417:418` for that one.
+"""
+
+import os
+from collections import Counter
+from decimal import Decimal
+
+import pytest
+
+from boxsim.core.clock import ManualClock
+from boxsim.core.storage import Storage
+from boxsim.engine.engine import Engine
+from boxsim.model import commands, events
+from boxsim.model.reasons import RefusedError
+from boxsim.model.terms import Duration, Side
+from boxsim.wire.hsvf.codec import Splitter, decode, frame
+from feeds.hsvf.feed import Feed
+from feeds.hsvf.history import Cursor
+from feeds.hsvf.udp import view_of
+from tests.simulation.simulation import Simulation
+from tests.support.desk import TODAY
+from tests.support.market import A, B
+
+SEEDS = range(*map(int, os.environ.get("BOXSIM_SEEDS", "4").split(":")))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_nothing_is_lost(seed, request):
+    request.node.add_report_section("call", "seed", f"To repeat it: BOXSIM_SEEDS={seed}:{seed + 1}")
+    with Simulation(seed) as simulation:
+        simulation.run(700)
+        steps = list(simulation.disk.recording().steps())
+        for firm in simulation.firms:
+            check_each_request_was_answered_once(firm)
+            check_fills(firm, steps)
+            check_open_orders(firm, simulation.sequencer.queries)
+        check_restarts_changed_nothing(simulation, steps)
+        check_feed(simulation, steps)
+        assert simulation.disk.recording().first_difference() is None
+
+
+def check_each_request_was_answered_once(firm):
+    assert not [each for each in firm.told if "duplicate-id" in each.get(58, "")]
+    answers = [
+        each[11]
+        for each in firm.told
+        if each[35] == "9"
+        or (each[35] == "8" and each[20] == "0" and (41 in each or each[39] == each[150] in "08"))
+    ]
+    assert answers == list(firm.asked)
+    exec_ids = Counter(each[17] for each in firm.told if 17 in each)
+    assert max(exec_ids.values(), default=1) == 1
+
+
+def check_fills(firm, steps):
+    own, expected = set(), []
+    for event in (event for step in steps for event in step.events):
+        match event:
+            case events.OrderAccepted(order) if order.participant == firm.comp_id:
+                own.add(order.order_id)
+            case events.OrderRouted() if event.filled:
+                expected.append((event.order_id, event.filled, event.price_cents))
+            case events.Traded():
+                for party in filter(None, (event.taker, event.maker)):
+                    expected.append((party.order_id, event.quantity, event.price_cents))
+                for leg in (each for each in event.legs if each.resting):
+                    expected.append((leg.resting.order_id, leg.quantity, leg.price_cents))
+    assert [each for each in expected if each[0] in own] == [
+        (int(each[37]), int(each[32]), Decimal(each[31]) * 100)
+        for each in firm.told
+        if each.get(20) == "0" and each[32] != "0" and each.get(442) != "2"
+    ]
+
+
+def check_open_orders(firm, queries):
+    reports = (each for each in firm.told if each[35] == "8" and each.get(442) != "2")
+    leaves = {
+        int(each[37]): int(each[151])
+        for each in reports
+        if each[11] in firm.asked and each[37] != "NONE"
+    }
+    assert leaves == {each: getattr(open_order(queries, each), "leaves", 0) for each in leaves}
+
+
+def open_order(queries, order_id):
+    try:
+        return queries.open_order(order_id)
+    except RefusedError:
+        return None
+
+
+def check_restarts_changed_nothing(simulation, steps):
+    """An engine that never stopped makes the same events, and is left with the same books."""
+    engine = Engine(simulation.config, steps[0].time_ns)
+    order_ids, auctions = set(), set()
+    assert [step.number for step in steps] == list(range(1, len(steps) + 1))
+    for step in steps:
+        assert engine.apply(step.command, step.time_ns) == step.events, step.number
+        for event in step.events:
+            if isinstance(event, events.AuctionStarted | events.AuctionEnded):
+                auctions ^= {event.symbol}
+            elif isinstance(event, events.OrderAccepted):
+                order_ids.add(event.order.order_id)
+        if isinstance(step.command, commands.Restart):
+            assert auctions == set()
+            for order in filter(None, (open_order(engine.queries, each) for each in order_ids)):
+                assert order.terms.duration is not Duration.SESSION
+    for symbol in symbols(steps):
+        assert simulation.sequencer.queries.market(symbol) == engine.queries.market(symbol)
+
+
+def symbols(steps):
+    happened = (event for step in steps for event in step.events)
+    return {A, B} | {each.symbol for each in happened if isinstance(each, events.BookChanged)}
+
+
+def check_feed(simulation, steps):
+    """A feed that never stopped has every record that went out, under the same number."""
+    feed = Feed(simulation.config, ManualClock(TODAY), Storage())
+    cursor = Cursor(feed.history, view_of(simulation.config.hsvf_lines[0], feed.history), 0)
+    for step in steps:
+        feed.on_step(step)
+    records = []
+    while cursor.is_behind():
+        records += [frame(each.sequence, each.encoded)[1:-1] for each in cursor.read()]
+    sent = [raw for datagram in simulation.datagrams for raw in Splitter().feed(datagram)]
+    remaining = iter(records)
+    assert all(raw in remaining for raw in sent if raw[9:10] != b"V")
+    today = simulation.line.transcript.records[-cursor.sequence :]
+    assert today == list(map(decode, records[-cursor.sequence :]))
+    for symbol in symbols(steps):
+        book = simulation.line.transcript.books.book(symbol)
+        sides = simulation.sequencer.queries.market(symbol).sides
+        for shown, side in ((book.bids, Side.BUY), (book.asks, Side.SELL)):
+            assert [(each.price * 100, each.size) for each in shown] == [
+                (each.price_cents, each.quantity) for each in sides[side].levels[:5]
+            ]

@@ -1,0 +1,87 @@
+"""An event loop, sockets and a clock in memory, which move only when the simulation says."""
+
+import asyncio
+from heapq import heappop, heappush
+from itertools import count
+from unittest.mock import Mock
+
+
+class Call:
+    def __init__(self, function, arguments):
+        self.function, self.arguments = function, arguments
+
+    def cancel(self):
+        self.function = None
+
+
+class Loop:
+    def __init__(self, now_ns):
+        self.now_ns = now_ns
+        self._calls, self._numbers = [], count()
+
+    def time(self):
+        return self.now_ns / 1e9
+
+    def call_soon(self, function, *arguments):
+        return self.call_later(0, function, *arguments)
+
+    def call_later(self, delay_s, function, *arguments):
+        call = Call(function, arguments)
+        heappush(self._calls, (self.now_ns + round(delay_s * 1e9), next(self._numbers), call))
+        return call
+
+    def create_future(self):
+        return Mock(["set_result"])
+
+    def run(self, duration_ns=0):
+        end_ns = self.now_ns + duration_ns
+        while self._calls and self._calls[0][0] <= end_ns:
+            due_ns, _, call = heappop(self._calls)
+            self.now_ns = max(self.now_ns, due_ns)
+            if call.function:
+                call.function(*call.arguments)
+        self.now_ns = end_ns
+
+    def forget(self):
+        self._calls.clear()
+
+
+class Link(asyncio.Transport):
+    """One TCP connection: the host's transport, and the bytes on their way in each direction."""
+
+    def __init__(self, loop, protocol):
+        super().__init__({"peername": ("simulated", 0)})
+        self._loop, self._protocol = loop, protocol
+        self.to_host, self.to_client = bytearray(), bytearray()
+        self.is_open = self._is_read = True
+        protocol.connection_made(self)
+
+    def deliver(self, size):
+        if self.is_open and self._is_read and (data := bytes(self.to_host[:size])):
+            del self.to_host[:size]
+            self._protocol.data_received(data)
+
+    def set_room(self, has_room):
+        if self.is_open:
+            (self._protocol.resume_writing if has_room else self._protocol.pause_writing)()
+
+    def write(self, data):
+        if self.is_open:
+            self.to_client += data
+
+    def close(self):
+        if self.is_open:
+            self.is_open = False
+            self._loop.call_soon(self._protocol.connection_lost, None)
+
+    def is_closing(self):
+        return not self.is_open
+
+    def get_write_buffer_size(self):
+        return 0
+
+    def pause_reading(self):
+        self._is_read = False
+
+    def resume_reading(self):
+        self._is_read = True
