@@ -3,10 +3,12 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
 PINS := pyproject.toml .ci/constraints.txt
+FUZZ_SECONDS ?= 600
+FUZZ_TARGETS := $(addprefix fuzz-,fix hsvf opra journal)
 BASE_TAR := build/stand-in-base.tar
 
 .DEFAULT_GOAL := help
-.PHONY: help run example test test-slow test-image lint format
+.PHONY: help run example test test-slow test-image fuzz lint format
 
 help: ## List these targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
@@ -25,6 +27,11 @@ test-slow: $(VENV)/.dev ## Trade from QuickFIX (needs libquickfix-dev); install 
 
 test-image: $(VENV)/.dev $(BIN)/check-jsonschema $(BASE_TAR) ## Build the image and trade on it (needs root, buildah, debootstrap)
 	docker/test-image.sh $(BASE_TAR) $(BIN)/python $(ARGS)
+
+fuzz: $(FUZZ_TARGETS) ## Fuzz the FIX, HSVF, OPRA and journal readers, FUZZ_SECONDS each; -j runs several
+
+fuzz-%: $(VENV)/.fuzz
+	$(BIN)/python -m tests.fuzz $* $(FUZZ_SECONDS)
 
 lint: $(VENV)/.dev ## Check style, types and imports
 	$(BIN)/ruff check
@@ -48,6 +55,10 @@ $(VENV)/.run: $(PINS) | $(BIN)/pip
 $(VENV)/.dev: $(PINS) | $(BIN)/pip
 	$(INSTALL) -e '.[dev]'
 	@touch $@ $(VENV)/.run
+
+$(VENV)/.fuzz: | $(VENV)/.dev
+	$(INSTALL) atheris
+	@touch $@
 
 $(BIN)/check-jsonschema: | $(VENV)/.dev
 	$(INSTALL) check-jsonschema
