@@ -11,6 +11,13 @@ from boxsim.scenarios.forms import Form, Values
 from boxsim.scenarios.script import Spelling
 
 _ROLES = ("agency", "primary", "buyer", "seller", "book")
+_BOTS = {
+    "market_maker": "BOT-MM",
+    "taker": "BOT-TAKER",
+    "initiator": "BOT-INITIATOR",
+    "responder": "BOT-RESPONDER",
+}
+"""The host adds these participants itself, so no config has them."""
 _TERM = re.compile(r"([-+]?)(\d{0,6})([A-Za-z]\w*)")
 
 
@@ -19,7 +26,8 @@ class Names:
         self._series = series
         self._firms = [each.comp_id for each in config.participants]
         self._firms += [each.comp_id for each in config.drop_copies]
-        self._orders = [*_ROLES, *self._firms]
+        bots = [_BOTS[each] for each in config.bots.running() if each in _BOTS]
+        self._orders = [*_ROLES, *self._firms, *bots]
         self.spellings: dict[tuple[Leg, ...], Spelling] = {}
         roots = [each.root for each in config.classes]
         self._lookups: dict[str, Callable[[str], object]] = {

@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from boxsim.bots.crew import with_bot_participants
+from boxsim.model.config import BOT_NAMES, Bots, Config
+from boxsim.model.decoding import InputError
 from tests.scenarios.conftest import SERIES, read
 
 TOUR = Path(__file__).with_name("tour.scenario").read_text()
@@ -82,3 +85,20 @@ def test_the_config_is_whole_but_leaves_the_hosts_addresses_alone():
     config = read("given\nschedule.close = 16:15\nexpect\nno trades").config
     assert (config["schedule"]["close"], config["rules"]["auction_ms"]) == ("16:15:00", 100)
     assert config.keys().isdisjoint({"network", "control", "hsvf_lines"})
+
+
+def test_a_bot_that_is_on_goes_by_its_comp_id(failures):
+    lift = f"{SERIES}bots.market_maker = true\nFIRM1 buys 5 A at market\nexpect\n"
+    [(_, actual)] = failures(f"{lift}FIRM1 buys 5 from BOT-MM at 0.01")
+    assert actual.startswith("FIRM1 buys 5 from BOT-MM at ")
+    assert failures(lift + actual) == []
+    with pytest.raises(InputError, match="'BOT-TAKER' is no order"):
+        read(f"{lift}BOT-TAKER has 0 filled and 0 open")
+
+
+def test_every_bot_can_be_named():
+    config = Config(bots=Bots(**dict.fromkeys(BOT_NAMES, True)))
+    switches = "".join(f"bots.{name} = true\n" for name in BOT_NAMES)
+    bots = with_bot_participants(config).participants[len(config.participants) :]
+    lines = "".join(f"{each.comp_id} has 0 filled and 0 open\n" for each in bots)
+    assert len(read(f"{SERIES}{switches}expect\n{lines}").rounds[0].expectations) == 4
