@@ -12,6 +12,13 @@ given
   A is XYZ 2035-01-19 50 call
   B is XYZ 2035-01-19 55 call
   XYZ trades in all-penny ticks
+  bots.seed = 1
+  bots.pace_ms = 200
+  bots.market_maker = true
+  bots.taker = true
+  bots.initiator = true
+  bots.responder = true
+  bots.away_market = true
   wait for FIRM1 to log on
 when
   wait for an order from FIRM1, as mine
@@ -20,12 +27,14 @@ when
   mine is cancelled, by the operator
   wait for FIRM1 to send 35=2
   FIRM2 bids 30 A+B at 0.10
+  wait for an order from FIRM1, as hit
   5 s pass
   fault on FIRM1: disconnect
   wait for FIRM1 to log out
 expect
   other trades are ignored
   FIRM1 has received 35=8|43=Y
+  FIRM1 has received 35=8|11=hit|150=2
 """
 REAL_TIME_FIELDS = re.compile(rb"(?<=\x01)(52|122|10)=[^\x01]*")
 TIME_RECORD = re.compile(rb"\x02\d{9}V [^\x03]*\x03")
@@ -43,6 +52,8 @@ class Trader:
             self.first_feed_bytes = self.feed.recv(1)
             self.fix = self._host.fix("FIRM1")
             self.fix.send("A", LOGON)
+        elif "as hit" in step.text:  # The bots set its price.
+            self.fix.order("hit", 2, 5, "0.10", extra="7906=1")
         elif "an order" in step.text:
             self.fix.order("mine", 1, 5, "0.05")
         elif "35=2" in step.text:
@@ -66,9 +77,7 @@ def test_two_hosts_send_the_same_bytes(shared_host, host):
     """One has been used and one is new, and each process has its own hash seed."""
     fix, feed = bytes_received(shared_host, SCENARIO)
     assert bytes_received(host, SCENARIO) == (fix, feed)
-    other_fix, other_feed = bytes_received(
-        host, SCENARIO.replace("is cancelled, by the operator", "is changed to 4")
-    )
+    other_fix, other_feed = bytes_received(host, SCENARIO.replace("seed = 1", "seed = 2"))
     assert (other_fix != fix, other_feed != feed) == (True, True)
 
 
