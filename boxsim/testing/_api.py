@@ -12,6 +12,8 @@ from boxsim.model.faults import Fault
 from boxsim.testing._http import Http
 from boxsim.testing._terms import Instrument, Price
 
+__tracebackhide__ = True  # So that pytest points at the caller.
+
 T = TypeVar("T")
 
 _KEYS = {"root": "class"}

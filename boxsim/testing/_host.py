@@ -15,6 +15,8 @@ from boxsim.testing._feed.client import FeedClient
 from boxsim.testing._fix.client import FixClient
 from boxsim.testing._process import HostProcess
 
+__tracebackhide__ = True  # So that pytest points at the caller.
+
 ClockName = Literal["manual", "real"]
 ConfigPath = str | PathLike[str]
 
@@ -73,7 +75,6 @@ class Host:
 
     def fix(self, comp_id: str, *, heartbeat_s: int = 0, timeout_s: float = 10) -> FixClient:
         """Log on as that participant."""
-        __tracebackhide__ = True  # So that pytest points at the caller.
         client = FixClient(
             comp_id,
             self.fix_port,
@@ -100,6 +101,11 @@ class Host:
         self, *, config: Mapping[str, Any] | None = None, day: date | str | None = None
     ) -> None:
         """Return to the start-up state, with these changes, and close the clients made so far."""
+        if not isinstance(config, Mapping | None):
+            raise ValueError(
+                "config should be a dict of changes, such as {'rules': {'auction_ms': 500}}; "
+                "a file goes in pytest's boxsim_config setting, or to Host.start"
+            )
         self.api.reset(config=config, day=day)
         self._clients.close()
         self.comp_id = _comp_id(config or {}, self._first_comp_id)
@@ -122,6 +128,8 @@ class Host:
 def launch(config: ConfigPath | None, clock: str) -> HostProcess:
     if clock not in ("manual", "real"):
         raise ValueError(f"clock should be 'manual' or 'real', not {clock!r}")
+    if isinstance(config, Mapping):
+        raise ValueError("config should be a TOML file's path; a dict of changes goes to reset()")
     options = ["--clock", clock, "--log-level", "warning"]
     return HostProcess([*options, "--config", str(Path(config))] if config else options)
 

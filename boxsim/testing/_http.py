@@ -6,6 +6,8 @@ from typing import Any
 
 from msgspec import DecodeError, json
 
+__tracebackhide__ = True  # So that pytest points at the caller.
+
 
 class ApiError(Exception):
     """The host refused a call, or could not be reached; `status` is then None."""

@@ -46,3 +46,8 @@ def test_a_host_does_not_outlive_a_killed_parent(tmp_path, monkeypatch):
         parent.kill()
         assert "shutting down" in firm.wait_for("5")["Text"]
     assert not list(tmp_path.glob("*/host.log"))
+
+
+def test_changes_are_not_taken_for_a_config_file():
+    with pytest.raises(ValueError, match=r"goes to reset\(\)"):
+        Host.start(config={"rules": {"auction_ms": 500}})

@@ -46,6 +46,8 @@ def test_one_host_is_reset_for_each_test_and_explains_each_failure(pytester):
     pytester.makeini("[pytest]\nboxsim_config = sim.toml")
     pytester.makefile(".toml", sim='[[classes]]\nroot = "OWN"\nsymbols = ["OWN350119C00050000"]')
     pytester.makepyfile("""
+        import pathlib
+
         import pytest
 
         pytestmark = pytest.mark.boxsim(day="2035-01-02")
@@ -79,6 +81,13 @@ def test_one_host_is_reset_for_each_test_and_explains_each_failure(pytester):
         def test_bad_config(boxsim):
             pass
 
+        @pytest.mark.boxsim(config=pathlib.Path("sim.toml"))
+        def test_file_for_changes(boxsim):
+            pass
+
+        def test_refused_call(boxsim):
+            boxsim.api.cancel(1)
+
         @pytest.mark.boxsim(date="2035-01-02")
         def test_bad_keyword(boxsim):
             pass
@@ -107,6 +116,9 @@ def test_one_host_is_reset_for_each_test_and_explains_each_failure(pytester):
     assert "|112=\\x1b[2J\\x0axxx" in lines[2]
     assert max(map(len, lines)) < 1_100
 
+    assert "boxsim_config" in found["test_file_for_changes"].longreprtext
+    for name in ("test_refused", "test_refused_call"):  # The user's line, and none of ours.
+        assert len(found[name].longrepr.reprtraceback.reprentries) == 1
     assert "auction_ms" in found["test_bad_config"].longreprtext
     assert "config, day and clock" in found["test_bad_keyword"].longreprtext
     assert "'manual' or 'real'" in found["test_bad_clock"].longreprtext

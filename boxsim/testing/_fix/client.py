@@ -20,6 +20,8 @@ from boxsim.testing._fix.session import Session
 from boxsim.testing._terms import Instrument, Price
 from boxsim.wire.fix.tags import Tag
 
+__tracebackhide__ = True  # So that pytest points at the caller.
+
 
 class FixClient(Conversation):
     """A FIX 4.2 session, which logs on as it is made, with both numbers reset.
@@ -59,7 +61,6 @@ class FixClient(Conversation):
         **fields: object,
     ) -> FixMessage:
         """Enter a limit order, or with no price a market order. `auction` makes it a response."""
-        __tracebackhide__ = True
         body = requests.order(requests.terms(side, quantity, instrument, price), account, auction)
         return self._order("AB" if Tag.NoLegs in body else "D", body, client_id, wait, fields)
 
@@ -74,7 +75,6 @@ class FixClient(Conversation):
         **fields: object,
     ) -> FixMessage:
         """Change the order that has this message's ClOrdID, or this ClOrdID."""
-        __tracebackhide__ = True
         body = requests.replacement(self._original(order), quantity, price)
         return self._order("AC" if Tag.NoLegs in body else "G", body, client_id, wait, fields)
 
@@ -86,7 +86,6 @@ class FixClient(Conversation):
         wait: bool = True,
         **fields: object,
     ) -> FixMessage:
-        __tracebackhide__ = True
         body = requests.cancellation(self._original(order))
         return self._order("F", body, client_id, wait, fields)
 
@@ -103,7 +102,6 @@ class FixClient(Conversation):
         **fields: object,
     ) -> FixMessage:
         """Replace a market maker's quote. A side that is left out is withdrawn."""
-        __tracebackhide__ = True
         sides = {Tag.BidPx: bid, Tag.BidSize: bid_size, Tag.OfferPx: ask, Tag.OfferSize: ask_size}
         body: Body = {Tag.QuoteID: client_id or next(self._ids), **requests.named(series)}
         body.update([*sides.items(), *tagged(fields)])
@@ -124,7 +122,6 @@ class FixClient(Conversation):
         **fields: object,
     ) -> FixMessage:
         """Start a PIP or COPIP. `side`, `account` and the acknowledgement are the primary's."""
-        __tracebackhide__ = True
         client_id = client_id or next(self._ids)
         body = requests.terms(side, quantity, instrument, price)
         body[Tag.NoClearingData] = [
@@ -137,7 +134,6 @@ class FixClient(Conversation):
         self, primary: FixMessage, price: Price, *, client_id: str | None = None, wait: bool = True
     ) -> FixMessage:
         """Give a better price to the primary that this report is about."""
-        __tracebackhide__ = True
         client_id, auction = client_id or next(self._ids), primary[Tag.ImprovePhaseID]
         body = requests.better_primary(self._original(primary), client_id, auction, price)
         return self._request("PI", body, client_id, wait)
@@ -156,12 +152,10 @@ class FixClient(Conversation):
         wait: bool,
         fields: Mapping[str, object],
     ) -> FixMessage:
-        __tracebackhide__ = True
         body = body | {Tag.ClOrdID: client_id or next(self._ids)} | dict(tagged(fields))
         return self._request(msg_type, body, str(body[Tag.ClOrdID]), wait)
 
     def _request(self, msg_type: str, body: Body, request_id: str, wait: bool) -> FixMessage:
-        __tracebackhide__ = True
         start = len(self._session.received)
         sent = self.send(msg_type, body)
         answer = self._answer(sent, request_id, start) if wait else sent
@@ -169,7 +163,6 @@ class FixClient(Conversation):
         return answer
 
     def _answer(self, sent: FixMessage, request_id: str, start: int) -> FixMessage:
-        __tracebackhide__ = True
         index = self._find(
             lambda each: requests.answers(each, sent.sequence, request_id), start, self._timeout_s
         )

@@ -17,6 +17,8 @@ from boxsim.testing._fix.session import Session
 from boxsim.testing._fix.wanted import Wanted, listing
 from boxsim.wire.fix.tags import Tag
 
+__tracebackhide__ = True  # So that pytest points at the caller.
+
 
 class Conversation:
     def __init__(self, session: Session, link: Link, timeout_s: float) -> None:
@@ -42,7 +44,6 @@ class Conversation:
 
     def log_on(self, *, reset: bool = False) -> FixMessage:
         """Connect again, and recover what was missed. `reset` starts both numbers from 1."""
-        __tracebackhide__ = True  # So that pytest points at the caller.
         session, start = self._session, len(self._session.received)
         with ExitStack() as on_failure:
             on_failure.callback(self.disconnect)
@@ -58,7 +59,6 @@ class Conversation:
 
     def log_out(self) -> None:
         """Send a Logout, and read up to the exchange's."""
-        __tracebackhide__ = True
         start = len(self._session.received)
         self.send("5")
         if not self._link.read_until(lambda: self._session.ending, monotonic() + self._timeout_s):
@@ -74,7 +74,6 @@ class Conversation:
 
     def catch_up(self) -> None:
         """Have each side read all that the other has sent. It takes a TestRequest's round trip."""
-        __tracebackhide__ = True
         deadline_s = monotonic() + self._timeout_s
         while not self._probe(deadline_s):
             pass
@@ -89,7 +88,6 @@ class Conversation:
         **named: object,
     ) -> FixMessage:
         """Return the first message of that type with those fields, after the last one returned."""
-        __tracebackhide__ = True
         wanted, received = Wanted(msg_type, tagged(fields) + tagged(named)), self._session.received
         timeout_s = self._timeout_s if timeout_s is None else timeout_s
         if (index := self._find(wanted.matches, self._passed, timeout_s)) is None:
@@ -118,7 +116,6 @@ class Conversation:
 
     def _probe(self, deadline_s: float) -> bool:
         """Return False after a recovery, whose gap fill may have covered question or answer."""
-        __tracebackhide__ = True
         session = self._session
         start, recoveries = len(session.received), session.recoveries
         fields = {Tag.TestReqID: f"catch-up-{next(self._probes)}"}
