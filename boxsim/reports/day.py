@@ -28,7 +28,11 @@ class DayReports:
             self._on_order(event.order)
         elif event.type == "trade" and event.trade:
             self._on_trade(event.trade)
+        elif event.type == "auction-started" and event.auction:
+            if event.auction.kind is AuctionKind.SOLICITATION:
+                self._solicitations.add(event.auction.symbol)
         elif event.type == "auction-ended" and event.auction:
+            self._solicitations.discard(event.auction.symbol)
             self._on_auction(event.auction)
 
     def pilot(self) -> Report:
@@ -44,6 +48,8 @@ class DayReports:
     def _start_day(self) -> None:
         self._copips: list[Copip] = []
         self._large_orders = 0
+        self._solicitations: set[str] = set()
+        """The symbols of those that are running."""
         self._by_firm: Counter[str] = Counter()
         self._as_principal: deque[PrincipalTrade] = deque(maxlen=surveillance.TRADES_LISTED)
 
@@ -52,7 +58,8 @@ class DayReports:
             self._large_orders += order.quantity >= pilot.LARGE
 
     def _on_trade(self, trade: Trade) -> None:
-        for each in principal_trades(trade, self._activity.orders, self._firms):
+        in_solicitation = trade.symbol in self._solicitations
+        for each in principal_trades(trade, self._activity.orders, self._firms, in_solicitation):
             self._by_firm[each.firm] += 1
             self._as_principal.append(each)
 

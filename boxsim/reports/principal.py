@@ -26,9 +26,10 @@ class PrincipalTrade(NamedTuple):
 
 
 def principal_trades(
-    trade: Trade, orders: Mapping[int, Order], firms: Firms
+    trade: Trade, orders: Mapping[int, Order], firms: Firms, in_solicitation: bool
 ) -> Iterator[PrincipalTrade]:
-    if trade.allocation:  # IM-7140-3(iii) to (v): an auction is exposure enough.
+    # IM-7140-3(iii) to (v) excuse a PIP, a Facilitation and a COPIP, but no Solicitation.
+    if trade.allocation and not in_solicitation:
         return
     pairs = [(trade.maker, trade.symbol, trade.quantity, trade.price)]
     pairs += [(leg.contra, leg.series, leg.quantity, leg.price) for leg in trade.legs]

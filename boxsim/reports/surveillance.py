@@ -90,8 +90,8 @@ def _principal_firms(counts: Counter[str]) -> Table:
     return table(
         "principal_firms",
         "Firms that traded as principal with their own customers inside one second",
-        "IM-7140-3. Outside an auction, neither order had stood for a second. One such trade is "
-        "flagged.",
+        "IM-7140-3. Outside a PIP, COPIP or Facilitation, neither order had stood for a second. "
+        "One such trade is flagged.",
         [_FIRM, Column("trades", "Trades"), _FLAG],
         [(firm, count, _flag(True)) for firm, count in sorted(counts.items())],
         chart="trades",
@@ -101,7 +101,7 @@ def _principal_firms(counts: Counter[str]) -> Table:
 def _principal_trades(trades: Iterable[PrincipalTrade]) -> Table:
     return table(
         "principal_trades",
-        "Those trades",
+        "Trades as principal inside one second",
         f"The latest {TRADES_LISTED:,}.",
         [
             Column("time", "Time", "text"),

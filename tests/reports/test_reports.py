@@ -204,6 +204,22 @@ def test_trading_with_ones_own_customer_inside_a_second(api, resting, incoming, 
     assert day.tables("surveillance")["principal_firms"] == []
 
 
+@pytest.mark.parametrize(
+    ("kind", "ms", "flagged"),
+    [("solicitation", 999, True), ("solicitation", 1_000, False), ("facilitation", 999, False)],
+)
+def test_a_solicitation_is_not_among_the_auctions_that_the_rule_excuses(api, kind, ms, flagged):
+    api("POST reset", config={"rules": {"block_auction_ms": ms}})
+    terms = {"side": "buy", "quantity": 500, "symbol": A, "price": "1.00", "account": "F"}
+    api("POST auctions", participant="FIRM1", kind=kind, **terms)
+    api("POST clock/advance", ms=ms)
+    assert len(api("GET trades")) > 0
+    assert (
+        Day(api.host).tables("surveillance")["principal_firms"]
+        == [("0001", 1, "flagged")] * flagged
+    )
+
+
 def test_a_clients_text_stays_text(api, tmp_path):
     api.order("FIRM1", "buy", 1, A, "1.00", account="C", client_id=MARKUP)
     api.order("FIRM1", "sell", 1, A, "1.00", client_id="[red]x")
