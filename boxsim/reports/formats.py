@@ -39,6 +39,8 @@ def as_json(report: Report) -> str:
 def shown(cell: Cell, column: Column) -> str:
     if cell is None:
         return "n/a"
+    if column.unit == "dollars" and _NUMBER.fullmatch(text := str(cell)):
+        return f"-${text[1:]}" if text.startswith("-") else f"${text}"
     return f"{cell}%" if column.unit == "percent" else str(cell)
 
 

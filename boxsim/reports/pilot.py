@@ -74,7 +74,7 @@ def _large_orders(large: Sequence[Copip], submitted: int) -> Table:
 def _large_spreads(large: Sequence[Copip]) -> Table:
     return table(
         "large_spreads",
-        "The spread as each of them was submitted",
+        "The spread as each COPIP of 50 or more started",
         "Item (3). The spread is the cNBBO's.",
         [
             Column("time", "Time", "text"),

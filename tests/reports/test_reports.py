@@ -19,6 +19,7 @@ Besides, one Complex Order for 50 rests, and one for 49.
 
 import csv
 import json
+import re
 
 import pytest
 
@@ -175,7 +176,9 @@ def test_the_command_writes_each_format(day, tmp_path):
     rows = list(csv.reader((tmp_path / "r.csv").read_text().splitlines()))
     assert ["2030-01-16", "large_orders", "1", "percent", "66.7"] in rows
     page = (tmp_path / "r.html").read_text()
-    assert ("66.7%" in page, "This day is one." in page, page.count("<svg")) == (True, True, 5)
+    assert all(text in page for text in ("66.7%", "$0.1500", "This day is one."))
+    participants = page.partition('id="participants"')[2].partition("</section>")[0]
+    assert re.findall(r'<rect width="(.*?)%"', participants) == ["66.7", "100.0", "33.3"]
 
 
 @pytest.mark.parametrize(
