@@ -10,6 +10,8 @@ from msgspec.structs import replace
 class FaultKind(StrEnum):
     # On a FIX session, at once.
     DISCONNECT = "disconnect"
+    LOGOUT = "logout"
+    TEST_REQUEST = "test-request"
     SKIP_SEQUENCE = "skip-sequence"
     REPEAT_SEQUENCE = "repeat-sequence"
     # On a FIX session's coming messages.
@@ -28,14 +30,15 @@ class FaultKind(StrEnum):
 LINE_FAULTS = frozenset(
     {FaultKind.DROP_DATAGRAMS, FaultKind.DUPLICATE_DATAGRAMS, FaultKind.REORDER_DATAGRAMS}
 )
-NEED_LOGON = frozenset({FaultKind.DISCONNECT, FaultKind.REPEAT_SEQUENCE})
+_UNCOUNTED = frozenset({FaultKind.DISCONNECT, FaultKind.LOGOUT, FaultKind.TEST_REQUEST})
+NEED_LOGON = _UNCOUNTED | {FaultKind.REPEAT_SEQUENCE}
 _MOST_REPEATS = 10
 """Each waits as a resend does, and a session bounds those."""
 _LASTING = frozenset({FaultKind.WITHHOLD_HEARTBEATS, FaultKind.DELAY})
 _KINDS_THAT_TAKE = {
     "session": frozenset(FaultKind) - LINE_FAULTS,
     "line": LINE_FAULTS,
-    "count": frozenset(FaultKind) - {FaultKind.DISCONNECT},
+    "count": frozenset(FaultKind) - _UNCOUNTED,
     "ms": {FaultKind.DELAY},
     "poss_dup": {FaultKind.REPEAT_SEQUENCE},
     "text": {FaultKind.REJECT, FaultKind.SESSION_REJECT},

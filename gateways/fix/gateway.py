@@ -121,6 +121,11 @@ class FixGateway:
         if fault.kind is FaultKind.DISCONNECT:
             for connection in self._carrying(session):
                 connection.hang_up()
+        elif fault.kind is FaultKind.LOGOUT:
+            for connection in self._carrying(session):
+                connection.log_out("a tester asked for this Logout")
+        elif fault.kind is FaultKind.TEST_REQUEST:
+            session.send("1", f"112=ASKED{session.outbox.last_sequence}\x01", self._real_time_ns())
         elif fault.kind is FaultKind.SKIP_SEQUENCE:
             for _ in range(count):  # Heartbeats that are never sent, and so are gap-filled.
                 session.outbox.add("0", "", self._real_time_ns(), transmit=False)
