@@ -59,6 +59,7 @@ class Exchange:
                 self.feed.open_line(line, multicast_interface)
             on_failure.pop_all()
         self.lines = self.feed.lines
+        self.retransmissions = self.feed.resends.answered
         self.protocols: dict[str, Callable[[], asyncio.Protocol]] = {
             "fix": self.fix.accept,
             **self.feed.protocols(),

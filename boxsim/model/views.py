@@ -249,6 +249,14 @@ class FixMessage(View, frozen=True):
     text: str
 
 
+class FeedLine(View, frozen=True):
+    name: str
+    content: str
+    address: str
+    retransmissions: int
+    """How many requests for a range of it have been answered."""
+
+
 def price(price_cents: int) -> Decimal:
     return Decimal(price_cents).scaleb(-2)
 

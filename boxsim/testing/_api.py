@@ -145,6 +145,9 @@ class ApiClient:
     def fix_messages(self, **filters: object) -> list[views.FixMessage]:
         return self._get(list[views.FixMessage], "/api/fix-messages", **filters)
 
+    def feed_lines(self) -> list[views.FeedLine]:
+        return self._get(list[views.FeedLine], "/api/feed-lines")
+
     def events(self, **filters: object) -> list[views.Event]:
         return self._get(list[views.Event], "/api/events", **filters)
 

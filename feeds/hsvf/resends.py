@@ -7,6 +7,7 @@ The service's own records have no place on any line. Their headers count the tra
 from 1, since nothing else tells a client that missed the U that its numbers are yesterday's.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
@@ -36,6 +37,7 @@ class Resends:
         self._records = records
         self._history = records.history
         self._lines = {line.name: view_of(line, self._history) for line in lines}
+        self.answered: Counter[str] = Counter()
 
     def own_record(self, record_type: str, **values: object) -> bytes:
         return frame(self._history.today.number, encode(record_type, values))
@@ -43,6 +45,7 @@ class Resends:
     def answer(self, line: str, first: int, last: int) -> Iterator[bytes]:
         """Return the pieces from RB to RE, some of which may be empty."""
         pieces = self._snapshot() if line == SNAPSHOT_LINE else self._range(line, first, last)
+        self.answered[line] += 1
         return chain([self.own_record("RB")], pieces, [self.own_record("RE")])
 
     def _snapshot(self) -> Iterator[bytes]:

@@ -1,4 +1,4 @@
-"""The routes that show the FIX sessions."""
+"""The routes that show the FIX sessions and the feed's lines."""
 
 from heapq import merge
 from typing import Literal
@@ -30,6 +30,16 @@ async def read_fix_messages(
     return list(messages)[-limit:]
 
 
+@get("/api/feed-lines")
+async def read_feed_lines(exchange: Exchange) -> list[views.FeedLine]:
+    """List the UDP lines, and how often each has been retransmitted."""
+    counts = exchange.retransmissions
+    return [
+        views.FeedLine(line.name, line.content, line.address, counts.get(line.name, 0))
+        for line in exchange.config.hsvf_lines
+    ]
+
+
 def session_named(exchange: Exchange, comp_id: str) -> Session:
     if comp_id not in (sessions := exchange.fix.sessions):
         text = f"there is no session {comp_id}; {suggestion(comp_id, sessions)}"
@@ -56,4 +66,4 @@ def _view(exchange: Exchange, session: Session) -> views.Session:
     )
 
 
-ROUTES = [read_sessions, read_fix_messages]
+ROUTES = [read_sessions, read_fix_messages, read_feed_lines]
