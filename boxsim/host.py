@@ -4,8 +4,8 @@ import asyncio
 from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import date
-from functools import partial
 from typing import Any, cast
+from functools import cached_property, partial
 
 import structlog
 from msgspec import json
@@ -27,6 +27,7 @@ from boxsim.wire.hsvf.codec import encode, frame
 from boxsim.wire.hsvf.fields import ErrorCode
 from feeds.opra.counters import Trouble
 from feeds.opra.input import OpraInput
+from gateways.control.host import Certifier
 from gateways.control.server import ControlServer
 
 log = structlog.get_logger()
@@ -65,7 +66,9 @@ class _TurnAway(asyncio.Protocol):
 
 
 class Host:
-    """What outlasts a reset: the start-up config, the data folder, and the OPRA input."""
+    """What outlasts a reset: the start-up config, the folder, the OPRA input and a certification."""
+
+    http_address: tuple[str, int]
 
     def __init__(
         self,
@@ -88,6 +91,12 @@ class Host:
             self.exchange = self._build(config, clock, terms, storage)
             self.exchange.open()
         self.opra = OpraInput(self.exchange.sequencer)
+
+    @cached_property
+    def certifier(self) -> Certifier:
+        from boxsim.certify import certifier  # Most hosts never need it.
+
+        return certifier.Certifier(*self.http_address, self._config.control.token)
 
     def accept(self, port_name: str) -> asyncio.BaseProtocol:
         if port_name != "opra":
@@ -167,6 +176,7 @@ async def running_host(
         ports = {name: listeners[name].getsockname()[1] for name in config.network.ports()}
 
         host = Host(config, clock, terms, folder, ipv4_interface(listeners["hsvf"]), on_halt)
+        host.http_address = listeners["http"].getsockname()[:2]
         stack.push_async_callback(host.stop)
         control = ControlServer(host, listeners["http"])
         stack.push_async_callback(control.stop)

@@ -24,6 +24,7 @@ from boxsim.model.reasons import RefusedError
 from gateways.control import (
     auctions,
     away,
+    certification,
     day,
     events,
     faults,
@@ -57,6 +58,7 @@ _TOPICS: dict[str, tuple[ModuleType, ...]] = {
     "Away markets": (away,),
     "Operator": (day, operations),
     "Sessions and faults": (sessions, faults),
+    "Certification": (certification,),
 }
 
 

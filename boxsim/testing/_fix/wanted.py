@@ -24,7 +24,7 @@ class Wanted:
 
     def matches(self, message: FixMessage) -> bool:
         return message.type == self._type and all(
-            _equal(tag, message.get(tag), value) for tag, value in self._fields
+            is_equal(tag, message.get(tag), value) for tag, value in self._fields
         )
 
     def __str__(self) -> str:
@@ -40,7 +40,7 @@ def listing(seen: Sequence[FixMessage]) -> str:
     return "\n  ".join([f"{heading}:", *map(str, seen[-_SHOWN:])])
 
 
-def _equal(tag: int, sent: str | None, wanted: object) -> bool:
+def is_equal(tag: int, sent: str | None, wanted: object) -> bool:
     """None wants a field to be absent. A number is compared as one, so 2.1 is 2.10."""
     if sent is None or wanted is None:
         return sent is wanted

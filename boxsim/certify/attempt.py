@@ -1,0 +1,73 @@
+"""Plays one case once, and says how it went."""
+
+from time import monotonic
+
+from msgspec.structs import replace
+
+from boxsim.certify.case import Case, ClientError, StagingError
+from boxsim.certify.dialogue import Dialogue, Tester
+from boxsim.certify.exam import Exam
+from boxsim.certify.market import Market
+from boxsim.certify.seating import Seating
+from boxsim.certify.transcript import Transcript
+from boxsim.model.certification import CaseFailure, CaseResult, Difference, Plan
+from boxsim.testing import ApiClient, ApiError
+
+_MESSAGES_SHOWN = 30
+_LONGEST_TEXT = 2_000
+
+
+class Examiner:
+    def __init__(self, api: ApiClient, plan: Plan, seating: Seating, tester: Tester) -> None:
+        self._api = api
+        self._plan = plan
+        self._seating = seating
+        self._tester = tester
+        self._transcript = Transcript(api, seating.session)
+
+    def attempt(self, case: Case, result: CaseResult) -> CaseResult:
+        """Raises InterruptError if the tester cuts it short."""
+        started_s = monotonic()
+        dialogue = Dialogue(self._transcript, self._tester, self._plan)
+        try:
+            self._play(case, dialogue)
+            result = replace(result, status="passed")
+        except ClientError as error:
+            result = replace(result, status="failed", failure=_failure(error, dialogue))
+        except (StagingError, ApiError) as error:
+            note = _inert(f"It could not be staged: {error}")
+            result = replace(result, status="skipped", note=note)
+        return replace(result, seconds=round(monotonic() - started_s, 3))
+
+    def _play(self, case: Case, dialogue: Dialogue) -> None:
+        with Market(self._api, *self._seating, self._tester.pause) as market:
+            exam = Exam(market, dialogue, self._plan.profile)
+            self._transcript.start_afresh()
+            if not market.is_logged_on():
+                exam.log_on()
+            try:
+                case.script(exam)
+            except (StagingError, ApiError):
+                dialogue.look(lambda _: False)  # The client may have upset the staging itself.
+                raise
+            finally:
+                self._tester.show(None)
+            dialogue.look(lambda _: False)
+
+
+def _failure(error: ClientError, dialogue: Dialogue) -> CaseFailure:
+    return CaseFailure(
+        dialogue.instruction,
+        _inert(str(error)),
+        tuple(
+            Difference(each.name, _inert(each.expected), _inert(each.actual))
+            for each in error.differences
+        ),
+        tuple(_inert(line.shown()) for line in dialogue.transcript.lines[-_MESSAGES_SHOWN:]),
+    )
+
+
+def _inert(text: str) -> str:
+    """Spell a client's text in printable ASCII, which XML and any terminal can hold."""
+    cut = text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}..."
+    return cut.encode("unicode_escape").decode("ascii")

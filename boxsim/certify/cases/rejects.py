@@ -1,0 +1,54 @@
+"""Sound requests that the exchange refuses all the same."""
+
+from boxsim.certify import asks
+from boxsim.certify.case import NOBODY, Topic
+from boxsim.certify.exam import Exam
+from boxsim.certify.tickets import Measure, Ticket
+
+TOPIC = Topic("Rejects")
+
+
+@TOPIC.case("Drop an order that is rejected")
+def order_reject(exam: Exam) -> None:
+    _refuse_second_order(exam, "reject")
+
+
+@TOPIC.case("Drop an order that gets a session-level Reject")
+def session_reject(exam: Exam) -> None:
+    _refuse_second_order(exam, "session-reject")
+
+
+@TOPIC.case("Keep an order whose cancel is rejected")
+def cancel_reject(exam: Exam) -> None:
+    series, order = exam.resting_bid(size := exam.market.some(11, 19))
+    exam.market.fault("reject")
+    exam.refuse(asks.cancellation(order))
+    exam.prove(Measure.OPEN, series, size)
+    exam.cancel(order)
+
+
+@TOPIC.case("Keep the old ID when a replace is rejected")
+def replace_reject(exam: Exam) -> None:
+    _, order = exam.resting_bid()
+    exam.market.fault("reject")
+    exam.refuse(exam.ask_to_reprice(order, "1.05"))
+    exam.cancel(order)
+
+
+@TOPIC.case("Keep resting orders through a halt, and cancel in it", must=NOBODY)
+def halt(exam: Exam) -> None:
+    market = exam.market
+    series, order = exam.resting_bid()
+    exam.order("buy", kept := market.some(2, 9), series, "0.95")
+    market.set_phase("halted")
+    exam.refuse(exam.ask_for(Ticket("buy", 10, series, "0.90")))
+    exam.cancel(order)
+    market.set_phase("trading")
+    exam.prove(Measure.OPEN, series, kept)
+
+
+def _refuse_second_order(exam: Exam, fault: str) -> None:
+    series, _ = exam.resting_bid(kept := exam.market.some(2, 9))
+    exam.market.fault(fault)
+    exam.refuse(exam.ask_for(Ticket("buy", 10, series, "0.95")))
+    exam.prove(Measure.OPEN, series, kept)

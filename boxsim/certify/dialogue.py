@@ -1,0 +1,157 @@
+"""Shows a step, and follows the session until the client has done it or gone wrong.
+
+Each message is looked at once, in order. One that no wait wants is passed over, unless it is
+wrong in any case: a request that nobody asked for, a Reject from either side, or a Logout.
+"""
+
+from collections.abc import Callable
+from math import inf
+from time import monotonic
+from typing import Protocol, TypeVar
+
+from boxsim.certify import wants
+from boxsim.certify.asks import Ask
+from boxsim.certify.case import ClientError
+from boxsim.certify.transcript import Line, Transcript
+from boxsim.model.certification import Difference, Plan
+from boxsim.testing import FixMessage
+from boxsim.testing._fix.requests import is_refusal
+from boxsim.testing._fix.wanted import is_equal
+from boxsim.wire.fix.dictionary import SESSION_MESSAGES
+from boxsim.wire.fix.tags import Tag, label
+
+T = TypeVar("T")
+
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.002, 0.05
+_ANSWER_S = 10
+_ENQUIRIES = ("AF", "c")
+"""A client may ask for its orders or for definitions whenever it likes."""
+_ID_TAGS = (Tag.ClOrdID, Tag.QuoteID, Tag.UserRequestID, Tag.SecurityReqID, Tag.MassStatusReqID)
+
+
+class Tester(Protocol):
+    """Whoever watches the run."""
+
+    def show(self, ask: Ask | None) -> None: ...
+
+    def pause(self, seconds: float) -> None:
+        """Raises InterruptError once the case is no longer wanted."""
+
+
+class Dialogue:
+    def __init__(self, transcript: Transcript, tester: Tester, plan: Plan) -> None:
+        self.transcript = transcript
+        self.patience_s = plan.timeout_s or inf
+        self.reaction_s = plan.reaction_s
+        self.instruction = ""
+        self._tester = tester
+        self._seen = 0
+
+    def show(self, ask: Ask) -> None:
+        self.instruction = ask.words
+        self._tester.show(ask)
+
+    def watch(self, words: str) -> None:
+        """Show a step in which the client's engine should act by itself."""
+        self.show(Ask("wait", f"Send nothing. {words}"))
+
+    def request(self, ask: Ask, problem: str = "") -> FixMessage:
+        """Ask for a request, and judge its fields."""
+        self.show(ask)
+        message = self.next(
+            lambda line: _is_request(line) and (line.type in ask.types or _is_unasked(line)),
+            "The client sent no request",
+            self.patience_s,
+        )
+        self._tester.show(None)
+        wants.judge(message, [wants.field(Tag.MsgType, *ask.types)])
+        wants.judge(message, ask.wants, problem)
+        return message
+
+    def answer(self, request: FixMessage) -> FixMessage:
+        return self.next(
+            lambda line: not line.is_clients and _answers(line, request),
+            "The exchange could not take the request, as it was garbled or out of sequence: "
+            "it gave no answer",
+            _ANSWER_S,
+        )
+
+    def acceptance(self, request: FixMessage) -> FixMessage:
+        if is_refusal(answer := self.answer(request)):
+            raise ClientError(f"The exchange refused the request: {answer.get(Tag.Text)}")
+        return answer
+
+    def reaction(self, msg_type: str, what: str, extra_s: float = 0) -> FixMessage:
+        """Wait for a message that the client's engine owes."""
+        return self.next(
+            lambda line: line.is_clients and line.type == msg_type,
+            f"The client sent no {what}",
+            self.reaction_s + extra_s,
+        )
+
+    def from_exchange(self, *msg_types: str) -> FixMessage:
+        return self.next(
+            lambda line: not line.is_clients and line.type in msg_types,
+            f"The exchange had no cause to send 35={msg_types[0]}",
+            _ANSWER_S,
+        )
+
+    def next(self, is_wanted: Callable[[Line], bool], missing: str, within_s: float) -> FixMessage:
+        return self.until(lambda: self.look(is_wanted), missing, within_s).message
+
+    def until(self, find: Callable[[], T | None], missing: str, within_s: float) -> T:
+        deadline_s, pause_s = monotonic() + within_s, _FIRST_PAUSE_S
+        while True:
+            is_last_look = monotonic() >= deadline_s
+            if found := find():
+                return found
+            if is_last_look:
+                raise ClientError(f"{missing} within {within_s:g} s.")
+            self._tester.pause(pause_s)
+            pause_s = min(1.5 * pause_s, _LONGEST_PAUSE_S)
+
+    def look(self, is_wanted: Callable[[Line], bool]) -> Line | None:
+        """Return the next wanted message, if it has come."""
+        if line := self._scan(is_wanted):
+            return line
+        self.transcript.read()
+        return self._scan(is_wanted)
+
+    def _scan(self, is_wanted: Callable[[Line], bool]) -> Line | None:
+        for line in self.transcript.lines[self._seen :]:
+            self._seen += 1
+            if is_wanted(line):
+                return line
+            _object_to(line)
+        return None
+
+
+def _object_to(line: Line) -> None:
+    who = "The client" if line.is_clients else "The exchange"
+    text = line.message.get(Tag.Text, "it gave no reason")
+    if line.type == "3":
+        number = line.message.get(Tag.RefSeqNum)
+        raise ClientError(f"{who} rejected message {number}: {text}")
+    if line.type == "5":
+        raise ClientError(f"{who} ended the session: {text}")
+    if _is_unasked(line):
+        difference = Difference(label(Tag.MsgType), "no request", str(line.type))
+        raise ClientError("The client sent a request that was not asked for.", [difference])
+
+
+def _is_request(line: Line) -> bool:
+    return line.is_clients and line.type not in SESSION_MESSAGES and not line.is_resent
+
+
+def _is_unasked(line: Line) -> bool:
+    return _is_request(line) and line.type not in _ENQUIRIES
+
+
+def _answers(line: Line, request: FixMessage) -> bool:
+    if line.type in ("3", "j"):
+        return is_equal(Tag.RefSeqNum, line.message.get(Tag.RefSeqNum), request.get(Tag.MsgSeqNum))
+    if line.type in SESSION_MESSAGES or line.is_resent:
+        return False
+    named = (request, *request.group(Tag.NoClearingData)[:1])
+    ids = [(tag, each[tag]) for each in named for tag in _ID_TAGS if tag in each]
+    return not ids or any(line.message.get(tag) == value for tag, value in ids)

@@ -1,0 +1,161 @@
+"""What a case can ask of the client.
+
+What the client sends shows only that it can spell. That it has understood a fill, a bust or a
+reject is shown by `prove`: it must send an order whose size or price is a figure from its own
+books, which the step names and does not give.
+"""
+
+from dataclasses import replace
+from decimal import Decimal
+from functools import cached_property
+from string import ascii_uppercase
+from typing import Any
+
+from boxsim.certify import asks, wants
+from boxsim.certify.asks import Ask
+from boxsim.certify.case import ClientError, StagingError
+from boxsim.certify.dialogue import Dialogue
+from boxsim.certify.market import Market
+from boxsim.certify.tickets import PRICES, Figure, Listing, Measure, Placed, Ticket
+from boxsim.model.certification import Difference, Profile
+from boxsim.model.terms import Account
+from boxsim.model.views import SideName
+from boxsim.testing import FixMessage
+from boxsim.testing._fix.requests import is_refusal
+from boxsim.wire.fix.tags import Tag
+
+_ACCOUNTS = {
+    Profile.AGENCY: Account.PUBLIC_CUSTOMER,
+    Profile.PROPRIETARY: Account.BROKER_DEALER,
+    Profile.MARKET_MAKING: Account.MARKET_MAKER,
+}
+_SIDES = {Measure.BOUGHT: "buy", Measure.SOLD: "sell"}
+
+
+class Exam:
+    def __init__(self, market: Market, dialogue: Dialogue, profile: Profile) -> None:
+        self.market = market
+        self.dialogue = dialogue
+        self.account = _ACCOUNTS[profile]
+        self._names = iter(ascii_uppercase)
+
+    # The session.
+
+    def log_on(self, how: str = "", *wanted: wants.Want, **terms: object) -> None:
+        dialogue, session = self.dialogue, self.market.session
+        dialogue.show(Ask("log-on", f"Log on as {session}{how}.", {"session": session, **terms}))
+        logon = dialogue.next(
+            lambda line: line.is_clients and line.type == "A",
+            f"No Logon from {session} to this exchange's CompID came",
+            dialogue.patience_s,
+        )
+        if (answer := dialogue.from_exchange("A", "5")).type == "5":
+            raise ClientError(f"The exchange refused the Logon: {answer.get(Tag.Text)}")
+        wants.judge(logon, wanted)
+
+    def log_on_again(self) -> None:
+        how = " again, going on from your last sequence numbers"
+        self.log_on(how, wants.field(Tag.ResetSeqNumFlag, "N", None), reset=False)
+
+    def log_out(self) -> None:
+        dialogue = self.dialogue
+        dialogue.show(Ask("log-out", "Log out."))
+        dialogue.until(
+            lambda: self.has_ended("The client hung up with no Logout."),
+            "The client sent no Logout",
+            dialogue.patience_s,
+        )
+
+    def has_ended(self, problem_if_silent: str = "") -> bool:
+        """Say whether the client has sent a Logout or hung up."""
+        is_gone = not self.market.is_logged_on()
+        line = self.dialogue.look(lambda line: line.is_clients and line.type in ("5", "A"))
+        if line and line.type == "5":
+            self.dialogue.from_exchange("5")
+        elif (line or is_gone) and problem_if_silent:
+            raise ClientError(problem_if_silent)
+        return bool(line) or is_gone
+
+    # Requests.
+
+    def send(self, ask: Ask) -> FixMessage:
+        """Ask for a request that the exchange should accept, and return its answer."""
+        return self.dialogue.acceptance(self.dialogue.request(ask))
+
+    def refuse(self, ask: Ask) -> None:
+        """Ask for a sound request that the exchange has been made to refuse."""
+        self.require_refusal(self.dialogue.request(ask))
+
+    def require_refusal(self, request: FixMessage) -> None:
+        if not is_refusal(self.dialogue.answer(request)):
+            raise StagingError("the exchange took a request that it should have refused")
+
+    def ask_for(self, ticket: Ticket) -> Ask:
+        ticket = replace(ticket, account=ticket.account or self.account)
+        return asks.new_order(next(self._names), ticket)
+
+    def order(
+        self, side: SideName, quantity: int, listing: Listing, price: str | None, **more: Any
+    ) -> Placed:
+        ticket = Ticket(side, quantity, listing, price, **{"account": self.account, **more})
+        ack = self.send(ask := self.ask_for(ticket))
+        return Placed(str(ask.terms["name"]), ticket, ack[Tag.ClOrdID], ack[Tag.OrderID])
+
+    def resting_bid(self, quantity: int = 20) -> tuple[Listing, Placed]:
+        """Have the client bid 1.00 in a fresh series."""
+        series = self.market.series()
+        return series, self.order("buy", quantity, series, "1.00")
+
+    def ask_to_reprice(self, order: Placed, price: str) -> Ask:
+        changed = replace(order.ticket, price=price)
+        return asks.replacement(order, changed, f"changing its price to {price}", {"price": price})
+
+    def reprice(self, order: Placed, price: str) -> None:
+        order.client_id = self.send(self.ask_to_reprice(order, price))[Tag.ClOrdID]
+        order.ticket = replace(order.ticket, price=price)
+
+    def cancel(self, order: Placed) -> None:
+        self.send(asks.cancellation(order))
+
+    # Understanding.
+
+    def prove(self, measure: Measure, listing: Listing, value: int | str) -> None:
+        figure = Figure(measure, listing, value)
+        self._confirm(figure)
+        quantity, price = (1, figure) if measure in PRICES else (figure, "0.05")
+        ask = self.ask_for(Ticket("buy", quantity, self._scratch, price))
+        request = self.dialogue.request(replace(ask, wants=()))
+        tag = Tag.Price if measure in PRICES else Tag.OrderQty
+        wants.judge(request, [wants.field(tag, value)], f"The client is wrong about {figure}.")
+        wants.judge(request, ask.wants)
+        self.dialogue.acceptance(request)
+
+    def require_open(self, listing: Listing, *expected: tuple[SideName, int, str]) -> None:
+        """Judge a request that has many spellings by what it has left on the book."""
+        orders = [each for each in self.market.clients_orders(listing) if each.leaves]
+        actual = sorted((each.side, each.leaves, str(each.price)) for each in orders)
+        if actual != sorted(expected):
+            words = [
+                ", ".join("{} {} at {}".format(*each) for each in its) or "nothing"
+                for its in (sorted(expected), actual)
+            ]
+            difference = Difference(f"Open in {listing}", *words)
+            raise ClientError("The request did not have the effect asked for.", [difference])
+
+    @cached_property
+    def _scratch(self) -> Listing:
+        return self.market.series(is_call=False)
+
+    def _confirm(self, figure: Figure) -> None:
+        """A host with other rules, or another trader on it, must not fail the client."""
+        if (actual := self._exchanges_own(figure)) not in (None, Decimal(figure.value)):
+            raise StagingError(f"the exchange made {figure} {actual}, and not {figure.value}")
+
+    def _exchanges_own(self, figure: Figure) -> int | None:
+        if figure.measure not in (Measure.OPEN, *_SIDES):
+            return None
+        if not (orders := self.market.clients_orders(figure.listing)):
+            return None  # It is a leg, whose strategy has been confirmed.
+        if figure.measure is Measure.OPEN:
+            return sum(each.leaves for each in orders)
+        return sum(each.filled for each in orders if each.side == _SIDES[figure.measure])

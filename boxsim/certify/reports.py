@@ -1,0 +1,70 @@
+"""Writes a run as a self-contained page, and as JUnit XML."""
+
+from collections import Counter
+from importlib.metadata import version
+from importlib.resources import files
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from jinja2 import Environment
+
+from boxsim.model.certification import DISCLAIMER, CaseFailure, CaseResult, Certification
+
+
+def summary(run: Certification) -> str:
+    counts = Counter(each.status for each in run.cases)
+    mandatory = [each.status for each in run.cases if each.mandatory]
+    text = ", ".join(f"{counts[status]} {status}" for status in ("passed", "failed", "skipped"))
+    if left := counts["pending"] + counts["running"]:
+        text += f", {left} to come"
+    return f"{text}. {mandatory.count('passed')} of {len(mandatory)} mandatory cases have passed."
+
+
+def failure_lines(failure: CaseFailure) -> list[str]:
+    return [
+        f"Step: {failure.step}",
+        f"Problem: {failure.problem}",
+        *(f"  {its.name}: expected {its.expected}, actual {its.actual}" for its in failure.fields),
+        *failure.messages,
+    ]
+
+
+def as_html(run: Certification) -> str:
+    environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    source = files(__package__).joinpath("report.html").read_text("utf-8")
+    return environment.from_string(source).render(
+        run=run,
+        verdict=run.verdict or "incomplete",
+        summary=summary(run),
+        disclaimer=DISCLAIMER,
+        version=version("boxsim"),
+    )
+
+
+def as_junit(run: Certification) -> str:
+    name, verdict = f"boxsim.certify.{run.profile}", run.verdict or "incomplete"
+    root = Element("testsuites")
+    suite = SubElement(root, "testsuite", name=name)
+    properties = SubElement(suite, "properties")
+    for key, value in {"verdict": verdict, "session": run.session, "notice": DISCLAIMER}.items():
+        SubElement(properties, "property", name=key, value=str(value))
+    suite.extend(_test_case(name, each) for each in run.cases)
+    if verdict == "incomplete":  # A CI server would show skipped cases as a success.
+        whole = SubElement(suite, "testcase", classname=name, name="complete")
+        SubElement(whole, "failure", message=f"The run is incomplete: {summary(run)}")
+    for key, path in {"tests": ".", "failures": "failure", "skipped": "skipped"}.items():
+        suite.set(key, str(len(suite.findall(f"testcase/{path}"))))
+    suite.set("errors", "0")
+    suite.set("time", f"{sum(each.seconds for each in run.cases):.3f}")
+    indent(root)
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, "unicode")}\n'
+
+
+def _test_case(suite: str, result: CaseResult) -> Element:
+    group = f"{suite}.{result.topic.lower().replace(' ', '-')}"
+    case = Element("testcase", classname=group, name=result.id, time=f"{result.seconds:.3f}")
+    if failure := result.failure:
+        text = "\n".join(failure_lines(failure))
+        SubElement(case, "failure", message=failure.problem).text = text
+    elif result.status != "passed":
+        SubElement(case, "skipped", message=result.note or "It has not finished.")
+    return case

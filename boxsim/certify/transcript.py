@@ -1,0 +1,63 @@
+"""One session's FIX messages, in both directions, as the API shows them."""
+
+from typing import NamedTuple
+
+from boxsim.testing import ApiClient, FixMessage, views
+from boxsim.testing._fix.message import message_of
+from boxsim.wire.fix.framing import SOH
+from boxsim.wire.fix.tags import Tag
+
+_LIMITS = (8, 200, 10_000)
+"""Mostly little is new, so little is asked for first."""
+
+
+class Line(NamedTuple):
+    is_clients: bool
+    message: FixMessage
+    text: str
+
+    @property
+    def type(self) -> str | None:
+        """A client's message may lack any field."""
+        return self.message.get(Tag.MsgType)
+
+    @property
+    def is_resent(self) -> bool:
+        return self.message.get(Tag.PossDupFlag) == "Y"
+
+    def shown(self) -> str:
+        return f"{'->' if self.is_clients else '<-'} {self.text.replace(SOH, '|')}"
+
+
+class Transcript:
+    def __init__(self, api: ApiClient, session: str) -> None:
+        self._api = api
+        self._session = session
+        self._last: views.FixMessage | None = None
+        self.lines: list[Line] = []
+        """Those of the present case."""
+        self.heartbeat_s: int | None = None
+        """Of the latest Logon that was accepted, if the host still has it."""
+
+    def start_afresh(self) -> None:
+        self.read()
+        self.lines = []
+
+    def read(self) -> None:
+        for each in self._news():
+            message = message_of(each.text.encode("latin-1"))
+            line = Line(each.direction == "received", message, each.text)
+            if line.type == "A" and not line.is_clients:
+                self.heartbeat_s = int(message[Tag.HeartBtInt])
+            self.lines.append(line)
+            self._last = each
+
+    def _news(self) -> list[views.FixMessage]:
+        """After a reset the last one read is gone, and all are new."""
+        for limit in _LIMITS:
+            latest = self._api.fix_messages(session=self._session, limit=limit)
+            if self._last in latest:
+                return latest[len(latest) - latest[::-1].index(self._last) :]
+            if len(latest) < limit:
+                break
+        return latest

@@ -1,0 +1,94 @@
+"""A certification run, as the control API takes and shows it. Like all views, it is public."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct
+
+RunStatus = Literal["idle", "running", "waiting", "finished"]
+CaseStatus = Literal["pending", "running", "passed", "failed", "skipped"]
+Verdict = Literal["passed", "failed", "incomplete"]
+Seconds = Annotated[float, Meta(gt=0, le=86_400)]
+
+DISCLAIMER = "boxsim is not affiliated with BOX, and passing here is not BOX certification."
+
+
+class Profile(StrEnum):
+    AGENCY = "agency"
+    PROPRIETARY = "proprietary"
+    MARKET_MAKING = "market-making"
+
+
+class Plan(Struct, frozen=True, forbid_unknown_fields=True):
+    profile: Profile
+    session: str | None = None
+    """The client's CompID. If absent, the first that suits the profile."""
+    cases: Annotated[tuple[str, ...], Meta(min_length=1)] | None = None
+    """If absent, all of the profile's."""
+    skip: tuple[str, ...] = ()
+    mandatory_only: bool = False
+    timeout_s: Seconds | None = None
+    """For each step that asks for something. If absent, it waits for as long as it takes."""
+    reaction_s: Seconds = 10
+    """For what a FIX engine does by itself, such as answering a TestRequest."""
+
+
+class Step(Struct, frozen=True):
+    number: int
+    """No two steps on a host have the same."""
+    case: str
+    instruction: str
+    action: str
+    terms: dict[str, Any]
+
+
+class Difference(Struct, frozen=True):
+    name: str
+    expected: str
+    actual: str
+
+
+class CaseFailure(Struct, frozen=True):
+    step: str
+    problem: str
+    fields: tuple[Difference, ...]
+    messages: tuple[str, ...]
+    """The case's latest. `->` is to the exchange, and `<-` from it."""
+
+
+class CaseResult(Struct, frozen=True):
+    id: str
+    title: str
+    topic: str
+    mandatory: bool
+    status: CaseStatus = "pending"
+    instruction: str | None = None
+    failure: CaseFailure | None = None
+    note: str | None = None
+    """Why it was skipped."""
+    attempts: int = 0
+    seconds: float = 0
+
+
+class Progress(Struct, frozen=True):
+    status: RunStatus = "idle"
+    step: Step | None = None
+    """What the run is waiting for."""
+
+
+class Certification(Progress, frozen=True):
+    profile: Profile | None = None
+    session: str | None = None
+    verdict: Verdict | None = None
+    current: str | None = None
+    started: datetime | None = None
+    cases: tuple[CaseResult, ...] = ()
+
+
+class RunError(Exception):
+    """What was asked cannot be done with the run as it stands."""
+
+
+class UnknownCaseError(RunError):
+    pass
