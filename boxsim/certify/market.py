@@ -5,7 +5,7 @@ that nobody has traded, and undoes what it has done. Prices are in nickels below
 every class's ticks.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from datetime import timedelta
 from functools import cached_property
@@ -19,7 +19,7 @@ from msgspec.structs import replace
 from boxsim.certify.case import ClientError, StagingError
 from boxsim.certify.tickets import Listing
 from boxsim.model.instruments import Series
-from boxsim.model.terms import Phase
+from boxsim.model.terms import Phase, Role
 from boxsim.testing import ApiClient, ApiError, views
 
 _AWAY_EXCHANGE = "C"
@@ -116,10 +116,7 @@ class Market(ExitStack):
             self._pause(length.total_seconds() + _MARGIN_S)
 
     def latest_auction(self, listing: Listing) -> views.Auction:
-        auction = self.api.auctions(symbol=listing.symbol)[-1]
-        if self._is_clock_manual:  # Or a case that is cut short would leave it running for ever.
-            self.undo(self.finish, auction)
-        return auction
+        return self.api.auctions(symbol=listing.symbol)[-1]
 
     def finish(self, auction: views.Auction) -> None:
         if (left := auction.ends - self.api.health().time) >= timedelta(0):
@@ -144,7 +141,7 @@ class Market(ExitStack):
         return Random(self._unlisted[0].symbol)
 
     @cached_property
-    def _unlisted(self) -> tuple[Series, "count[int]"]:
+    def _unlisted(self) -> tuple[Series, Iterator[int]]:
         """Take an open class's last expiry, which bots leave alone, and strikes above its own."""
         roots = [root for root, phase in self.api.day().phases.items() if phase is Phase.TRADING]
         listed = self.api.instruments(root=roots[0], kind="series") if roots else []
@@ -155,7 +152,14 @@ class Market(ExitStack):
         return last, count(last.strike_mills // 1_000 * 1_000 + 1_000, 1_000)
 
     def _clear_books(self) -> None:
-        for order in self.api.orders(status="open") if self._symbols else ():
-            if order.symbol in self._symbols:
-                with suppress(ApiError):  # An auction on the real clock ends by itself.
-                    self.api.operator_cancel(order.id)
+        """A wrong request may have started an auction, or have landed on some other book."""
+        left = [
+            each
+            for each in self.api.orders(status="open")
+            if each.symbol in self._symbols or each.participant == self.session
+        ]
+        for order in left:
+            if order.role is Role.PRIMARY and self._is_clock_manual:
+                self.finish(self.latest_auction(Listing(order.symbol)))
+            with suppress(ApiError):  # It went with its auction, or will on the real clock.
+                self.api.operator_cancel(order.id)

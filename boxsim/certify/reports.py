@@ -7,7 +7,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from jinja2 import Environment
 
-from boxsim.model.certification import DISCLAIMER, CaseFailure, CaseResult, Certification
+from boxsim.model.certification import DISCLAIMER, CaseFailure, CaseResult, Certification, Verdict
+
+
+def standing(run: Certification) -> Verdict:
+    """A run that has not finished has not passed."""
+    return run.verdict or ("failed" if any(each.failure for each in run.cases) else "incomplete")
 
 
 def summary(run: Certification) -> str:
@@ -24,7 +29,6 @@ def failure_lines(failure: CaseFailure) -> list[str]:
         f"Step: {failure.step}",
         f"Problem: {failure.problem}",
         *(f"  {its.name}: expected {its.expected}, actual {its.actual}" for its in failure.fields),
-        *failure.messages,
     ]
 
 
@@ -33,7 +37,7 @@ def as_html(run: Certification) -> str:
     source = files(__package__).joinpath("report.html").read_text("utf-8")
     return environment.from_string(source).render(
         run=run,
-        verdict=run.verdict or "incomplete",
+        verdict=standing(run),
         summary=summary(run),
         disclaimer=DISCLAIMER,
         version=version("boxsim"),
@@ -41,7 +45,7 @@ def as_html(run: Certification) -> str:
 
 
 def as_junit(run: Certification) -> str:
-    name, verdict = f"boxsim.certify.{run.profile}", run.verdict or "incomplete"
+    name, verdict = f"boxsim.certify.{run.profile}", standing(run)
     root = Element("testsuites")
     suite = SubElement(root, "testsuite", name=name)
     properties = SubElement(suite, "properties")
@@ -63,7 +67,7 @@ def _test_case(suite: str, result: CaseResult) -> Element:
     group = f"{suite}.{result.topic.lower().replace(' ', '-')}"
     case = Element("testcase", classname=group, name=result.id, time=f"{result.seconds:.3f}")
     if failure := result.failure:
-        text = "\n".join(failure_lines(failure))
+        text = "\n".join([*failure_lines(failure), *failure.messages])
         SubElement(case, "failure", message=failure.problem).text = text
     elif result.status != "passed":
         SubElement(case, "skipped", message=result.note or "It has not finished.")

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from boxsim.cli import opra, report, scenario
+from boxsim.cli import certify, opra, report, scenario
 from boxsim.cli.errors import errors_in_one_line
 from boxsim.cli.report import Day, Run
 
@@ -15,6 +15,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.add_typer(opra.app, name="opra")
 app.add_typer(scenario.app, name="scenario")
 app.add_typer(report.app, name="report")
+app.command()(certify.certify)
 
 
 class ClockKind(StrEnum):

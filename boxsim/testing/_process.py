@@ -4,7 +4,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,8 +16,10 @@ _TETHER = Path(__file__).with_name("_tether.py")
 
 
 class HostProcess(ExitStack):
-    def __init__(self, options: Sequence[str]) -> None:
-        """`options` are those of `boxsim serve`. The caller's BOXSIM_ variables do not reach it."""
+    def __init__(
+        self, options: Sequence[str], environment: Mapping[str, str] | None = None
+    ) -> None:
+        """`options` are those of `boxsim serve`. By default no BOXSIM_ variable reaches it."""
         super().__init__()
         with ExitStack() as stack:
             folder = Path(stack.enter_context(TemporaryDirectory(prefix="boxsim-")))
@@ -26,7 +28,7 @@ class HostProcess(ExitStack):
             command = [sys.executable, "-E", "-P", str(_TETHER), str(folder), "serve", *options]
             self._process = subprocess.Popen(
                 [*command, "--ports-file", ports_file],
-                env=_environment(),
+                env=environment or _environment(),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=stack.enter_context(self._log_file.open("wb")),

@@ -37,7 +37,7 @@ class ReferenceClient:
         """As first sent, by the name that steps give them."""
         self._auction: Body = {}
         self._primary_id = ""
-        self._bids: dict[str, dict[str, str]] = {}
+        self._bids: dict[str, dict[str, object]] = {}
         """By QuoteID, and then by symbol."""
 
     def follow(self) -> None:

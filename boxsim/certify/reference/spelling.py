@@ -34,7 +34,7 @@ def order(terms: Terms) -> Body:
 
 def auction(terms: Terms) -> Body:
     limit = terms.get("auto_match_limit")
-    options = {Tag.QtyType: limit and "J", Tag.PriceImprovement: limit}
+    options: Body = {Tag.QtyType: limit and "J", Tag.PriceImprovement: limit}
     return {**_trade(terms), Tag.AuctionType: _KINDS[terms["kind"]], **options}
 
 
