@@ -21,7 +21,7 @@ NOBODY: Profiles = frozenset()
 
 
 class ClientError(Exception):
-    """The client did wrong, and the case fails."""
+    """Your client did wrong, and the case fails."""
 
     def __init__(self, problem: str, differences: Iterable[Difference] = ()) -> None:
         super().__init__(problem)

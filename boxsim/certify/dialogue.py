@@ -60,7 +60,7 @@ class Dialogue:
         self.show(ask)
         message = self.next(
             lambda line: _is_request(line) and (line.type in ask.types or _is_unasked(line)),
-            "The client sent no request",
+            "Your client sent no request",
             self.patience_s,
         )
         self._tester.show(None)
@@ -85,7 +85,7 @@ class Dialogue:
         """Wait for a message that the client's engine owes."""
         return self.next(
             lambda line: line.is_clients and line.type == msg_type,
-            f"The client sent no {what}",
+            f"Your client sent no {what}",
             self.reaction_s + extra_s,
         )
 
@@ -127,7 +127,7 @@ class Dialogue:
 
 
 def _object_to(line: Line) -> None:
-    who = "The client" if line.is_clients else "The exchange"
+    who = "Your client" if line.is_clients else "The exchange"
     text = line.message.get(Tag.Text, "it gave no reason")
     if line.type == "3":
         number = line.message.get(Tag.RefSeqNum)
@@ -136,7 +136,7 @@ def _object_to(line: Line) -> None:
         raise ClientError(f"{who} ended the session: {text}")
     if _is_unasked(line):
         difference = Difference(label(Tag.MsgType), "no request", str(line.type))
-        raise ClientError("The client sent a request that was not asked for.", [difference])
+        raise ClientError("Your client sent a request that was not asked for.", [difference])
 
 
 def _is_request(line: Line) -> bool:

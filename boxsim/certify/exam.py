@@ -61,8 +61,8 @@ class Exam:
         dialogue = self.dialogue
         dialogue.show(Ask("log-out", "Log out."))
         dialogue.until(
-            lambda: self.has_ended("The client hung up with no Logout."),
-            "The client sent no Logout",
+            lambda: self.has_ended("Your client hung up with no Logout."),
+            "Your client sent no Logout",
             dialogue.patience_s,
         )
 
@@ -126,7 +126,7 @@ class Exam:
         ask = self.ask_for(Ticket("buy", quantity, self._scratch, price))
         request = self.dialogue.request(replace(ask, wants=()))
         tag = Tag.Price if measure in PRICES else Tag.OrderQty
-        wants.judge(request, [wants.field(tag, value)], f"The client is wrong about {figure}.")
+        wants.judge(request, [wants.field(tag, value)], f"Your client is wrong about {figure}.")
         wants.judge(request, ask.wants)
         self.dialogue.acceptance(request)
 

@@ -101,7 +101,7 @@ class Market(ExitStack):
             self.api.inject_fault(kind, session=self.session, **more)
         except ApiError as error:
             if error.status == HTTPStatus.CONFLICT:
-                raise ClientError("The client dropped its connection.") from None
+                raise ClientError("Your client dropped its connection.") from None
             raise
 
     def is_logged_on(self) -> bool:

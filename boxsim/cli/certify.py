@@ -74,7 +74,7 @@ def certify(
     from boxsim.model.certification import Plan
     from boxsim.model.decoding import InputError, convert
 
-    is_guided = (sys.stdin.isatty() and not self_test) if guided is None else guided
+    is_guided = not self_test and (sys.stdin.isatty() if guided is None else guided)
     choices = {
         "profile": profile.value,
         "session": session,

@@ -96,8 +96,11 @@ def self_test(plan: Plan) -> Iterator[Venue]:
         client = ReferenceClient(host, session, feed, Books())
 
         def follow() -> None:
-            with suppress(ApiError), client.fix:  # Ctrl+C stops the host too.
-                client.follow()
+            with suppress(ApiError, InputError), client.fix:  # Ctrl+C stops the host too.
+                try:
+                    client.follow()
+                finally:  # Should it break, no case must wait for it.
+                    venue.call("DELETE")
 
         thread = Thread(target=follow, daemon=True)
         thread.start()

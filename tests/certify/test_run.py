@@ -5,6 +5,8 @@ from xml.etree import ElementTree
 import pytest
 
 from boxsim.certify.reference.client import ReferenceClient
+from boxsim.certify.run import verdict
+from boxsim.model.certification import CaseResult
 from boxsim.testing import ApiError
 from tests.certify.conftest import Hall
 from tests.certify.flaws import rewrites, sends, sends_entries
@@ -26,6 +28,20 @@ def test_a_run_of_some_cases_is_incomplete_and_junit_says_so(hall, shared_host):
     assert (run["status"], run["verdict"], run["current"]) == ("finished", "incomplete", None)
     suite = ElementTree.fromstring(shared_host.fetch("GET", "/api/certification/junit.xml")[2])[0]
     assert (suite.get("failures"), suite.get("skipped")) == ("1", str(len(run["cases"]) - 2))
+
+
+@pytest.mark.parametrize(
+    ("mandatory", "optional", "expected"),
+    [
+        ("passed", "skipped", "passed"),
+        ("passed", "failed", "failed"),
+        ("skipped", "passed", "incomplete"),
+        ("skipped", "failed", "failed"),
+    ],
+)
+def test_the_verdict(mandatory, optional, expected):
+    results = CaseResult("a", "", "", True, mandatory), CaseResult("b", "", "", False, optional)
+    assert verdict(results) == expected
 
 
 def test_a_case_is_skipped_while_it_waits_and_retried_after_the_end(hall):
@@ -121,7 +137,7 @@ def test_a_clients_text_stays_text(hall, shared_host):
     _, headers, page = shared_host.fetch("GET", "/api/certification/report.html")
     assert headers["Content-Type"].startswith("text/html")
     assert "<script" not in page
-    assert r"&lt;script&gt;\x1b[2J" in page
+    assert r"<wbr>11=&lt;script&gt;\x1b[2J" in page
     assert "not affiliated with BOX" in page
     junit = ElementTree.fromstring(shared_host.fetch("GET", "/api/certification/junit.xml")[2])
     [failure] = junit.iter("failure")

@@ -33,7 +33,7 @@ def feed_gap(exam: Exam) -> None:
     volume = _trade(market, series) + _spoiled_trade(market, series, "drop-datagrams")
     exam.prove(Measure.FEED_VOLUME, series, volume + _trade(market, series))
     if _retransmissions(market) == before:
-        raise ClientError("The client asked for no retransmission of a UDP line.")
+        raise ClientError("Your client asked for no retransmission of a UDP line.")
 
 
 @TOPIC.case("Count repeated datagrams once", must=NOBODY)

@@ -47,7 +47,7 @@ def resend(exam: Exam) -> None:
         lambda line: (
             line.is_clients and is_equal(Tag.MsgSeqNum, line.message.get(Tag.MsgSeqNum), number)
         ),
-        f"The client neither resent message {number} nor filled its gap",
+        f"Your client neither resent message {number} nor filled its gap",
         dialogue.reaction_s,
     )
     if again.get(Tag.MsgType) == "4":
@@ -77,7 +77,7 @@ def low_sequence(exam: Exam) -> None:
     exam.resting_bid()
     dialogue.watch("A number is repeated without PossDupFlag. Your engine should end the session.")
     exam.market.fault("repeat-sequence")
-    dialogue.until(exam.has_ended, "The client did not end the session", dialogue.reaction_s)
+    dialogue.until(exam.has_ended, "Your client did not end the session", dialogue.reaction_s)
 
 
 @TOPIC.case("Reconnect, and recover missed fills")

@@ -24,7 +24,7 @@ def heartbeat(exam: Exam) -> None:
     for _ in range(_MOST_PROMPTS + 1):
         if Tag.TestReqID not in dialogue.reaction("0", "Heartbeat", 1.2 * interval_s):
             return
-    raise ClientError("The client sends a Heartbeat only when a TestRequest prompts it.")
+    raise ClientError("Your client sends a Heartbeat only when a TestRequest prompts it.")
 
 
 @TOPIC.case("Answer a TestRequest")
@@ -35,7 +35,7 @@ def test_request(exam: Exam) -> None:
     wanted = dialogue.from_exchange("1")[Tag.TestReqID]
     answer = dialogue.next(
         lambda line: line.is_clients and line.type == "0" and Tag.TestReqID in line.message,
-        f"The client sent no Heartbeat with {label(Tag.TestReqID)}",
+        f"Your client sent no Heartbeat with {label(Tag.TestReqID)}",
         dialogue.reaction_s,
     )
     wants.judge(answer, [wants.field(Tag.TestReqID, wanted)])

@@ -45,4 +45,4 @@ def define_strategy(exam: Exam) -> None:
     wanted = [wants.field(Tag.SecurityRequestType, 1)]
     answer = exam.send(Ask("define", words, {"legs": legs}, ("c",), wanted))
     symbol = wants.field(Tag.Symbol, exam.market.strategy(legs).symbol)
-    wants.judge(answer, [symbol], "The client's legs make another strategy.")
+    wants.judge(answer, [symbol], "Your client's legs make another strategy.")
