@@ -26,7 +26,7 @@ async def read_fix_messages(
     """List the latest FIX messages of one session or of all, oldest first."""
     traffic = exchange.fix.traffic
     names = traffic if session is None else [session_named(exchange, session).comp_id]
-    messages = merge(*(traffic[name].latest() for name in names), key=lambda each: each.time)
+    messages = merge(*(traffic[name].latest(limit) for name in names), key=lambda each: each.time)
     return list(messages)[-limit:]
 
 

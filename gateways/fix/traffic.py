@@ -37,6 +37,8 @@ class Traffic:
 
     def add(self, data: bytes, now_ns: int, is_sent: bool) -> None:
         """Note one or more whole messages. They are told apart only for a reader."""
+        if not data:
+            return
         self._latest.append((now_ns, is_sent, data))
         self._latest_bytes += len(data)
         while self._latest_bytes > _KEPT_BYTES and len(self._latest) > 1:
@@ -44,8 +46,9 @@ class Traffic:
         if self._path:
             self._lines += [log_line(message, now_ns) for message in _frames(data)]
 
-    def latest(self) -> Iterator[FixMessage]:
-        for time_ns, is_sent, data in self._latest:
+    def latest(self, least: int) -> Iterator[FixMessage]:
+        """Give at least that many, if there are."""
+        for time_ns, is_sent, data in list(self._latest)[-least:]:
             for message in _frames(data):
                 text = message.decode("latin-1")
                 yield FixMessage(
