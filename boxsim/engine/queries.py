@@ -1,14 +1,17 @@
 """Answers questions about the present, without changing it."""
 
+from datetime import date
+from itertools import islice
+
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.listings import Listings
 from boxsim.engine.markets import Market, SeriesMarket
 from boxsim.model.commands import OrderTerms
 from boxsim.model.config import Participant
-from boxsim.model.events import Level
+from boxsim.model.events import Level, SeriesListed, StrategyListed
 from boxsim.model.instruments import Instrument
 from boxsim.model.state import MarketState, OpenOrder, SideState
-from boxsim.model.terms import Side
+from boxsim.model.terms import Phase, Side
 
 
 class Queries:
@@ -16,13 +19,26 @@ class Queries:
         self._listings = listings
         self._ledger = ledger
 
-    def market(self, instrument: Instrument) -> MarketState:
+    def day(self) -> date:
+        return self._listings.day
+
+    def phase(self, root: str) -> Phase:
+        return self._listings.traded_class(root).phase
+
+    def series(self, root: str, part: slice) -> list[SeriesListed]:
+        """Give some of a class's series, in the order of their listing."""
+        return [each.listing() for each in self._listings.traded_class(root).series[part]]
+
+    def strategies(self, root: str, part: slice) -> list[StrategyListed]:
+        return [each.listing() for each in self._listings.traded_class(root).strategies[part]]
+
+    def market(self, instrument: Instrument, depth: int | None = None) -> MarketState:
         """A strategy need not be listed yet. Its state is that of its one spelling."""
         market, _ = self._listings.find(instrument)
         *_, derived_bid, derived_ask = market.published
         sides = {
-            Side.BUY: _side(market, Side.BUY, derived_bid),
-            Side.SELL: _side(market, Side.SELL, derived_ask),
+            Side.BUY: _side(market, Side.BUY, derived_bid, depth),
+            Side.SELL: _side(market, Side.SELL, derived_ask, depth),
         }
         return MarketState(market.symbol, market.traded_class.phase, sides, market.tally)
 
@@ -61,9 +77,9 @@ class Queries:
         return comp_id in self._listings.participants.locked
 
 
-def _side(market: Market, side: Side, derived: Level | None) -> SideState:
+def _side(market: Market, side: Side, derived: Level | None, depth: int | None) -> SideState:
     return SideState(
-        tuple(market.books[side].totals()),
+        tuple([level.totals for level in islice(market.books[side], depth)]),
         derived,
         market.box_best(side),
         market.national_best(side),

@@ -10,7 +10,7 @@ from boxsim.model.terms import Phase, Role, Side
 
 class SideState(Struct, frozen=True):
     levels: tuple[Level, ...]
-    """Every price, best first."""
+    """Every price, or as many as were asked for, best first."""
     derived: Level | None
     """A series' best Legging Orders, or a strategy's Implied Order."""
     box_cents: int | None
