@@ -35,7 +35,14 @@ class BetterPrimary(Body):
 @post("/api/auctions", status_code=200)
 async def start_auction(exchange: Exchange, data: NewAuction) -> views.Auction:
     """Start an auction. `side` is the initiator's, and a `pip` on a strategy is a COPIP."""
-    command = commands.StartAuction(
+    events = carry_out(exchange, auction_command(exchange, data))
+    [primary] = (each.primary.order_id for each in events if isinstance(each, AuctionStarted))
+    latest_first = reversed((await activity(exchange)).auctions.values())
+    return next(each for each in latest_first if each.primary_order == primary)
+
+
+def auction_command(exchange: Exchange, data: NewAuction) -> commands.StartAuction:
+    return commands.StartAuction(
         data.participant,
         data.instrument(),
         SIDES[data.side],
@@ -49,10 +56,6 @@ async def start_auction(exchange: Exchange, data: NewAuction) -> views.Auction:
         data.surrender,
         data.kind,
     )
-    events = carry_out(exchange, command)
-    [primary] = (each.primary.order_id for each in events if isinstance(each, AuctionStarted))
-    latest_first = reversed((await activity(exchange)).auctions.values())
-    return next(each for each in latest_first if each.primary_order == primary)
 
 
 @patch("/api/auctions/{auction_id:int}/primary")

@@ -10,7 +10,7 @@ from boxsim.model.commands import RollDay, SetPhase
 from boxsim.model.decoding import InputError
 from boxsim.model.terms import Phase
 from boxsim.model.views import Day
-from gateways.control.calls import Body, Exchange, activity, carry_out
+from gateways.control.calls import Body, Exchange, carry_out
 
 
 class PhaseChange(Body):
@@ -26,7 +26,7 @@ class Roll(Body):
 @get("/api/day")
 async def read_day(exchange: Exchange) -> Day:
     """Give the trading day, and each class's phase."""
-    return await _day(exchange)
+    return _day(exchange)
 
 
 @put("/api/phase")
@@ -35,19 +35,20 @@ async def set_phase(exchange: Exchange, data: PhaseChange) -> Day:
     if not (data.text.isascii() and data.text.isprintable()):
         raise InputError("text: the feed carries only printable ASCII")
     carry_out(exchange, SetPhase(Phase(data.phase), data.root, data.text))
-    return await _day(exchange)
+    return _day(exchange)
 
 
 @post("/api/day/roll", status_code=200)
 async def roll_day(exchange: Exchange, data: Roll) -> Day:
     """Close every class, and begin that day or else the next trading day."""
     carry_out(exchange, RollDay(data.day))
-    return await _day(exchange)
+    return _day(exchange)
 
 
-async def _day(exchange: Exchange) -> Day:
-    seen = await activity(exchange)
-    return Day(seen.day, dict(seen.phases))
+def _day(exchange: Exchange) -> Day:
+    exchange.sequencer.meet_deadlines()
+    queries, classes = exchange.sequencer.queries, exchange.config.classes
+    return Day(queries.day(), {each.root: queries.phase(each.root) for each in classes})
 
 
 ROUTES = [read_day, set_phase, roll_day]

@@ -16,6 +16,9 @@ from boxsim.model.terms import Side
 from gateways.control.calls import Exchange, Limit, activity, unpadded
 
 T = TypeVar("T")
+Depth = Annotated[
+    int | None, QueryParameter(ge=1, le=1_000, description="The most prices on each side.")
+]
 
 
 @get("/api/instruments")
@@ -33,10 +36,10 @@ async def read_instruments(
 
 
 @get("/api/books/{symbol:str}")
-async def read_book(exchange: Exchange, symbol: FromPath[str]) -> views.Book:
+async def read_book(exchange: Exchange, symbol: FromPath[str], depth: Depth = None) -> views.Book:
     """Give every price on a book, with its derived orders, its NBBO and the away quotes."""
     exchange.sequencer.meet_deadlines()
-    state = exchange.sequencer.queries.market(unpadded(symbol))
+    state = exchange.sequencer.queries.market(unpadded(symbol), depth)
     bids, asks = state.sides[Side.BUY], state.sides[Side.SELL]
     return views.Book(
         state.symbol,

@@ -73,6 +73,10 @@ class NewStrategy(Body):
 @post("/api/orders", status_code=200)
 async def enter_order(exchange: Exchange, data: NewOrder) -> views.Order:
     """Enter an order. With an auction's number in `auction`, it is a response to that auction."""
+    return (await _accepted(exchange, carry_out(exchange, order_command(exchange, data))))[0]
+
+
+def order_command(exchange: Exchange, data: NewOrder) -> commands.NewOrder:
     terms = commands.OrderTerms(
         data.quantity,
         optional_cents("price", data.price),
@@ -83,7 +87,7 @@ async def enter_order(exchange: Exchange, data: NewOrder) -> views.Order:
         data.handling,
         optional_cents("pip_price", data.pip_price),
     )
-    command = commands.NewOrder(
+    return commands.NewOrder(
         data.participant,
         data.client_id,
         data.instrument(),
@@ -92,7 +96,6 @@ async def enter_order(exchange: Exchange, data: NewOrder) -> views.Order:
         data.auction,
         data.directed_to,
     )
-    return (await _accepted(exchange, carry_out(exchange, command)))[0]
 
 
 @patch("/api/orders/{order_id:int}")

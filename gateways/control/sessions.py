@@ -16,7 +16,7 @@ from gateways.fix.session import Session
 @get("/api/sessions")
 async def read_sessions(exchange: Exchange) -> list[views.Session]:
     """List the FIX sessions, with their sequence numbers."""
-    return [_view(exchange, session) for session in exchange.fix.sessions.values()]
+    return [session_view(exchange, session) for session in exchange.fix.sessions.values()]
 
 
 @get("/api/fix-messages")
@@ -47,7 +47,7 @@ def session_named(exchange: Exchange, comp_id: str) -> Session:
     return sessions[comp_id]
 
 
-def _view(exchange: Exchange, session: Session) -> views.Session:
+def session_view(exchange: Exchange, session: Session) -> views.Session:
     comp_id, queries = session.comp_id, exchange.sequencer.queries
     kind: Literal["participant", "market-maker", "drop-copy"]
     if copy := next((its for its in exchange.config.drop_copies if its.comp_id == comp_id), None):
