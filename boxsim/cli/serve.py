@@ -109,7 +109,8 @@ def _banner(
             for line in config.hsvf_lines
         ),
         ("OPRA in", f"{host}:{ports['opra']}", f"boxsim opra generate --port {ports['opra']}"),
-        ("Control", f"http://{host}:{ports['http']}", "GET /healthz"),
+        ("Console", f"http://{host}:{ports['http']}", "open it in a browser"),
+        ("Control", f"http://{host}:{ports['http']}/docs", "the HTTP API"),
     ]
     if schedule := config.schedule:
         hours = f"{schedule.open:%H:%M} to {schedule.close:%H:%M}"

@@ -38,6 +38,8 @@ class Reports(Protocol):
 
     def surveillance(self, threshold: int) -> Report: ...
 
+    def as_html(self, report: Report) -> str: ...
+
 
 def table(
     key: str,

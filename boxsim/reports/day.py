@@ -45,6 +45,11 @@ class DayReports:
         tables = surveillance.tables(self._copips, self._by_firm, self._as_principal, threshold)
         return Report("Surveillance", self._activity.day, tables)
 
+    def as_html(self, report: Report) -> str:
+        from boxsim.reports.formats import as_html  # Jinja2 would slow the host's start.
+
+        return as_html(report)
+
     def _start_day(self) -> None:
         self._copips: list[Copip] = []
         self._large_orders = 0

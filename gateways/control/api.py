@@ -33,6 +33,8 @@ from gateways.control import (
     metrics,
     operations,
     orders,
+    page,
+    panels,
     reference,
     reports,
     sessions,
@@ -52,13 +54,14 @@ _FAILURES = {
     }.items()
 }
 _TOPICS: dict[str, tuple[ModuleType, ...]] = {
-    "Host": (lifecycle, metrics),
+    "Host": (lifecycle, metrics, reference),
     "Market": (market, events, reports),
     "Trading": (orders, auctions),
     "Away markets": (away,),
     "Operator": (day, operations),
     "Sessions and faults": (sessions, faults),
     "Certification": (certification,),
+    "Console": (page, panels),
 }
 
 
@@ -99,7 +102,7 @@ def create_app(host: Host, is_loopback: bool) -> Litestar:
                 security_schemes={"token": SecurityScheme("http", scheme="bearer")}
             ),
             security=[{}, {"token": []}],
-            path="/",
+            path="/docs",
             render_plugins=reference.renderers(),
         ),
         logging_config=None,

@@ -3,8 +3,8 @@
 from importlib.resources import files
 from typing import Any
 
-from litestar import Request
-from litestar.openapi.plugins import JsonRenderPlugin, OpenAPIRenderPlugin
+from litestar import Request, get
+from litestar.openapi.plugins import OpenAPIRenderPlugin
 
 
 class _Page(OpenAPIRenderPlugin):
@@ -18,4 +18,13 @@ class _Page(OpenAPIRenderPlugin):
 
 
 def renderers() -> list[OpenAPIRenderPlugin]:
-    return [_Page(path="/docs"), JsonRenderPlugin()]
+    return [_Page(path="/")]
+
+
+# Litestar would serve it here only by taking `/` too, which is the console's.
+@get("/openapi.json", media_type="application/vnd.oai.openapi+json", include_in_schema=False)
+async def read_document(request: Request[Any, Any, Any]) -> dict[str, Any]:
+    return request.app.openapi_schema.to_schema()
+
+
+ROUTES = [read_document]

@@ -1,14 +1,16 @@
-"""The routes that give the day's reports, as tables."""
+"""The routes that give the day's reports, as tables or as pages."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
-from litestar import get
-from litestar.params import QueryParameter
+from litestar import Response, get
+from litestar.params import FromPath, QueryParameter
 
 from boxsim.model.report import Report
 from gateways.control.calls import Exchange, activity
 
 Threshold = Annotated[int, QueryParameter(ge=1, description="How many times make a pattern.")]
+
+_PAGE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'"
 
 
 @get("/api/reports/pilot")
@@ -25,4 +27,15 @@ async def read_surveillance_report(exchange: Exchange, threshold: Threshold = 3)
     return exchange.reports.surveillance(threshold)
 
 
-ROUTES = [read_pilot_report, read_surveillance_report]
+@get("/api/reports/{name:str}/page", media_type="text/html")
+async def read_report_page(
+    exchange: Exchange, name: FromPath[Literal["pilot", "surveillance"]], threshold: Threshold = 3
+) -> Response[str]:
+    """Give either report as a page with charts."""
+    await activity(exchange)
+    reports = exchange.reports
+    report = reports.pilot() if name == "pilot" else reports.surveillance(threshold)
+    return Response(reports.as_html(report), headers={"Content-Security-Policy": _PAGE_POLICY})
+
+
+ROUTES = [read_pilot_report, read_surveillance_report, read_report_page]

@@ -31,9 +31,9 @@ def test_a_foreign_page_is_kept_out(shared_host, method, headers, status):
 
 def test_a_token_guards_all_but_the_health_check_and_the_reference(tmp_path):
     with Host(tmp_path, config=f'control.token = "s3cret"\n{CONFIG}') as host:
-        for path in ("/healthz", "/docs", "/openapi.json"):
+        for path in ("/healthz", "/docs", "/openapi.json", "/", "/console/main.js"):
             assert host.fetch("GET", path)[0] == 200
-        for path in ("/api/orders", "/metrics", "/api/events/stream"):
+        for path in ("/api/orders", "/metrics", "/api/events/stream", "/api/console/status"):
             for given in ("", "Bearer s3cre", "Basic s3cret", "Bearer \xe9"):
                 status, headers, _ = host.fetch("GET", path, headers={"Authorization": given})
                 assert (status, headers["WWW-Authenticate"]) == (401, "Bearer")
@@ -53,7 +53,7 @@ def test_the_reference_has_every_route_of_the_manual_and_needs_no_network(shared
     }
     manual = (REPOSITORY / "docs" / "control-api.md").read_text()
     documented = re.findall(r"`((?:GET|PUT|POST|PATCH|DELETE) /\S*?)`", manual)
-    assert routes == {re.sub("/(ID|SYMBOL)", "/", each) for each in documented}
+    assert routes == {re.sub("/(ID|SYMBOL|NAME)", "/", each) for each in documented}
     assert "bid_available" in document["components"]["schemas"]["NewAwayQuote"]["properties"]
     page = shared_host.fetch("GET", "/docs")[2]
     assert all(path in page for path in document["paths"])

@@ -1,0 +1,30 @@
+// Builds and updates elements. Data only ever becomes text, never markup.
+
+export const byId = (id) => document.getElementById(id);
+
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+// Writing the same text again would drop the user's selection, and make a screen reader repeat it.
+export function setText(target, text, className) {
+  const shown = String(text ?? "");
+  if (target.textContent !== shown) target.textContent = shown;
+  if (className !== undefined && target.className !== className) target.className = className;
+}
+
+const drawn = new WeakMap();
+
+// Replaces the children, but only if the data that they show has changed.
+export function redraw(target, data, makeChildren) {
+  const json = JSON.stringify(data);
+  if (drawn.get(target) === json) return;
+  drawn.set(target, json);
+  target.replaceChildren(...makeChildren(data));
+}
+
+export function setOptions(list, values, name = (value) => value) {
+  redraw(list, values, () => values.map((value) => new Option(name(value), value)));
+}

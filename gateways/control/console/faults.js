@@ -1,0 +1,40 @@
+// Injects faults, and lists those still to come.
+
+import { onClick, onSubmit, showFields } from "./actions.js";
+import { call, get } from "./api.js";
+import { byId } from "./dom.js";
+import { Table } from "./table.js";
+
+const form = byId("fault");
+const { kind, session } = form.elements;
+const table = new Table(byId("armed"), [
+  { title: "Waiting", className: "text warning", text: (fault) => fault.kind },
+  { title: "On", className: "text fill", text: (fault) => fault.session ?? `line ${fault.line}` },
+  { title: "Left", text: (fault) => fault.count ?? "until cleared" },
+]);
+
+export function aimFaultsAt(compId) {
+  if (document.activeElement !== session) session.value = compId;
+}
+
+export async function refresh() {
+  table.show(await get("faults"));
+}
+
+function showKind() {
+  const { target } = kind.selectedOptions[0].parentElement.dataset;
+  showFields(form, kind.value, target, kind.value === "disconnect" ? "" : "counted");
+}
+
+async function clear() {
+  await call("DELETE", "faults");
+  return "The faults are cleared.";
+}
+
+kind.addEventListener("change", showKind);
+onClick("clear-faults", clear, form.querySelector("output"));
+onSubmit(form, async (fault) => {
+  await call("POST", "faults", fault);
+  return `Injected ${fault.kind}.`;
+});
+showKind();

@@ -1,0 +1,40 @@
+// Each round reads the host's status, and then each panel that is on show.
+
+import { notify } from "./actions.js";
+import { get, Outage, Refusal } from "./api.js";
+import "./downloads.js";
+import { showConnection, showStatus } from "./host.js";
+import "./keys.js";
+import { runRounds } from "./rounds.js";
+import { allPanels, shownPanels } from "./views.js";
+
+const QUIET = { ms: 400, hurriedMs: 50 };
+const BUSY = { ms: 1_500, hurriedMs: 500 };
+const FAILING = { ms: 1_000, hurriedMs: 500 };
+let last = null;
+
+function noteRestart(status) {
+  const isNewRun = status.run !== last.run;
+  if (!isNewRun && status.day === last.day) return;
+  notify(isNewRun ? "The exchange has started afresh." : `The day has rolled to ${status.day}.`);
+  for (const panel of allPanels) panel.restart?.(isNewRun);
+}
+
+async function round() {
+  const status = await get("console/status");
+  if (last) noteRestart(status);
+  last = status;
+  showStatus(status);
+  for (const panel of shownPanels()) if (!document.hidden) await panel.refresh(status);
+  return status.busy ? BUSY : QUIET;
+}
+
+function explainFailure(error) {
+  if (error instanceof Outage) showConnection("Disconnected", "refused");
+  else if (error.status === 401) showConnection("Locked", "warning");
+  else if (error instanceof Refusal) notify(error.message, "refused");
+  else reportError(error);
+  return FAILING;
+}
+
+runRounds(() => round().catch(explainFailure));

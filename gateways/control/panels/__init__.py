@@ -1,0 +1,10 @@
+"""The routes that the console polls, and those by which it trades.
+
+They share the matching loop, and a console may stay open all through a load test. So each does a
+bounded amount of work, however much is listed or has happened. Only auctions come from the
+backlog, which is dear to read: `pacer` decides when the loop can spare the time.
+"""
+
+from gateways.control.panels import auctions, chain, status, ticket, traffic
+
+ROUTES = [*status.ROUTES, *chain.ROUTES, *auctions.ROUTES, *traffic.ROUTES, *ticket.ROUTES]

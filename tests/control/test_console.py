@@ -1,0 +1,182 @@
+"""The console's files and routes. tests/slow has it in a browser."""
+
+import asyncio
+import re
+
+import pytest
+
+from gateways.control.panels.pacer import Pacer
+from tests.support.market import A, B
+
+SPREAD = [{"series": A, "ratio": 1}, {"series": B, "ratio": -1}]
+AUCTION = {"participant": "FIRM1", "symbol": A, "side": "buy", "quantity": 30, "price": "1.02"}
+
+
+def test_the_page_may_load_only_its_own_files_and_not_be_framed(shared_host):
+    status, headers, page = shared_host.fetch("GET", "/")
+    policy = headers["Content-Security-Policy"]
+    assert status == 200
+    assert {"default-src 'none'", "frame-ancestors 'none'"} <= set(policy.split("; "))
+    assert "unsafe" not in policy
+    paths = re.findall('"(/console/.*?)"', page)
+    types = {shared_host.fetch("GET", path)[1].get_content_type() for path in paths}
+    assert types == {"image/svg+xml", "text/css", "text/javascript"}
+
+
+@pytest.mark.parametrize("path", ["/console/none.js", "/console/..%2Freference.html"])
+def test_no_other_file_is_served(shared_host, path):
+    assert shared_host.fetch("GET", path)[0] == 404
+
+
+def test_the_chain_has_the_bbo_beside_the_nbbo_and_counts_derived_orders(api):
+    api.order("MM1", "buy", 10, B, "0.50")
+    api.order("MM1", "buy", 5, A, "1.00")
+    api.order("FIRM1", "buy", 7, SPREAD, "0.50")
+    api.order("MM1", "sell", 4, A, "1.20")
+    api("PUT away-quotes", series=A, exchange="C", bid="1.01", bid_size=1)
+    row = api("GET console/chain?class=XYZ")["rows"][0]
+    assert (row["strike"], row["call"]["symbol"]) == ("50", A)
+    assert row["call"]["bid"] == {"price": "1.00", "size": 12, "derived": 7, "national": "1.01"}
+    [strategy] = api("GET console/strategies?class=XYZ")["rows"]
+    assert strategy["legs"] == SPREAD
+    assert strategy["top"]["ask"] == {"price": "0.70", "size": 4, "derived": 4, "national": "0.70"}
+    assert api.attempt("GET console/chain?class=NONE")[0] == 404
+
+
+def test_a_large_class_is_sorted_over_several_calls_and_paged(api):
+    listed = {"root": "BIG", "expiries": ["2035-02-16", "2035-01-19"], "strikes": [*range(1, 601)]}
+    api("POST reset", config={"classes": [listed]})
+    assert [api("GET console/chain?class=BIG")["complete"] for _ in range(2)] == [False, True]
+    chain = api("GET console/chain?class=BIG&expiry=2035-02-16&strike=45")
+    assert (chain["page"], chain["more"], len(chain["rows"])) == (21, True, 30)
+    assert chain["expiries"] == ["2035-01-19", "2035-02-16"]
+    last = api("GET console/chain?class=BIG&page=999")
+    assert (last["page"], last["more"], last["rows"][-1]["strike"]) == (39, False, "600")
+
+
+def test_the_chain_follows_new_series_and_the_roll(api):
+    def strikes():
+        return [row["strike"] for row in api("GET console/chain?class=XYZ")["rows"]]
+
+    assert strikes() == ["50", "55", "60"]
+    api("POST series", series="XYZ350119C00052500")
+    assert strikes() == ["50", "52.5", "55", "60"]
+    api("POST day/roll", day="2035-01-22")
+    assert strikes() == []
+
+
+def test_classes_are_found_by_prefix(api):
+    assert api("GET console/classes") == ["XYZ", "ABC", "DEF"]
+    assert api("GET console/classes?prefix=D") == ["DEF"]
+
+
+def test_a_book_can_be_cut_to_a_depth(api):
+    for price in ("1.00", "1.01", "1.02"):
+        api.order("MM1", "buy", 1, A, price)
+    assert [level["price"] for level in api(f"GET books/{A}?depth=2")["bids"]] == ["1.02", "1.01"]
+
+
+def test_the_status_has_the_tape_and_tells_of_a_reset(api):
+    api.order("MM1", "buy", 3, A, "1.00")
+    api.order("FIRM1", "sell", 1, A, "1.00")
+    api.order("FIRM1", "sell", 2, A, "1.00")
+    api("POST trades/1/bust")
+    status = api("GET console/status")
+    assert [(each["quantity"], each["busted"]) for each in status["tape"]] == [
+        (2, False),
+        (1, True),
+    ]
+    assert api("GET console/status")["run"] == status["run"]
+    api("POST reset")
+    assert api("GET console/status")["run"] != status["run"]
+
+
+def test_the_ticket_gets_receipts(api):
+    order = {"participant": "FIRM1", "symbol": A, "side": "buy", "quantity": 5, "price": "1.00"}
+    resting = api("POST console/orders", **order)
+    killed = api("POST console/orders", **order, duration="fill-and-kill")
+    assert (resting["leaves"], resting["cancelled"]) == (5, None)
+    assert (killed["leaves"], killed["cancelled"]) == (0, api("GET orders/2")["text"])
+    assert api("GET console/leaves?order=1&order=2") == {"1": 5, "2": 0}
+
+
+def test_an_auction_is_told_while_it_runs_and_when_it_ends(api):
+    assert api("GET console/auctions") == {"behind": 0, "rows": [], "story": None, "omitted": 0}
+    assert api("POST console/auctions", **AUCTION)["auction"] == 1
+    assert api("GET console/auctions")["story"]["auction"]["ended"] is None
+    api.host.advance(100)
+    story = api("GET auctions/1")
+    assert api("GET console/auctions?story=1")["story"] == story
+
+
+def test_the_middle_of_a_long_story_is_left_out(api):
+    client = api.log_on("FIRM2")
+    api("POST auctions", **AUCTION)
+    for number in range(400):
+        client.order(f"o{number}", 1, 1, "0.50")
+    client.receive(400)
+    api.host.advance(100)
+    trades = api("GET auctions/1")["trades"]
+    answer = api("GET console/auctions")
+    assert len(answer["story"]["timeline"]) <= 300
+    assert answer["omitted"] > 100
+    assert answer["story"]["trades"] == trades
+
+
+def test_messages_are_summed_up_and_explained(api):
+    client = api.log_on("FIRM1")
+    client.order("good", 1, 5, "1.00")
+    client.order("bad", 1, 5, "1.001")
+    text = client.receive(2)[1][58]
+    rows = api("GET console/messages?session=FIRM1")
+    assert "good new buy 5 at 1.00" in [row["summary"] for row in rows]
+    [reject] = api("GET console/messages?session=FIRM1&show=rejects")
+    assert (reject["type"], reject["reject"]) == ("ExecutionReport", f"bad: {text}")
+    explained = api("POST console/explain", text=reject["text"])
+    field = {"tag": "150", "name": "ExecType", "value": "8", "meaning": "rejected", "depth": 0}
+    assert field in explained["fields"]
+    assert explained["problems"] == []
+    assert api("GET console/sessions")["rows"] == api("GET sessions")
+
+
+def test_a_report_comes_as_a_page(api):
+    status, headers, page = api.host.fetch("GET", "/api/reports/pilot/page")
+    assert (status, headers.get_content_type()) == (200, "text/html")
+    assert "<h1>COPIP Pilot Program</h1>" in page
+    assert api.attempt("GET reports/other/page")[0] == 400
+
+
+class Work:
+    """Takes 20 ms of a made-up clock whenever it is run."""
+
+    now_s = spent_s = 0.0
+
+    async def __call__(self):
+        self.now_s += 0.02
+        self.spent_s += 0.02
+
+
+@pytest.mark.parametrize(("commands_per_s", "share"), [(100, 0.08), (5_000, 0)])
+def test_catching_up_gets_a_small_share_however_often_it_is_asked_for(commands_per_s, share):
+    work = Work()
+    pacer = Pacer(0, lambda: work.now_s)
+
+    async def poll():
+        while work.now_s < 10:
+            work.now_s += 0.005
+            pacer.sample(int(work.now_s * commands_per_s))
+            await pacer.spend(work)
+
+    asyncio.run(poll())
+    assert work.spent_s / work.now_s == pytest.approx(share, abs=0.01)
+
+
+def test_catching_up_is_cut_short():
+    async def endless():
+        await asyncio.Event().wait()
+
+    async def spend():
+        return await asyncio.wait([asyncio.create_task(Pacer(0).spend(endless))], timeout=10)
+
+    _, unfinished = asyncio.run(spend())
+    assert not unfinished
