@@ -22,7 +22,7 @@ example: $(VENV)/.run ## Trade on a running exchange with the example client
 test: $(VENV)/.dev ## Run the tests
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
-test-slow: $(VENV)/.dev ## Trade from QuickFIX (needs libquickfix-dev); install from a wheel and git
+test-slow: $(VENV)/.dev ## Trade from QuickFIX (needs libquickfix-dev); drive the console (chromium); install from a wheel and git
 	$(BIN)/python -m pytest -m slow $(ARGS)
 
 test-image: $(VENV)/.dev $(BIN)/check-jsonschema $(BASE_TAR) ## Build the image and trade on it (needs root, buildah, debootstrap)

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+from zipfile import ZipFile
 
 import pytest
 
@@ -41,6 +42,13 @@ def wheel(tmp_path_factory):
     return built
 
 
+def test_the_wheel_has_all_of_the_console(wheel):
+    files = (REPOSITORY / "gateways" / "control" / "console").iterdir()
+    names = {each.relative_to(REPOSITORY).as_posix() for each in files}
+    with ZipFile(wheel) as archive:
+        assert {each for each in archive.namelist() if "/control/console/" in each} == names
+
+
 def test_the_example_test_passes_under_xdist_beside_a_users_own_packages(tmp_path, wheel):
     python, project = installed(tmp_path, wheel, "pytest", "pytest-xdist"), tmp_path / "project"
     for name in ("feeds", "gateways"):
@@ -67,6 +75,7 @@ def test_an_installed_boxsim_trades(tmp_path, source, wheel, lacking):
         ports = host.ports["fix"], host.ports["hsvf"]
         output = succeed(python, REPOSITORY / "docs" / "example_client.py", *ports)
         assert host.http("GET", "/healthz")[0] == 200
+        assert host.fetch("GET", "/")[0] == 200
         host.process.terminate()
         assert host.process.wait(20) == 0
     assert "FIRM2 bought 20 at 2.04" in output

@@ -36,6 +36,7 @@ class Host(ExitStack):
     verb = ("serve",)
 
     def __init__(self, folder, *options, config=CONFIG, command=BOXSIM):
+    def __init__(self, folder, *options, config=CONFIG, command=BOXSIM, variables=()):
         super().__init__()
         self.ports_file, self._log_file = folder / "ports.json", folder / "host.log"
         if config is not None:
@@ -44,7 +45,7 @@ class Host(ExitStack):
         self.process = subprocess.Popen(
             [*command, *self.verb, "--ports-file", self.ports_file, *options],
             cwd=folder,
-            env=ENVIRONMENT | FREE_PORTS,
+            env=ENVIRONMENT | FREE_PORTS | dict(variables),
             stdout=subprocess.PIPE,
             stderr=self.enter_context(self._log_file.open("w")),
             text=True,
