@@ -21,7 +21,11 @@ const grid = new Grid(
       tone: (auction) => !auction.ended && "warning",
     },
     { title: "Kind", className: "text", text: (auction) => auctionKind(auction).slice(0, 5) },
-    { title: "Instrument", className: "text fill", text: (auction) => instrumentName(auction.symbol) },
+    {
+      title: "Instrument",
+      className: "text fill",
+      text: (auction) => instrumentName(auction.symbol),
+    },
     { title: "Initiator", text: (it) => `${it.side} ${count(it.quantity)}`, tone: (it) => it.side },
     { title: "Price", className: "strong", text: (auction) => auction.start_price },
   ],

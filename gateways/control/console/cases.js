@@ -22,7 +22,11 @@ const grid = new Grid(
   [
     { title: "Status", className: "text", text: (it) => it.status, tone: (it) => TONES[it.status] },
     { title: "ID", className: "text dim", text: (it) => it.id },
-    { title: "Case", className: "text fill", text: (it) => it.title + (it.mandatory ? "" : " (optional)") },
+    {
+      title: "Case",
+      className: "text fill",
+      text: (it) => it.title + (it.mandatory ? "" : " (optional)"),
+    },
     { title: "Topic", className: "text dim", text: (it) => it.topic },
   ],
   {
@@ -59,10 +63,15 @@ function showSelected() {
   setText(byId("failure-problem"), `${failure.step}: ${failure.problem}`);
   byId("failure-fields").hidden = !failure.fields.length;
   fields.show(failure.fields);
-  redraw(byId("failure-messages"), failure.messages, (all) => all.map((it) => element("li", {}, fixText(it))));
+  redraw(byId("failure-messages"), failure.messages, (all) =>
+    all.map((it) => element("li", {}, fixText(it))),
+  );
 }
 
-for (const [verb, done] of [["skip", "is skipped"], ["retry", "will run again"]]) {
+for (const [verb, done] of [
+  ["skip", "is skipped"],
+  ["retry", "will run again"],
+]) {
   onClick(`${verb}-case`, async () => {
     if (!grid.selected) return "Select a case first.";
     const { id } = grid.selected;

@@ -14,7 +14,10 @@ export async function refresh() {
   const whose = [profile, session].filter(Boolean).join(", ");
   const state = (status === "finished" && verdict) || status;
   setText(byId("run-status"), state, `badge ${TONES[state] ?? ""}`);
-  setText(byId("run-counts"), `${whose}: ${passed} passed, ${failed} failed and ${skipped} skipped, of ${cases.length}`);
+  setText(
+    byId("run-counts"),
+    `${whose}: ${passed} passed, ${failed} failed and ${skipped} skipped, of ${cases.length}`,
+  );
   setText(byId("instruction"), cases.find((each) => each.id === current)?.instruction);
   byId("run-progress").hidden = status === "idle";
   Object.assign(byId("progress"), { max: cases.length || 1, value: passed + failed + skipped });

@@ -53,7 +53,9 @@ function show({ phase, complete, expiries, page, more, rows }) {
   showPhase(phase);
   setText(byId("chain-note"), complete ? "" : "Sorting the series…");
   setOptions(jump.elements.expiry, expiries, expiryName);
-  grid.show(rows.map((row, at) => ({ ...row, startsExpiry: at && row.expiry !== rows[at - 1].expiry })));
+  grid.show(
+    rows.map((row, at) => ({ ...row, startsExpiry: at && row.expiry !== rows[at - 1].expiry })),
+  );
   if (!selection.symbol && rows.length) selectSeries(rows[0], "call");
   markSelection();
 }
@@ -83,6 +85,8 @@ table.addEventListener("keydown", (event) => {
 jump.elements.expiry.addEventListener("change", () => jump.requestSubmit());
 onSubmit(jump, async ({ expiry, strike }) => {
   show(await get("console/chain", { class: selection.root, expiry, strike }));
-  const at = grid.rows.findIndex((row) => row.expiry === expiry && Number(row.strike) >= (strike ?? 0));
+  const at = grid.rows.findIndex(
+    (row) => row.expiry === expiry && Number(row.strike) >= (strike ?? 0),
+  );
   grid.select(at);
 });

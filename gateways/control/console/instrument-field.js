@@ -7,7 +7,11 @@ import { onSelection, selection } from "./selection.js";
 const LEG = /^([+-]\d*|\d+(?=\s))\s*(.+)$/;
 const field = byId("instrument");
 
-const lines = () => field.value.split("\n").map((line) => line.trim()).filter(Boolean);
+const lines = () =>
+  field.value
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
 const hasLegs = () => lines().length > 1 || LEG.test(field.value.trim());
 
 function legs() {

@@ -56,7 +56,8 @@ document.addEventListener("focusin", ({ target }) => {
 
 document.addEventListener("keydown", (event) => {
   const { key, target } = event;
-  if (event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]")) return;
+  if (event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]"))
+    return;
   if (target.matches("input:not([type=checkbox], [type=radio]), select, textarea")) {
     if (key !== "Escape") return;
     target.blur();

@@ -70,7 +70,8 @@ function rungs(book) {
       if (!byRank.has(rank)) byRank.set(rank, { rank, price, mark, buy: blank(), sell: blank() });
       return byRank.get(rank)[side];
     };
-    for (const level of book[levels]) Object.assign(at(level), { level, share: (100 * level.quantity) / most });
+    for (const level of book[levels])
+      Object.assign(at(level), { level, share: (100 * level.quantity) / most });
     if (book[derived]) at(book[derived]).derived = book[derived];
     for (const quote of book.away) {
       if (quote.side === side) at(quote).away.push(`${quote.exchange} ${quote.size}`);

@@ -21,7 +21,11 @@ const grid = new Grid(
     { title: "Way", className: "text", text: isIn("→ in", "← out"), tone: isIn("strong", "dim") },
     { title: "Seq", className: "dim", text: (message) => message.sequence.slice(0, 10) },
     { title: "Type", className: "text", text: (message) => message.type.slice(0, 30) },
-    { title: "Summary", className: "text fill", text: (message) => message.reject || message.summary },
+    {
+      title: "Summary",
+      className: "text fill",
+      text: (message) => message.reject || message.summary,
+    },
   ],
   {
     key: (message) => message.key,

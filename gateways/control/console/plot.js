@@ -30,7 +30,9 @@ export function plot({ auction, timeline, trades }) {
     ...[0, lengthMs / 2, lengthMs].map((ms) =>
       shape("text", { x: x(ms), y: AXIS, "text-anchor": "middle" }, `${ms} ms`),
     ),
-    ...(end ? [shape("line", { class: "end-mark", x1: end, x2: end, y1: 0, y2: BOTTOM + TOP })] : []),
+    ...(end
+      ? [shape("line", { class: "end-mark", x1: end, x2: end, y1: 0, y2: BOTTOM + TOP })]
+      : []),
     ...points.map(({ kind, ms, price }) =>
       shape("circle", { class: kind, cx: x(ms), cy: y(price), r: kind === "trade" ? 5 : 3.5 }),
     ),

@@ -18,7 +18,8 @@ const grid = new Grid(
     {
       title: "State",
       className: "text",
-      text: ({ logged_on, locked }) => `${logged_on ? "logged on" : "off"}${locked ? ", locked" : ""}`,
+      text: ({ logged_on, locked }) =>
+        `${logged_on ? "logged on" : "off"}${locked ? ", locked" : ""}`,
       tone: ({ logged_on, locked }) => (locked ? "warning" : logged_on ? "good" : "dim"),
     },
     { title: "Next in", text: (session) => count(session.next_received) },
@@ -42,5 +43,11 @@ export async function refresh() {
   const { rows, more } = await get("console/sessions", { page: pager.page });
   grid.show(rows);
   pager.show(more);
-  if (!grid.selected) grid.select(Math.max(0, rows.findIndex((session) => session.logged_on)));
+  if (!grid.selected)
+    grid.select(
+      Math.max(
+        0,
+        rows.findIndex((session) => session.logged_on),
+      ),
+    );
 }

@@ -30,13 +30,24 @@ function timeline(moments) {
   return moments
     .filter(({ kind, ms }) => kind !== "trade" || ms !== endMs)
     .map(({ kind, ms, text }) =>
-      element("li", { className: kind }, element("span", {}, `${Number(ms).toFixed(1)} ms`), element("span", {}, text)),
+      element(
+        "li",
+        { className: kind },
+        element("span", {}, `${Number(ms).toFixed(1)} ms`),
+        element("span", {}, text),
+      ),
     );
 }
 
 function allocation({ auction, trades }) {
   if (!trades.length) {
-    return [element("li", { className: "dim" }, auction.ended ? "Nothing traded." : "It comes at the end.")];
+    return [
+      element(
+        "li",
+        { className: "dim" },
+        auction.ended ? "Nothing traded." : "It comes at the end.",
+      ),
+    ];
   }
   let allocated = 0;
   return trades.map((trade) => {
@@ -45,6 +56,12 @@ function allocation({ auction, trades }) {
     allocated += trade.quantity;
     share.style.setProperty("--to", `${(100 * allocated) / auction.quantity}%`);
     const price = element("span", { className: "strong" }, trade.price);
-    return element("li", {}, price, element("span", {}, trade.allocation?.text ?? count(trade.quantity)), share);
+    return element(
+      "li",
+      {},
+      price,
+      element("span", {}, trade.allocation?.text ?? count(trade.quantity)),
+      share,
+    );
   });
 }

@@ -32,7 +32,10 @@ function showKind() {
 }
 
 async function quoteAway(values) {
-  const quote = await call("PUT", "away-quotes", { series: byId("instrument").value.trim(), ...values });
+  const quote = await call("PUT", "away-quotes", {
+    series: byId("instrument").value.trim(),
+    ...values,
+  });
   selectInstrument(quote.series);
   return `Exchange ${quote.exchange}'s quote on ${instrumentName(quote.series)} is replaced.`;
 }

@@ -10,9 +10,20 @@ export function topColumns(topOf, { mark, prefix = "", className = "" }) {
     text: (row) => topOf(row) && text(topOf(row)),
     tone: (row) => topOf(row) && tone?.(topOf(row)),
   });
-  const price = (title, side, tone) => column(title, (top) => top[side].price, "strong", () => tone);
+  const price = (title, side, tone) =>
+    column(
+      title,
+      (top) => top[side].price,
+      "strong",
+      () => tone,
+    );
   const national = (title, side) =>
-    column(prefix + title, (top) => top[side].national, "dim", (top) => isBetterAway(top, side) && "outside");
+    column(
+      prefix + title,
+      (top) => top[side].national,
+      "dim",
+      (top) => isBetterAway(top, side) && "outside",
+    );
   const sizeOf = (side) => ({
     ...column("Size", (top) => size(top[side].size), ""),
     draw(cell, row) {

@@ -12,7 +12,12 @@ const table = byId("working");
 const grid = new Grid(
   table,
   [
-    { title: "Open", className: "text", text: (it) => `${it.side} ${count(it.leaves)}`, tone: (it) => it.side },
+    {
+      title: "Open",
+      className: "text",
+      text: (it) => `${it.side} ${count(it.leaves)}`,
+      tone: (it) => it.side,
+    },
     { title: "Instrument", className: "text fill", text: (order) => instrumentName(order.symbol) },
     { title: "Price", className: "strong", text: (order) => order.price ?? "MKT" },
     { title: "", draw: (cell, order) => redraw(cell, order.id, cancelButton) },
