@@ -9,6 +9,7 @@ import { Table } from "./table.js";
 
 export const TONES = {
   pending: "dim",
+  skipped: "dim",
   running: "warning",
   waiting: "warning",
   incomplete: "warning",
@@ -50,17 +51,21 @@ export function followCases() {
 
 export function showCases(cases, current) {
   grid.show(cases);
-  if (isFollowing) grid.mark(current ?? cases.find((it) => it.failure)?.id ?? null);
+  const followed = current ?? cases.find((it) => it.failure)?.id ?? null;
+  if (isFollowing && followed !== grid.selectedKey) {
+    grid.mark(followed);
+    grid.lines.get(followed)?.scrollIntoView({ block: "nearest" });
+  }
   showSelected();
 }
 
 function showSelected() {
-  const { title, instruction, failure } = grid.selected ?? {};
+  const { title, instruction, note, failure } = grid.selected ?? {};
   setText(byId("case-name"), title);
-  setText(byId("case-instruction"), instruction);
+  setText(byId("case-instruction"), failure?.step || instruction || note);
   byId("failure").hidden = !failure;
   if (!failure) return;
-  setText(byId("failure-problem"), `${failure.step}: ${failure.problem}`);
+  setText(byId("failure-problem"), failure.problem);
   byId("failure-fields").hidden = !failure.fields.length;
   fields.show(failure.fields);
   redraw(byId("failure-messages"), failure.messages, (all) =>
