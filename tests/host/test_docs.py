@@ -119,6 +119,7 @@ def test_each_paragraph_names_tests_and_scenarios_that_exist():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
-        headings = re.findall("^#+ (.*)", (page.parent / path if path else page).read_text(), re.M)
+        text = (page.parent / path if path else page).read_text(errors="replace")  # Or a picture.
+        headings = re.findall("^#+ (.*)", text, re.M)
         anchors = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
         assert anchor in ["", *anchors], (path, anchor)
