@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from boxsim.model.faults import FaultKind
 from gateways.control.panels.pacer import Pacer
 from tests.support.market import A, B
 
@@ -21,6 +22,11 @@ def test_the_page_may_load_only_its_own_files_and_not_be_framed(shared_host):
     paths = re.findall('"(/console/.*?)"', page)
     types = {shared_host.fetch("GET", path)[1].get_content_type() for path in paths}
     assert types == {"image/svg+xml", "text/css", "text/javascript"}
+
+
+def test_the_page_offers_every_fault(shared_host):
+    [choices] = re.findall('id="fault-kind".*?</select>', shared_host.fetch("GET", "/")[2], re.S)
+    assert set(re.findall("<option.*?>([a-z-]+)", choices)) == set(FaultKind)
 
 
 @pytest.mark.parametrize("path", ["/console/none.js", "/console/..%2Freference.html"])

@@ -22,8 +22,9 @@ export async function refresh() {
 }
 
 function showKind() {
-  const { target } = kind.selectedOptions[0].parentElement.dataset;
-  showFields(form, kind.value, target, kind.value === "disconnect" ? "" : "counted");
+  const [option] = kind.selectedOptions;
+  const { target } = option.parentElement.dataset;
+  showFields(form, kind.value, target, "uncounted" in option.dataset ? "" : "counted");
 }
 
 async function clear() {
