@@ -4,8 +4,8 @@ import asyncio
 from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import date
-from typing import Any, cast
 from functools import cached_property, partial
+from typing import Any, cast
 
 import structlog
 from msgspec import json
@@ -66,7 +66,7 @@ class _TurnAway(asyncio.Protocol):
 
 
 class Host:
-    """What outlasts a reset: the start-up config, the folder, the OPRA input and a certification."""
+    """What outlasts a reset: the start-up config, the folder, OPRA and a certification."""
 
     http_address: tuple[str, int]
 

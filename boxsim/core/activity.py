@@ -32,7 +32,7 @@ class Activity:
         self.backlog = backlog
         self.day = date.min
         self.phases: dict[str, Phase] = {}
-        self.instruments: dict[str, views.Instrument] = {}
+        self.instruments: dict[str, events.SeriesListed | events.StrategyListed] = {}
         self.orders: dict[int, views.Order] = {}
         self.trades: OrderedDict[int, views.Trade] = OrderedDict()
         self.auctions: OrderedDict[int, views.Auction] = OrderedDict()
@@ -79,6 +79,9 @@ class Activity:
             if handler := self._handlers.get(type(event)):
                 handler(event)
 
+    def is_strategy(self, symbol: str) -> bool:
+        return isinstance(self.instruments[symbol], events.StrategyListed)
+
     def events_after(self, event_id: int, limit: int) -> list[views.Event]:
         newer = list(islice(reversed(self._events), max(0, self.last_event_id - event_id)))
         return newer[: -limit - 1 : -1]
@@ -96,8 +99,8 @@ class Activity:
 
     def _on_day_started(self, event: events.DayStarted) -> None:
         self.day = event.day
-        self.instruments = {each.symbol: _instrument(each) for each in event.series}
-        self.instruments |= {each.symbol: _instrument(each) for each in event.strategies}
+        self.instruments = {each.symbol: each for each in event.series}
+        self.instruments |= {each.symbol: each for each in event.strategies}
         self._tell("day-started", day=event.day)
 
     def _on_phase(self, event: events.PhaseChanged) -> None:
@@ -105,7 +108,7 @@ class Activity:
         self._tell("phase", root=event.root, phase=event.phase)
 
     def _on_listed(self, event: events.SeriesListed | events.StrategyListed) -> None:
-        self.instruments[event.symbol] = _instrument(event)
+        self.instruments[event.symbol] = event
         self._tell("listed", symbol=event.symbol)
 
     def _on_book(self, event: events.BookChanged) -> None:
@@ -256,7 +259,7 @@ class Activity:
         else:
             to = self.orders[trade.maker.order_id].participant
         # The filings do not give the PIP's rule, which is the COPIP's on a series.
-        is_pip = self.instruments[auction.symbol].kind == "series" and rule.startswith("7245")
+        is_pip = not self.is_strategy(auction.symbol) and rule.startswith("7245")
         cited = f"7150, as in {rule}" if is_pip else rule
         text = f"{trade.quantity} to {to}: {why.explanation}, Rule {cited}"
         return views.Allocation(why.auction, rule, why.explanation, text)
@@ -299,7 +302,7 @@ def _shares(trade: events.Traded) -> list[tuple[int, int]]:
     return [(party.order_id, quantity) for party, quantity in shares if party]
 
 
-def _instrument(listed: events.SeriesListed | events.StrategyListed) -> views.Instrument:
+def instrument_view(listed: events.SeriesListed | events.StrategyListed) -> views.Instrument:
     if isinstance(listed, events.StrategyListed):
         legs = tuple(views.Leg(leg.series, leg.ratio) for leg in listed.legs)
         return views.Instrument(listed.symbol, listed.root, "strategy", legs=legs)

@@ -50,6 +50,7 @@ class Tape:
     def save(self, changes: Changes) -> None:
         if not self._is_saved:
             changes.to(_DAY)[ONLY], self._is_saved = (self._first_id, sorted(self._busted)), True
+
     def latest(self, count: int) -> list[tuple[Traded, int, bool]]:
         """Give the last trades, each with its time and whether it is busted."""
         stored = self._log.read(max(0, len(self._log) - count), len(self._log))

@@ -59,7 +59,7 @@ class DayReports:
         self._as_principal: deque[PrincipalTrade] = deque(maxlen=surveillance.TRADES_LISTED)
 
     def _on_order(self, order: Order) -> None:
-        if order.role is Role.NONE and self._is_strategy(order.symbol):
+        if order.role is Role.NONE and self._activity.is_strategy(order.symbol):
             self._large_orders += order.quantity >= pilot.LARGE
 
     def _on_trade(self, trade: Trade) -> None:
@@ -70,12 +70,9 @@ class DayReports:
 
     def _on_auction(self, auction: Auction) -> None:
         """An agency order is counted here, so that an auction still running is in no figure."""
-        if not self._is_strategy(auction.symbol):
+        if not self._activity.is_strategy(auction.symbol):
             return
         self._large_orders += auction.quantity >= pilot.LARGE
         if auction.kind is AuctionKind.PIP:
             events = self._stories.events[auction.id]
             self._copips.append(sum_up(events, self._activity.orders, self._firms))
-
-    def _is_strategy(self, symbol: str) -> bool:
-        return self._activity.instruments[symbol].kind == "strategy"

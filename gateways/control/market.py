@@ -8,7 +8,7 @@ from litestar import get
 from litestar.exceptions import NotFoundException
 from litestar.params import FromPath, FromQuery, QueryParameter
 
-from boxsim.core.activity import Activity
+from boxsim.core.activity import Activity, instrument_view
 from boxsim.core.stories import KEPT_STORIES, tell
 from boxsim.model import views
 from boxsim.model.reasons import Reason, RefusedError
@@ -31,7 +31,7 @@ async def read_instruments(
     seen = await activity(exchange)
     if root not in (None, *seen.phases):
         raise RefusedError(Reason.UNKNOWN_INSTRUMENT, f"unknown class {root}")
-    listed = seen.instruments.values()
+    listed = map(instrument_view, seen.instruments.values())
     return [each for each in listed if root in (None, each.root) and kind in (None, each.kind)]
 
 

@@ -7,6 +7,7 @@ from litestar import delete, patch, post, put
 from litestar.params import FromPath
 from msgspec.structs import replace
 
+from boxsim.core.activity import instrument_view
 from boxsim.model import commands, views
 from boxsim.model.decoding import InputError
 from boxsim.model.events import Event, OrderAccepted
@@ -159,7 +160,7 @@ async def define_strategy(exchange: Exchange, data: NewStrategy) -> views.Instru
     legs = read_legs(data.legs)
     carry_out(exchange, commands.DefineStrategy(data.participant, legs))
     symbol = exchange.sequencer.queries.market(legs).symbol
-    return (await activity(exchange)).instruments[symbol]
+    return instrument_view((await activity(exchange)).instruments[symbol])
 
 
 def _changeable(exchange: Exchange, order_id: int) -> OpenOrder:

@@ -132,7 +132,7 @@ def test_it_wins_shares_and_loses_the_bots_auctions(open_floor, on_series):
         if not started or (started[-1].symbol in (CALL, PUT)) != on_series:
             return set()
         auction = started[-1]
-        ended = floor.events(events.Event, since)
+        ended = floor.events(events.AuctionEnded, since)
         if any(
             (its.symbol, its.auction, its.early) == (auction.symbol, auction.auction, True)
             for its in ended

@@ -35,7 +35,6 @@ def run(*command, **options):
 class Host(ExitStack):
     verb = ("serve",)
 
-    def __init__(self, folder, *options, config=CONFIG, command=BOXSIM):
     def __init__(self, folder, *options, config=CONFIG, command=BOXSIM, variables=()):
         super().__init__()
         self.ports_file, self._log_file = folder / "ports.json", folder / "host.log"

@@ -1,6 +1,7 @@
 """The routes that show FIX sessions and their messages, in words."""
 
 import re
+import sys
 from collections import deque
 from datetime import datetime
 from typing import Literal
@@ -75,7 +76,8 @@ async def read_message_rows(
     show: FromQuery[Literal["all", "no-heartbeats", "rejects"]] = "all",
 ) -> list[MessageRow]:
     """Sum up a session's latest messages, newest first."""
-    messages = exchange.fix.traffic[session_named(exchange, session).comp_id].latest()
+    least = _MESSAGES_SHOWN if show == "all" else sys.maxsize
+    messages = exchange.fix.traffic[session_named(exchange, session).comp_id].latest(least)
     if show == "rejects":
         messages = (each for each in messages if _REJECT.search(each.text))
     elif show == "no-heartbeats":
