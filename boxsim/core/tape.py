@@ -12,6 +12,7 @@ from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.saved import ONLY
 from boxsim.model.tables import Changes, Table
 from boxsim.model.tally import NO_TRADES
+from boxsim.model.tallying import plus
 
 _ENCODER = msgpack.Encoder()
 _DECODER = msgpack.Decoder(tuple[Traded, int])
@@ -69,7 +70,7 @@ class Tape:
             if other.trade_id != trade_id and other.trade_id not in self._busted:
                 for symbol, price_cents, quantity in other.prints():
                     if symbol in tallies:
-                        tallies[symbol] = tallies[symbol].plus(price_cents, quantity)
+                        tallies[symbol] = plus(tallies[symbol], price_cents, quantity)
         return BustTrade(trade, traded_ns, tallies)
 
     def _mentioning(self, symbols: list[bytes]) -> Iterator[Traded]:

@@ -1,7 +1,5 @@
 """The initiator's commands: start an auction, and improve the primary."""
 
-from dataclasses import replace
-
 from boxsim.engine import auction_checks, checks
 from boxsim.engine.auction import Auction
 from boxsim.engine.auctions import Auctions
@@ -39,21 +37,25 @@ class AuctionEntry:
         self._auctions.check_none_on(market)
         checks.check_account(command.primary_account, participant)
         number = market.auctions_held % _AUCTION_NUMBERS + 1
+        side, quantity = (
+            command.side.times(factor),
+            checks.book_quantity(command.quantity, market, factor),
+        )
+        price_cents = checks.book_price(command.price_cents, market, factor)
+        terms = OrderTerms(quantity, price_cents, command.primary_account)
         primary = Order(
             participant,
             command.primary_client_id,
             market,
             factor,
-            command.side.times(factor),
-            checks.book_quantity(command.quantity, market, factor),
-            checks.book_price(command.price_cents, market, factor),
-            command.primary_account,
-            role=Role.PRIMARY,
-            auction=number,
+            side,
+            terms,
+            Role.PRIMARY,
+            number,
         )
         if isinstance(new := command.agency, AgencyOrder):
-            side = primary.side.opposite
-            agency = replace(primary, client_id=new.client_id, side=side, account=new.account)
+            terms = OrderTerms(quantity, price_cents, new.account)
+            agency = Order(participant, new.client_id, market, factor, side.opposite, terms)
         else:
             agency = self._directed.for_pip(new, primary, command.kind)
         limit_cents, is_pip = command.auto_match_limit_cents, command.kind is AuctionKind.PIP

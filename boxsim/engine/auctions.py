@@ -27,6 +27,9 @@ class Auctions:
         self.with_customer_pips: dict[Auction, None] = {}
         self._by_deadline: list[tuple[int, int, Auction]] = []
 
+    def are_running(self) -> bool:
+        return bool(self._running)
+
     def on(self, market: Market) -> Auction | None:
         return self._running.get(market)
 
@@ -62,8 +65,9 @@ class Auctions:
         self.conclude(self._by_deadline[0][2], Ending.TIME)
 
     def move_customer_pip_orders(self) -> None:
-        for auction in self.with_customer_pips:
-            customer_pip.follow(self._ledger, auction)
+        if self.with_customer_pips:
+            for auction in self.with_customer_pips:
+                customer_pip.follow(self._ledger, auction)
 
     def start(self, auction: Auction) -> None:
         auction.market.auctions_held = auction.number

@@ -1,70 +1,65 @@
 """The other exchanges' quotes on one series, and what an order routed to them finds."""
 
-from collections.abc import Set
-
 from boxsim.model.commands import AwaySide
 from boxsim.model.terms import Side
 
 
 class AwayQuotes:
-    __slots__ = ("_excluded", "_quotes", "best_cents")
+    """Those on one side, in the order in which they came."""
 
-    def __init__(self, excluded: Set[str]) -> None:
+    __slots__ = ("_excluded", "_sign", "best_cents", "quotes")
+
+    def __init__(self, side: Side, excluded: set[str]) -> None:
         """`excluded` is the class's own set. Call `recount` when it changes."""
+        self._sign = int(side)
         self._excluded = excluded
-        self._quotes: dict[tuple[Side, str], AwaySide] = {}
-        self.best_cents: dict[Side, int] = {}
-        """Of the quotes that count. A side that has none is absent."""
+        self.quotes: dict[str, AwaySide] = {}
+        self.best_cents: int | None = None
+        """Of the quotes that count."""
 
-    def set(self, exchange: str, bid: AwaySide | None, ask: AwaySide | None) -> None:
-        self._replace(exchange, Side.BUY, bid)
-        self.set_side(exchange, Side.SELL, ask)
-
-    def set_side(self, exchange: str, side: Side, quote: AwaySide | None) -> None:
-        self._replace(exchange, side, quote)
-        self.recount()
+    def set(self, exchange: str, quote: AwaySide | None) -> None:
+        old, best_cents = self.quotes.pop(exchange, None), self.best_cents
+        if quote is not None:
+            self.quotes[exchange] = quote
+        if exchange in self._excluded:
+            return
+        if quote is not None:
+            price_cents = quote.price_cents
+            if best_cents is None or self._sign * (price_cents - best_cents) >= 0:
+                self.best_cents = price_cents
+                return
+        if old is not None and old.price_cents == best_cents:
+            self.recount()
 
     def clear(self) -> None:
-        self._quotes.clear()
-        self.recount()
+        self.quotes.clear()
+        self.best_cents = None
 
     def recount(self) -> None:
-        best = self.best_cents = {}
-        for (side, exchange), quote in self._quotes.items():
-            if exchange not in self._excluded:
-                best[side] = side * max(
-                    side * quote.price_cents, side * best.get(side, quote.price_cents)
-                )
+        best_cents = 0
+        for exchange, quote in self.quotes.items():
+            price_cents = quote.price_cents
+            is_better = not best_cents or self._sign * (price_cents - best_cents) > 0
+            if is_better and exchange not in self._excluded:
+                best_cents = price_cents
+        self.best_cents = best_cents or None
 
-    def all(self) -> list[tuple[Side, str, AwaySide]]:
-        return [(side, exchange, quote) for (side, exchange), quote in self._quotes.items()]
+    def counted(self) -> dict[str, AwaySide]:
+        return {each: quote for each, quote in self.quotes.items() if each not in self._excluded}
 
-    def counted(self, side: Side) -> dict[str, AwaySide]:
-        return {
-            exchange: quote
-            for (its_side, exchange), quote in self._quotes.items()
-            if its_side is side and exchange not in self._excluded
-        }
+    def at_best(self) -> list[str]:
+        """List the exchanges at the best price."""
+        quotes = self.counted().items()
+        return [each for each, quote in quotes if quote.price_cents == self.best_cents]
 
-    def at_best(self, side: Side) -> list[str]:
-        """List the exchanges at the best price, in the order in which they quoted."""
-        quotes = self.counted(side).items()
-        return [each for each, quote in quotes if quote.price_cents == self.best_cents[side]]
-
-    def take(self, exchange: str, side: Side, quantity: int) -> int:
+    def take(self, exchange: str, quantity: int) -> int:
         """Fill what is really there. A quote that is used up, or falls short, is gone."""
-        quote = self._quotes[side, exchange]
+        quote = self.quotes[exchange]
         available = quote.size if quote.available is None else quote.available
         filled = min(quantity, available)
         if filled < quantity or filled >= quote.size:
-            del self._quotes[side, exchange]
-            self.recount()
+            self.set(exchange, None)
         else:
             left = AwaySide(quote.price_cents, quote.size - filled, available - filled)
-            self._quotes[side, exchange] = left
+            self.quotes[exchange] = left
         return filled
-
-    def _replace(self, exchange: str, side: Side, quote: AwaySide | None) -> None:
-        self._quotes.pop((side, exchange), None)
-        if quote:
-            self._quotes[side, exchange] = quote

@@ -4,9 +4,7 @@ Exposed orders stand in a book of their own, at their exposure prices.
 """
 
 from bisect import bisect_left, insort
-from collections import OrderedDict
 from collections.abc import Iterator
-from itertools import takewhile
 
 from boxsim.engine.orders import Order
 from boxsim.model.events import DEPTH_LEVELS, Level
@@ -14,93 +12,148 @@ from boxsim.model.terms import Account, Side
 
 
 class PriceLevel:
-    __slots__ = ("orders", "totals")
+    """A queue, linked through its orders, so that any can leave it at once."""
 
-    def __init__(self, price_cents: int) -> None:
-        # A plain dict finds its first key in linear time once its front has been deleted.
-        self.orders: OrderedDict[Order, None] = OrderedDict()
-        self.totals = Level(price_cents, 0, 0, 0, 0)
+    __slots__ = (
+        "_last",
+        "_totals",
+        "count",
+        "customer_orders",
+        "customer_quantity",
+        "first",
+        "price_cents",
+        "quantity",
+    )
 
-    def first(self) -> Order:
-        return next(iter(self.orders))
+    def __init__(self, price_cents: int, order: Order) -> None:
+        self.price_cents = price_cents
+        self.first = self._last = order
+        self.quantity = self.count = self.customer_quantity = self.customer_orders = 0
+        self._totals: Level | None = None
+
+    def orders(self) -> Iterator[Order]:
+        order: Order | None = self.first
+        while order is not None:
+            yield order
+            order = order.behind
+
+    def totals(self) -> Level:
+        """It is the same object for as long as nothing changes, which is quick to compare."""
+        if self._totals is None:
+            self._totals = Level(
+                self.price_cents,
+                self.quantity,
+                self.count,
+                self.customer_quantity,
+                self.customer_orders,
+            )
+        return self._totals
 
     def join(self, order: Order) -> None:
         """An order keeps its time while it is exposed or waits for a price, so may not be last."""
-        if not self.orders or next(reversed(self.orders)).priority < order.priority:
-            self.orders[order] = None
-            return
-        later = list(takewhile(lambda each: each.priority > order.priority, reversed(self.orders)))
-        self.orders[order] = None
-        for each in reversed(later):
-            self.orders.move_to_end(each)
+        ahead: Order | None = self._last
+        while ahead is not None and ahead.priority > order.priority:
+            ahead = ahead.ahead
+        behind = self.first if ahead is None else ahead.behind
+        order.ahead, order.behind = ahead, behind
+        if ahead is None:
+            self.first = order
+        else:
+            ahead.behind = order
+        if behind is None:
+            self._last = order
+        else:
+            behind.ahead = order
 
-    def count(self, order: Order, quantity: int, orders: int) -> None:
-        old = self.totals
-        customer = order.account is Account.PUBLIC_CUSTOMER
-        self.totals = Level(
-            old.price_cents,
-            old.quantity + quantity,
-            old.orders + orders,
-            old.customer_quantity + quantity * customer,
-            old.customer_orders + orders * customer,
-        )
+    def leave(self, order: Order) -> None:
+        ahead, behind = order.ahead, order.behind
+        order.ahead = order.behind = None
+        if ahead is not None:
+            ahead.behind = behind
+        elif behind is not None:
+            self.first = behind
+        if behind is not None:
+            behind.ahead = ahead
+        elif ahead is not None:
+            self._last = ahead
+
+    def tally(self, order: Order, quantity: int, orders: int) -> None:
+        self._totals = None
+        self.quantity += quantity
+        self.count += orders
+        if order.account is Account.PUBLIC_CUSTOMER:
+            self.customer_quantity += quantity
+            self.customer_orders += orders
 
 
 class BookSide:
-    __slots__ = ("_levels", "_ranks", "_side")
+    __slots__ = ("_depth", "_levels", "_ranks", "_sign", "best")
 
     def __init__(self, side: Side) -> None:
-        self._side = side
+        self._sign = int(side)
         # A rank is side * price, so the best is last on either side, where it is cheap to remove.
         self._ranks: list[int] = []
         self._levels: dict[int, PriceLevel] = {}
+        self.best: PriceLevel | None = None
+        self._depth: tuple[Level, ...] | None = ()
 
-    def __iter__(self) -> Iterator[PriceLevel]:
-        """Go through the levels, best first."""
-        return map(self._levels.__getitem__, reversed(self._ranks))
+    def levels(self) -> Iterator[PriceLevel]:
+        """Go through them, best first."""
+        for rank in reversed(self._ranks):
+            yield self._levels[rank]
 
-    def __bool__(self) -> bool:
-        return bool(self._ranks)
+    def count_levels(self) -> int:
+        return len(self._ranks)
+
+    def nth(self, place: int) -> PriceLevel:
+        """Give a level by its place, from 0 for the best."""
+        return self._levels[self._ranks[-1 - place]]
 
     def best_cents(self) -> int | None:
-        return self._side * self._ranks[-1] if self._ranks else None
-
-    def best_level(self) -> PriceLevel | None:
-        return self._levels[self._ranks[-1]] if self._ranks else None
+        return None if self.best is None else self.best.price_cents
 
     def first(self) -> Order | None:
-        return self._levels[self._ranks[-1]].first() if self._ranks else None
+        return None if self.best is None else self.best.first
 
     def at(self, price_cents: int) -> PriceLevel:
-        return self._levels[self._side * price_cents]
+        return self._levels[self._sign * price_cents]
 
     def orders(self) -> list[Order]:
-        return [order for level in self for order in level.orders]
+        return [order for level in self.levels() for order in level.orders()]
 
     def totals(self) -> list[Level]:
-        return [level.totals for level in self]
+        return [level.totals() for level in self.levels()]
 
     def depth(self) -> tuple[Level, ...]:
-        return tuple([self._levels[rank].totals for rank in self._ranks[: -DEPTH_LEVELS - 1 : -1]])
+        if self._depth is None:
+            count = min(DEPTH_LEVELS, len(self._ranks))
+            self._depth = tuple([self.nth(place).totals() for place in range(count)])
+        return self._depth
 
     def add(self, order: Order) -> None:
-        rank = self._side * order.standing_cents
+        price_cents = order.standing_cents
+        rank = self._sign * price_cents
         if (level := self._levels.get(rank)) is None:
-            level = self._levels[rank] = PriceLevel(order.standing_cents)
+            level = self._levels[rank] = PriceLevel(price_cents, order)
             insort(self._ranks, rank)
-        level.join(order)
-        level.count(order, order.leaves, 1)
+            self.best = self._levels[self._ranks[-1]]
+        else:
+            level.join(order)
+        level.tally(order, order.leaves, 1)
+        self._depth = None
 
     def shrink(self, order: Order, quantity: int) -> None:
         """Account for an order that is about to lose `quantity`, and keeps its place."""
-        self.at(order.standing_cents).count(order, -quantity, 0)
+        self.at(order.standing_cents).tally(order, -quantity, 0)
+        self._depth = None
 
     def remove(self, order: Order) -> None:
-        rank = self._side * order.standing_cents
-        level = self._levels[rank]
-        del level.orders[order]
-        if level.orders:
-            level.count(order, -order.leaves, -1)
+        rank, ranks = self._sign * order.standing_cents, self._ranks
+        level, self._depth = self._levels[rank], None
+        if level.count > 1:
+            level.leave(order)
+            level.tally(order, -order.leaves, -1)
         else:
             del self._levels[rank]
-            del self._ranks[bisect_left(self._ranks, rank)]
+            ranks.pop(-1 if level is self.best else bisect_left(ranks, rank))
+            self.best = self._levels[ranks[-1]] if ranks else None

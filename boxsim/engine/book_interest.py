@@ -35,10 +35,10 @@ def _best_interest(market: Market, side: Side, excluded: Excluded | None = None)
         return None
     prices_cents, units = [], []
     for leg, ratio in zip(market.legs, market.ratios, strict=True):
-        level = leg.books[side.times(ratio)].best_level()
+        level = leg.book(side.times(ratio)).best
         if level is None or (quantity := _quantity(level, excluded)) < abs(ratio):
             return None
-        prices_cents.append(level.totals.price_cents)
+        prices_cents.append(level.price_cents)
         units.append(quantity // abs(ratio))
     return _interest(market, prices_cents, min(units))
 
@@ -58,7 +58,7 @@ def interest_levels(
     if not isinstance(market, StrategyMarket):
         return
     ladders = [
-        unit_levels(leg.books[side.times(ratio)], ratio, excluded)
+        unit_levels(leg.book(side.times(ratio)), ratio, excluded)
         for leg, ratio in zip(market.legs, market.ratios, strict=True)
     ]
     prices_cents, units = [0] * len(ladders), [0] * len(ladders)
@@ -79,7 +79,7 @@ def prices_behind_interest(market: Market, side: Side) -> list[int | None]:
     taken = 0
     while True:
         tops = [
-            _top_after(leg.books[side.times(ratio)], taken * abs(ratio))
+            _top_after(leg.book(side.times(ratio)), taken * abs(ratio))
             for leg, ratio in zip(market.legs, market.ratios, strict=True)
         ]
         units = min(
@@ -95,23 +95,23 @@ def prices_behind_interest(market: Market, side: Side) -> list[int | None]:
 
 def _top_after(book: BookSide, contracts: int) -> tuple[int | None, int]:
     """Return the best price and its size, as they would be with so many contracts gone."""
-    for level in book:
-        if (contracts := contracts - level.totals.quantity) < 0:
-            return level.totals.price_cents, -contracts
+    for level in book.levels():
+        if (contracts := contracts - level.quantity) < 0:
+            return level.price_cents, -contracts
     return None, 0
 
 
 def unit_levels(book: BookSide, ratio: int, excluded: Excluded | None) -> Iterator[tuple[int, int]]:
     """Give each price at which one leg can supply whole units, and how many."""
-    for level in book:
+    for level in book.levels():
         if units := _quantity(level, excluded) // abs(ratio):
-            yield level.totals.price_cents, units
+            yield level.price_cents, units
 
 
 def _quantity(level: PriceLevel, excluded: Excluded | None) -> int:
     if excluded is None:
-        return level.totals.quantity
-    return sum(order.leaves for order in level.orders if not excluded(order))
+        return level.quantity
+    return sum(order.leaves for order in level.orders() if not excluded(order))
 
 
 def _interest(market: Market, prices_cents: list[int], quantity: int) -> Interest:

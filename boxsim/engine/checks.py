@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from boxsim.engine.markets import Market, SeriesMarket
 from boxsim.model.commands import OrderTerms
 from boxsim.model.config import Participant
-from boxsim.model.prices import dollars
+from boxsim.model.prices import dollars, increment_cents
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import (
     UNFILTERED,
@@ -94,16 +94,16 @@ def book_price(price_cents: int, market: Market, factor: int) -> int:
 
 
 def check_tick(price_cents: int, market: SeriesMarket) -> None:
-    increment_cents = market.traded_class.ticks.increment_cents(price_cents)
-    if price_cents % increment_cents:
+    tick_cents = increment_cents(market.traded_class.ticks, price_cents)
+    if price_cents % tick_cents:
         raise _bad_price(
-            f"{dollars(price_cents)} is off the {dollars(increment_cents)} tick (Rule 7050)"
+            f"{dollars(price_cents)} is off the {dollars(tick_cents)} tick (Rule 7050)"
         )
 
 
 def check_open(market: Market) -> None:
     traded = market.traded_class
-    if traded.phase in (Phase.CLOSED, Phase.HALTED):
+    if traded.phase is Phase.CLOSED or traded.phase is Phase.HALTED:
         reason = Reason.CLASS_CLOSED if traded.phase is Phase.CLOSED else Reason.CLASS_HALTED
         raise RefusedError(reason, f"{traded.root} is {traded.phase} (Rule 7070)")
 
@@ -130,7 +130,7 @@ def _check_duration(terms: OrderTerms, market: Market, in_auction: bool, day: da
     duration, expires = terms.duration, terms.expires
     if in_auction and duration not in _AUCTION_DURATIONS:
         problem = "an auction order lasts only its auction (Rule 7110)"
-    elif duration not in _STRATEGY_DURATIONS and not isinstance(market, SeriesMarket):
+    elif not isinstance(market, SeriesMarket) and duration not in _STRATEGY_DURATIONS:
         problem = "strategies take no GTC or GTD (Rule 7240(b)(4))"
     elif (duration is Duration.GTD) != (expires is not None):
         problem = "GTD and its date go together (Rule 7110)"

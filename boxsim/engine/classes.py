@@ -1,6 +1,5 @@
 """An options class while the engine trades it: what all its series and strategies share."""
 
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from boxsim.model.config import Limits
@@ -11,15 +10,15 @@ if TYPE_CHECKING:
     from boxsim.engine.markets import Market, SeriesMarket, StrategyMarket
 
 
-@dataclass(slots=True, eq=False)
 class TradedClass:
-    root: str
-    ticks: TickTable
-    limits: Limits
-    phase: Phase = Phase.CLOSED
-    excluded_exchanges: set[str] = field(default_factory=set)
-    series: list["SeriesMarket"] = field(default_factory=list)
-    strategies: list["StrategyMarket"] = field(default_factory=list)
+    def __init__(self, root: str, ticks: TickTable, limits: Limits) -> None:
+        self.root = root
+        self.ticks = ticks
+        self.limits = limits
+        self.phase = Phase.CLOSED
+        self.excluded_exchanges: set[str] = set()
+        self.series: list[SeriesMarket] = []
+        self.strategies: list[StrategyMarket] = []
 
     def markets(self) -> list["Market"]:
         return [*self.series, *self.strategies]

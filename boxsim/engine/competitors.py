@@ -52,13 +52,13 @@ def standing_orders(auction: Auction) -> dict[Order | LeggingOrder, int]:
     prices_cents: dict[Order | LeggingOrder, int] = {
         order: order.limit_cents for order in auction.improvements
     }
-    for book in (market.books[side], market.exposed.get(side, ())):
-        for level in book:
-            if not auction.meets_start(level.totals.price_cents):
+    for book in filter(None, (market.book(side), market.exposed.get(side))):
+        for level in book.levels():
+            if not auction.meets_start(level.price_cents):
                 break
-            for order in level.orders:
+            for order in level.orders():
                 if not auction.excludes(order):
-                    prices_cents[order] = level.totals.price_cents
+                    prices_cents[order] = level.price_cents
     if isinstance(market, SeriesMarket):
         for legging, price_cents in market.legging_on(side):
             if not auction.excludes(legging.order):

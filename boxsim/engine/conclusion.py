@@ -127,7 +127,7 @@ def _bands_in_turn(auction: Auction) -> Iterator[tuple[list[Band], Disregarded |
 def _tradeable_bands(auction: Auction) -> Iterator[Band]:
     for leg, ratio in zip(auction.market.legs, auction.market.ratios, strict=True):
         bid_cents, ask_cents = (
-            next(unit_levels(leg.books[side], ratio, auction.excludes), (None, 0))[0]
+            next(unit_levels(leg.book(side), ratio, auction.excludes), (None, 0))[0]
             for side in (Side.BUY, Side.SELL)
         )
         yield Band.between(bid_cents, ask_cents)

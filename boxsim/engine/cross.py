@@ -7,7 +7,7 @@ from boxsim.engine.ledger import Ledger
 from boxsim.engine.listings import Listings
 from boxsim.engine.markets import SeriesMarket
 from boxsim.engine.orders import Order
-from boxsim.model.commands import CrossOrders
+from boxsim.model.commands import CrossOrders, OrderTerms
 from boxsim.model.prices import dollars
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Account, Role, Side
@@ -36,21 +36,10 @@ class Crosses:
             raise _refused(Reason.ORDER_EXPOSED, "the series has an exposed order")
         _check_price(market, price_cents)
 
-        first, second = (
-            Order(
-                participant,
-                client_id,
-                market,
-                1,
-                side,
-                quantity,
-                price_cents,
-                Account.PUBLIC_CUSTOMER,
-                role=Role.CROSS,
-            )
-            for client_id, side in zip(
-                command.client_ids, (command.side, command.side.opposite), strict=True
-            )
+        terms, side = OrderTerms(quantity, price_cents, Account.PUBLIC_CUSTOMER), command.side
+        first = Order(participant, command.client_ids[0], market, 1, side, terms, Role.CROSS)
+        second = Order(
+            participant, command.client_ids[1], market, 1, side.opposite, terms, Role.CROSS
         )
         self._ledger.accept(first)
         self._ledger.accept(second)
@@ -62,8 +51,8 @@ def _check_price(market: SeriesMarket, price_cents: int) -> None:
     if not Band.between(*map(market.box_best, Side)).holds(price_cents):
         raise _refused(Reason.OUTSIDE_BBO, f"{price} is outside BOX's best bid and offer")
     for side in Side:
-        book = market.books[side]
-        if book.best_cents() == price_cents and book.at(price_cents).totals.customer_orders:
+        book = market.book(side)
+        if book.best_cents() == price_cents and book.at(price_cents).customer_orders:
             raise _refused(Reason.CUSTOMER_PRIORITY, f"a Public Customer rests at {price}")
     if not market.away_band().holds(price_cents):
         raise _refused(Reason.TRADE_THROUGH, f"{price} would trade through the NBBO")

@@ -12,9 +12,9 @@ from boxsim.model.events import CustomerPipMoved
 def enrol(auction: Auction) -> None:
     """Take in those whose book price is the BBO at the start."""
     market, side = auction.market, auction.side
-    level = market.books[side].best_level()
-    if level and level.totals.customer_orders and level.totals.price_cents == market.box_best(side):
-        for order in level.orders:
+    level = market.book(side).best
+    if level and level.customer_orders and level.price_cents == market.box_best(side):
+        for order in level.orders():
             if order.pip_price_cents is not None and auction.meets_start(order.pip_price_cents):
                 auction.customer_pip_orders[order] = CustomerPip(order.priority)
 

@@ -3,7 +3,9 @@
 from boxsim.engine.markets import SeriesMarket
 from boxsim.engine.orders import Order
 from boxsim.model.config import Config
+from boxsim.model.prices import increment_cents
 from boxsim.model.saved import TicksKey
+from boxsim.model.terms import opposite
 
 
 class DrillThrough:
@@ -33,7 +35,7 @@ class DrillThrough:
     def bound_cents(self, order: Order) -> int | None:
         """Rule 7310(b): return a buy's High Limit, or a sell's Low Limit, if there is an NBBO."""
         market, side = order.market, order.side
-        reference_cents = market.national_best(side.opposite)
+        reference_cents = market.national_best(opposite(side))
         if reference_cents is None:
             reference_cents = market.national_best(side)  # Rule 7310(b)(4)
         if reference_cents is None:
@@ -42,5 +44,5 @@ class DrillThrough:
         root, is_series = market.traded_class.root, isinstance(market, SeriesMarket)
         ticks = self._today[None, root] or self._default_ticks
         own_ticks = self._today.get((order.participant.comp_id, root if is_series else None))
-        tick_cents = market.traded_class.ticks.increment_cents(reference_cents) if is_series else 1
-        return reference_cents + side * min(ticks, own_ticks or ticks) * tick_cents
+        tick_cents = increment_cents(market.traded_class.ticks, reference_cents) if is_series else 1
+        return reference_cents + order.sign * min(ticks, own_ticks or ticks) * tick_cents

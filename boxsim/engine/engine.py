@@ -6,7 +6,7 @@ traded, and the books that it changed are reported.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Final
 
 from boxsim.engine.auction_entry import AuctionEntry
 from boxsim.engine.auctions import Auctions
@@ -35,7 +35,8 @@ from boxsim.model.reasons import RefusedError
 from boxsim.model.saved import DAY
 from boxsim.model.tables import Changes, Tables
 
-_CHANGE_SETTINGS = frozenset(
+_Timed = Auctions | Incoming | DirectedOrders | TradingDay
+_CHANGE_SETTINGS: Final = frozenset(
     {
         commands.AdmitParticipant,
         commands.ExcludeAwayMarket,
@@ -64,7 +65,12 @@ class Engine:
         self._settlement = Settlement(ledger, auctions, unrelated)
         phases = Phases(ledger, auctions, self._settlement)
         day = TradingDay(config, start_ns, listings, ledger, phases, drill_through)
-        self._timed = (auctions, incoming, directed, day)
+        self._auctions, self._incoming, self._directed, self._day = (
+            auctions,
+            incoming,
+            directed,
+            day,
+        )
         orders = OrderEntry(listings, ledger, auctions, incoming, directed)
         initiators = AuctionEntry(listings, ledger, auctions, directed, config.rules)
         quotes = Quotes(listings, ledger, incoming)
@@ -125,12 +131,20 @@ class Engine:
 
     def next_deadline(self) -> int | None:
         """Return the time, in nanoseconds, at which the engine next needs a `PassTime`."""
-        return min(filter(None, [each.next_deadline() for each in self._timed]), default=None)
+        soonest_ns = _sooner(self._auctions.next_deadline(), self._incoming.next_deadline())
+        soonest_ns = _sooner(soonest_ns, self._directed.next_deadline())
+        return _sooner(soonest_ns, self._day.next_deadline())
 
     def _pass_time(self, _: commands.PassTime) -> None:
         """Meet one deadline, so that each has a command and a timestamp of its own."""
         deadline_ns = self.next_deadline()
         if deadline_ns is not None and deadline_ns <= self._ledger.now_ns:
-            next(
-                each for each in self._timed if each.next_deadline() == deadline_ns
-            ).meet_deadline()
+            sources: list[_Timed] = [self._auctions, self._incoming, self._directed, self._day]
+            for timed in sources:
+                if timed.next_deadline() == deadline_ns:
+                    timed.meet_deadline()
+                    break
+
+
+def _sooner(one_ns: int | None, other_ns: int | None) -> int | None:
+    return one_ns if other_ns is None or (one_ns is not None and one_ns < other_ns) else other_ns

@@ -14,13 +14,13 @@ from boxsim.engine import legging, matching
 from boxsim.engine.book_interest import interest_levels
 from boxsim.engine.drill_through import DrillThrough
 from boxsim.engine.ledger import Ledger
-from boxsim.engine.markets import SeriesMarket, StrategyMarket, best_of
+from boxsim.engine.markets import SeriesMarket, StrategyMarket, better
 from boxsim.engine.orders import Order
 from boxsim.engine.unrelated import UnrelatedOrders
 from boxsim.model.config import Rules
 from boxsim.model.prices import MAX_PRICE_CENTS, dollars
 from boxsim.model.reasons import Reason
-from boxsim.model.terms import UNFILTERED, Duration, Handling, OrderType, Phase
+from boxsim.model.terms import UNFILTERED, Duration, Handling, OrderType, Phase, opposite
 from boxsim.model.times import MILLISECOND_NS
 
 
@@ -63,7 +63,7 @@ class Incoming:
 
     def next_deadline(self) -> int | None:
         order = self._ledger.first_exposed()
-        return order.exposure_ends_ns if order else None
+        return None if order is None else order.exposure_ends_ns
 
     def meet_deadline(self) -> None:
         order = cast(Order, self._ledger.first_exposed())
@@ -108,8 +108,8 @@ class Incoming:
     def _book_or_cancel(self, order: Order) -> None:
         if order.order_type is OrderType.BOX_TOP:
             _put_on_tick(order)
-        if why := _why_not_rest(order):
-            self._ledger.cancel(order, *why)
+        if (why := _why_not_rest(order)) is not None:
+            self._ledger.cancel(order, why[0], why[1])
         else:
             self._unrelated.before_booking(order)
             self._ledger.rest(order)
@@ -133,7 +133,7 @@ def _improves_cnbbo(order: Order) -> bool:
 def _away_cents(order: Order) -> int | None:
     """Return the away price that the order may neither trade through nor lock."""
     if isinstance(order.market, SeriesMarket) and order.handling not in UNFILTERED:
-        return order.market.protected_away(order.side.opposite)
+        return order.market.protected_away(opposite(order.side))
     return None
 
 
@@ -163,10 +163,11 @@ def _why_not_rest(order: Order) -> tuple[Reason, str] | None:
 
 def _next_cents(order: Order) -> int | None:
     """Return the best price that is left on the other side, on BOX or away."""
-    market, contra = order.market, order.side.opposite
+    market, contra = order.market, opposite(order.side)
+    if isinstance(market, SeriesMarket):
+        return better(contra, market.next_cents(contra), _away_cents(order))
     interest = next(interest_levels(market, contra), None)
-    others_cents = (interest.price_cents if interest else None, _away_cents(order))
-    return best_of(contra, (market.next_cents(contra), *others_cents))
+    return better(contra, market.next_cents(contra), interest.price_cents if interest else None)
 
 
 def _drilled_through(order: Order, verb: str) -> tuple[Reason, str]:

@@ -29,6 +29,7 @@ from boxsim.model.events import (
     Traded,
 )
 from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.tallying import plus
 from boxsim.model.terms import Duration, Handling, OrderType, Phase, Role, Side
 
 
@@ -39,10 +40,10 @@ class Ledger:
         self._most_open = most_open
         self.now_ns = 0
         self.events: list[Event] = []
-        self.touched: dict[Market, None] = {}
+        self.touched: list[Market] = []
         """The markets whose book or away quotes this command has changed."""
-        self.stale: dict[Market, None] = {}
-        """Those of them that have changed since Legging Orders were last generated."""
+        self.stale: list[Market] = []
+        """The strategies and legs among them, changed since Legging Orders were generated."""
         self.open_orders: dict[int, Order] = {}
         # By participant, those of the open orders that it cancels wholesale.
         self.quotes: dict[str, dict[tuple[Market, Side], Order]] = defaultdict(dict)
@@ -53,14 +54,49 @@ class Ledger:
         self.is_saved = is_saved
         """Whether a journal will ask what has changed. Only then are orders and markets noted."""
         self.unsaved_orders: dict[int, Order] = {}
-        self.unsaved_markets: dict[Market, None] = {}
+        self.unsaved_markets: list[Market] = []
         self.has_unsaved_settings = False
 
     def touch(self, market: Market) -> None:
-        self.touched[market] = self.stale[market] = None
+        self.show(market)
+        if not market.is_stale and (not isinstance(market, SeriesMarket) or market.pairs):
+            market.is_stale = True
+            self.stale.append(market)
+
+    def show(self, market: Market) -> None:
+        """Have a market settled and published, though no Legging Order depends on the change."""
+        if not market.is_touched:
+            market.is_touched = True
+            self.touched.append(market)
+
+    def note_market(self, market: Market) -> None:
+        if self.is_saved and not market.is_unsaved:
+            market.is_unsaved = True
+            self.unsaved_markets.append(market)
+            for leg in market.legs:  # A strategy's trade counts in their tallies.
+                self.note_market(leg)
+
+    def take_touched(self) -> list[Market]:
+        markets, self.touched = self.touched, []
+        for market in markets:
+            market.is_touched = False
+            self.note_market(market)
+        return markets
+
+    def take_stale(self) -> list[Market]:
+        markets, self.stale = self.stale, []
+        for market in markets:
+            market.is_stale = False
+        return markets
+
+    def take_unsaved_markets(self) -> list[Market]:
+        markets, self.unsaved_markets = self.unsaved_markets, []
+        for market in markets:
+            market.is_unsaved = False
+        return markets
 
     def open_order(self, order_id: int) -> Order:
-        if order := self.open_orders.get(order_id):
+        if (order := self.open_orders.get(order_id)) is not None:
             return order
         raise RefusedError(Reason.UNKNOWN_ORDER, f"there is no open order {order_id}")
 
@@ -74,7 +110,7 @@ class Ledger:
         return next(iter(self._exposed)) if self._exposed else None
 
     def list_strategy(self, market: Market, listed: StrategyListed | None) -> None:
-        if listed:
+        if listed is not None:
             self.events.append(listed)
             self.touch(market)  # Its legs may already make an Implied Order.
 
@@ -85,7 +121,7 @@ class Ledger:
 
     def rest(self, order: Order) -> None:
         order.bound_cents = None  # Rule 7310 binds only an order that is marketable.
-        order.market.books[order.side].add(order)
+        order.market.book(order.side).add(order)
         order.resting = True
         self.touch(order.market)
 
@@ -107,19 +143,19 @@ class Ledger:
         """Take an order off its book, out of its exposure, or from the firm it was directed to."""
         self._note(order)
         if order.resting:
-            order.market.books[order.side].remove(order)
+            order.market.book(order.side).remove(order)
             order.resting = False
             self.touch(order.market)
         elif order.exposed_cents is not None:
             exposed = order.market.exposed
             exposed[order.side].remove(order)
-            if not exposed[order.side]:
+            if exposed[order.side].best is None:
                 del exposed[order.side]
             del self._exposed[order]
             order.exposed_cents = None
             self.touch(order.market)
             self.events.append(ExposureChanged(order.order_id, 0))
-        elif order in self.directed:
+        elif self.directed and order in self.directed:
             del self.directed[order]
             self.events.append(DirectionEnded(order.order_id))
 
@@ -127,9 +163,10 @@ class Ledger:
         """Send an order to each away market at the best price in turn, until it is filled."""
         market = order.market
         assert isinstance(market, SeriesMarket), "strategies are not routed"
-        for exchange in market.away.at_best(order.side.opposite):
+        away = market.away(order.side.opposite)
+        for exchange in away.at_best():
             if quantity := order.leaves:
-                filled = market.away.take(exchange, order.side.opposite, quantity)
+                filled = away.take(exchange, quantity)
                 self.events.append(
                     OrderRouted(order.order_id, exchange, price_cents, quantity, filled)
                 )
@@ -146,10 +183,7 @@ class Ledger:
         """Change an order in a way that takes it off the book and gives it a new time."""
         self._close(order)
         order.client_id = client_id
-        order.quantity, order.price_cents = terms.quantity, terms.price_cents
-        order.account, order.order_type = terms.account, terms.order_type
-        order.duration, order.expires = terms.duration, terms.expires
-        order.handling, order.pip_price_cents = terms.handling, terms.pip_price_cents
+        order.take_terms(terms)
         self._open(order)
         self.events.append(OrderReplaced(order.state()))
 
@@ -202,10 +236,10 @@ class Ledger:
                     replace(_print_leg(leg, leg_cents, quantity, hitter), hit_legging_order=True)
                 )
                 continue
-            level = leg.books[taker.side.times(-ratio)].at(leg_cents)
+            level = leg.book(taker.side.times(-ratio)).at(leg_cents)
             wanted = quantity * abs(ratio)
             while wanted:
-                resting = next(each for each in level.orders if not (excluded and excluded(each)))
+                resting = next(each for each in level.orders() if not (excluded and excluded(each)))
                 contracts = min(wanted, resting.leaves)
                 legs.append(_print_leg(leg, leg_cents, contracts, resting))
                 self._fill(resting, contracts)
@@ -240,8 +274,8 @@ class Ledger:
         allocation: Allocation | None,
     ) -> None:
         market = taker.market
-        market.tally = market.tally.plus(price_cents, quantity)
-        condition = Condition(allocation.kind) if allocation else _condition(taker)
+        market.tally = plus(market.tally, price_cents, quantity)
+        condition = _condition(taker) if allocation is None else Condition(allocation.kind)
         self.last_trade_id += 1
         self.events.append(
             Traded(
@@ -250,7 +284,7 @@ class Ledger:
                 price_cents,
                 quantity,
                 taker.party(),
-                maker.party() if maker else None,
+                None if maker is None else maker.party(),
                 tuple(legs),
                 allocation,
                 isinstance(market, SeriesMarket)
@@ -271,7 +305,7 @@ class Ledger:
         """Account for an order that is about to lose `quantity`, and keeps its place."""
         self._note(order)
         if order.resting:
-            order.market.books[order.side].shrink(order, quantity)
+            order.market.book(order.side).shrink(order, quantity)
             self.touch(order.market)
         elif order.exposed_cents is not None and quantity:
             order.market.exposed[order.side].shrink(order, quantity)
@@ -306,7 +340,7 @@ class Ledger:
 def _print_leg(
     leg: SeriesMarket, price_cents: int, contracts: int, resting: Order | None
 ) -> LegTrade:
-    leg.tally = leg.tally.plus(price_cents, contracts)
+    leg.tally = plus(leg.tally, price_cents, contracts)
     party = resting.party() if resting else None
     return LegTrade(leg.symbol, price_cents, contracts, party, leg.is_crossed())
 

@@ -2,110 +2,124 @@
 
 They are never edited. Whenever something that a series' Legging Orders depend on has changed, they
 are all generated again from the Complex Order Book, and that is also how they are removed (Rule
-7240(c)(4)). One that comes out as it was keeps only its sliding, and the fact that it is not new.
+7240(c)(4)). One that comes out as it was keeps its sliding, and the fact that it is not new.
 
 A Legging Order is firm. So Complex Orders that lean on the same orders in their other leg share
 that size, by price and then time, and each gets its turn as those before it leave.
 """
 
-from collections.abc import Iterator
-
 from boxsim.engine.ledger import Ledger
-from boxsim.engine.markets import SeriesMarket, StrategyMarket, best_of
-from boxsim.engine.orders import LeggingOrder
-from boxsim.model.prices import MAX_PRICE_CENTS
-from boxsim.model.terms import Phase, Side
+from boxsim.engine.markets import SeriesMarket, StrategyMarket, better
+from boxsim.engine.orders import LeggingOrder, Order
+from boxsim.model.prices import MAX_PRICE_CENTS, rounded
+from boxsim.model.terms import BUY, SELL, Phase, Side, opposite
 
 
 def refresh(ledger: Ledger) -> None:
     if not ledger.stale:
         return
-    affected: dict[SeriesMarket, None] = {}
-    for market in ledger.stale:
-        if isinstance(market, SeriesMarket):
-            pairs = [each for each in market.strategies if any(each.books.values())]
-        else:
-            pairs = [market] if isinstance(market, StrategyMarket) else []
-        affected.update((leg, None) for each in pairs if each.is_pair() for leg in each.legs)
-    ledger.stale.clear()
+    affected: list[SeriesMarket] = []
+    for market in ledger.take_stale():
+        if isinstance(market, StrategyMarket):
+            if market.is_pair:
+                _affect_legs(market, affected)
+        elif isinstance(market, SeriesMarket):
+            for pair in market.pairs:
+                if pair.has_orders():
+                    _affect_legs(pair, affected)
     for series in affected:
+        series.is_affected = False
         generated = _generate(series)
-        if generated or series.legging:
+        if not _are_same(generated, series.legging):
             series.legging = generated
-            ledger.touched[series] = None
+            ledger.show(series)
+
+
+def _affect_legs(pair: StrategyMarket, affected: list[SeriesMarket]) -> None:
+    for leg in pair.legs:
+        if not leg.is_affected:
+            leg.is_affected = True
+            affected.append(leg)
+
+
+def _are_same(generated: list[LeggingOrder], earlier: list[LeggingOrder]) -> bool:
+    if len(generated) != len(earlier):
+        return False
+    return all(each.is_like(earlier[at]) for at, each in enumerate(generated))
 
 
 def _generate(series: SeriesMarket) -> list[LeggingOrder]:
-    if series.traded_class.phase is not Phase.TRADING:
-        return []
-    earlier = {each.source: each for each in series.legging}
-    candidates = [
-        candidate
-        for strategy in series.strategies
-        if strategy.is_pair()
-        for side in Side
-        for candidate in _candidates(strategy, side, strategy.legs.index(series))
-    ]
-    candidates.sort(key=lambda each: each.order.priority)
+    candidates: list[LeggingOrder] = []
+    if series.traded_class.phase is Phase.TRADING:
+        for pair in series.pairs:
+            leg = 0 if pair.legs[0] is series else 1
+            if pair.bids.best is not None:
+                _add_candidates(candidates, pair, BUY, leg)
+            if pair.asks.best is not None:
+                _add_candidates(candidates, pair, SELL, leg)
+    if not candidates:
+        return candidates
+    if len(candidates) > 1:
+        candidates.sort(key=_time)
+    earlier = {each.priority: each for each in series.legging}
     # Legging Orders never trade with each other, so each slides against those before it.
-    displayed_cents = {side: series.outright_box_best(side) for side in Side}
+    bid_cents, ask_cents = series.bids.best_cents(), series.asks.best_cents()
     placed = []
-    for candidate in candidates:
-        side = candidate.side
-        _slide(candidate, earlier.get(candidate.source), series.away.best_cents.get(side.opposite))
-        if _place(candidate, series, displayed_cents[side.opposite]):
-            displayed_cents[side] = best_of(
-                side, (displayed_cents[side], candidate.displayed_cents)
-            )
-            placed.append(candidate)
+    for each in candidates:
+        _slide(each, earlier.get(each.priority), series.away(opposite(each.side)).best_cents)
+        if _place(each, series, ask_cents if each.side is BUY else bid_cents):
+            if each.side is BUY:
+                bid_cents = better(BUY, bid_cents, each.displayed_cents)
+            else:
+                ask_cents = better(SELL, ask_cents, each.displayed_cents)
+            placed.append(each)
     return placed
 
 
-def _candidates(strategy: StrategyMarket, side: Side, leg: int) -> Iterator[LeggingOrder]:
+def _time(legging: LeggingOrder) -> int:
+    return legging.priority
+
+
+def _add_candidates(to: list[LeggingOrder], pair: StrategyMarket, side: Side, leg: int) -> None:
     """Rule 7240(c)(1), (c)(2)(i): the other leg must be executable on BOX at the NBBO."""
-    if not strategy.books[side]:
+    ratio, other_ratio = pair.ratios[leg], pair.ratios[1 - leg]
+    leaned_on = pair.leg_level(1 - leg, opposite(side))
+    if leaned_on is None or not pair.legs[1 - leg].away_allows(leaned_on.price_cents):
         return
-    ratio, other_ratio, other = (
-        strategy.ratios[leg],
-        strategy.ratios[1 - leg],
-        strategy.legs[1 - leg],
-    )
-    leaned_on = other.books[side.times(-other_ratio)].best_level()
-    if leaned_on is None or not other.away_band().holds(
-        other_cents := leaned_on.totals.price_cents
-    ):
-        return
-    size, leg_side = leaned_on.totals.quantity, side.times(ratio)
-    for level in strategy.books[side]:
-        wanted_cents = ratio * (level.totals.price_cents - other_ratio * other_cents)
+    size, other_cents = leaned_on.quantity, leaned_on.price_cents
+    book, leg_side = pair.book(side), side if ratio > 0 else opposite(side)
+    for place in range(book.count_levels()):
+        level = book.nth(place)
+        wanted_cents = ratio * (level.price_cents - other_ratio * other_cents)
         price_cents = max(1, min(MAX_PRICE_CENTS, wanted_cents))
-        if leg_side * (price_cents - wanted_cents) > 0:
+        if price_cents > wanted_cents if leg_side is BUY else price_cents < wanted_cents:
             return
-        for order in level.orders:
-            quantity, source = min(size, order.leaves), (order.priority, order.leaves, price_cents)
-            yield LeggingOrder(order, leg, leg_side, quantity, other_cents, price_cents, source)
+        order: Order | None = level.first
+        while order is not None:
+            quantity = min(size, order.leaves)
+            to.append(LeggingOrder(order, leg, leg_side, quantity, other_cents, price_cents))
             if not (size := size - quantity):
                 return
+            order = order.behind
 
 
 def _slide(legging: LeggingOrder, earlier: LeggingOrder | None, away_cents: int | None) -> None:
     """Rule 7240(c)(2)(ii), (iii): once generated, it moves only toward its generated price."""
     locking_cents = away_cents if legging.reaches(away_cents) else None
-    if earlier:
+    if earlier is not None and earlier.has_source_of(legging):
         legging.is_new = earlier.is_new
         if earlier.slid_to_cents is None:
             locking_cents = None
         elif locking_cents is not None:
-            locking_cents = best_of(legging.side, (locking_cents, earlier.slid_to_cents))
+            locking_cents = better(legging.side, locking_cents, earlier.slid_to_cents)
     legging.slid_to_cents = locking_cents
 
 
 def _place(legging: LeggingOrder, series: SeriesMarket, box_cents: int | None) -> bool:
     """Rule 7240(c)(1), (c)(2)(i): rank it, and say whether there is a tick to display it at."""
-    side = legging.side
-    locking_cents = best_of(side.opposite, (legging.slid_to_cents, box_cents))
+    locking_cents = better(opposite(legging.side), legging.slid_to_cents, box_cents)
     legging.ranked_cents = shown_cents = legging.generated_cents
     if locking_cents is not None and legging.reaches(locking_cents):
-        legging.ranked_cents, shown_cents = locking_cents, locking_cents - side
-    legging.displayed_cents = series.traded_class.ticks.rounded(shown_cents, -side)
+        legging.ranked_cents, shown_cents = locking_cents, locking_cents - legging.sign
+    legging.displayed_cents = rounded(series.traded_class.ticks, shown_cents, -legging.sign)
     return 0 < legging.displayed_cents <= MAX_PRICE_CENTS

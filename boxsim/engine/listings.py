@@ -37,14 +37,14 @@ class Listings:
     def list_configured(self, config: Config) -> None:
         for option_class in config.classes:
             for series in option_class.series():
-                self._add_series(SeriesMarket(series, self.classes[series.root]))
+                self._add_series(SeriesMarket(series.symbol, series, self.classes[series.root]))
 
     def restore(self, listed: Iterable[SeriesListed | StrategyListed]) -> None:
         for each in listed:
             market: Market
             if isinstance(each, SeriesListed):
                 self._add_series(
-                    market := SeriesMarket(each.series, self.classes[each.series.root])
+                    market := SeriesMarket(each.symbol, each.series, self.classes[each.series.root])
                 )
             else:
                 self._add_strategy(market := self._new_strategy(each.legs, each.symbol))
@@ -55,7 +55,7 @@ class Listings:
         return self._markets.get(market.symbol) is market
 
     def market(self, symbol: str) -> Market:
-        if market := self._markets.get(symbol):
+        if (market := self._markets.get(symbol)) is not None:
             return market
         raise RefusedError(Reason.UNKNOWN_INSTRUMENT, f"unknown instrument {symbol}")
 
@@ -94,7 +94,7 @@ class Listings:
         return market.listing()
 
     def list_series(self, series: Series) -> SeriesListed:
-        market = SeriesMarket(series, self.traded_class(series.root))
+        market = SeriesMarket(series.symbol, series, self.traded_class(series.root))
         if market.symbol in self._markets:
             raise RefusedError(Reason.ALREADY_LISTED, f"{market.symbol} is already listed")
         if series.expiry < self.day:
@@ -121,7 +121,9 @@ class Listings:
                     self._add_strategy(market)
                 elif isinstance(market, SeriesMarket):
                     market.strategies.clear()
-                    market.away.clear()
+                    market.pairs.clear()
+                    market.away_bids.clear()
+                    market.away_asks.clear()
                     self._add_series(market)
 
     def start_day(self, day: date) -> DayStarted:
@@ -144,6 +146,8 @@ class Listings:
         self.unsaved.append(market)
         for leg in market.legs:
             leg.strategies.append(market)
+            if market.is_pair:
+                leg.pairs.append(market)
 
     def _new_strategy(self, legs: tuple[Leg, ...], symbol: str = "") -> StrategyMarket:
         markets = tuple(self.series(leg.series, Reason.INVALID_STRATEGY) for leg in legs)

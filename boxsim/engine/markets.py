@@ -4,19 +4,19 @@ A series counts as a strategy with one leg, itself. That lets auctions treat the
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import cast
 
 from boxsim.engine.away import AwayQuotes
-from boxsim.engine.bands import ANY_PRICE, Band
-from boxsim.engine.book import BookSide
+from boxsim.engine.bands import Band
+from boxsim.engine.book import BookSide, PriceLevel
 from boxsim.engine.classes import TradedClass
 from boxsim.engine.opening_price import depth_at, opening_price
 from boxsim.engine.orders import LeggingOrder, Order
 from boxsim.model.events import Level, SeriesListed, StrategyListed
 from boxsim.model.instruments import Leg, Series
 from boxsim.model.tally import NO_TRADES
-from boxsim.model.terms import Phase, Side
+from boxsim.model.terms import BUY, SELL, Phase, Side, opposite
 
 
 def best_of(side: Side, prices_cents: Iterable[int | None]) -> int | None:
@@ -25,27 +25,24 @@ def best_of(side: Side, prices_cents: Iterable[int | None]) -> int | None:
     return side * max(ranks) if ranks else None
 
 
+def better(side: Side, one_cents: int | None, other_cents: int | None) -> int | None:
+    """Return the higher of two bids, or the lower of two offers."""
+    if one_cents is None or other_cents is None:
+        return other_cents if one_cents is None else one_cents
+    return one_cents if (one_cents > other_cents) == (side is BUY) else other_cents
+
+
 Depth = tuple[tuple[Level, ...], tuple[Level, ...]]
-Published = tuple[tuple[Level, ...], tuple[Level, ...], Level | None, Level | None]
-NOTHING_PUBLISHED: Published = ((), (), None, None)
 Standing = tuple[Order | LeggingOrder, int]
 """What an incoming order can trade with, and at what price."""
 
 
 class Market(ABC):
     __slots__ = (
-        "auctions_held",
-        "books",
-        "exposed",
-        "legs",
-        "previous_close_cents",
-        "published",
-        "published_phase",
-        "ratios",
-        "symbol",
-        "tally",
-        "traded_class",
-    )
+        "asks", "auctions_held", "bids", "exposed", "is_stale", "is_touched", "is_unsaved", "legs",
+        "previous_close_cents", "published_asks", "published_bids", "published_derived_ask",
+        "published_derived_bid", "published_phase", "ratios", "symbol", "tally", "traded_class",
+    )  # fmt: skip
 
     def __init__(
         self,
@@ -58,23 +55,37 @@ class Market(ABC):
         self.traded_class = traded_class
         self.legs = legs
         self.ratios = ratios
-        self.books = {Side.BUY: BookSide(Side.BUY), Side.SELL: BookSide(Side.SELL)}
+        self.bids, self.asks = BookSide(BUY), BookSide(SELL)
         self.exposed: dict[Side, BookSide] = {}
         """Only for a side that has any."""
-        self.published = NOTHING_PUBLISHED
+        self.is_touched = self.is_stale = self.is_unsaved = False
+        """Whether it is on each of the ledger's lists."""
         self.published_phase = Phase.CLOSED
+        self.previous_close_cents: int | None = None
+        self._start_page()
+
+    def _start_page(self) -> None:
+        self.published_bids: tuple[Level, ...] = ()
+        self.published_asks: tuple[Level, ...] = ()
+        self.published_derived_bid: Level | None = None
+        self.published_derived_ask: Level | None = None
         self.auctions_held = 0
         self.tally = NO_TRADES
-        self.previous_close_cents: int | None = None
 
     def turn_page(self) -> None:
         """Forget the day that has ended, but for its last price."""
         if self.tally.volume:
             self.previous_close_cents = self.tally.last_cents
-        self.published, self.auctions_held, self.tally = NOTHING_PUBLISHED, 0, NO_TRADES
+        self._start_page()
+
+    def book(self, side: Side) -> BookSide:
+        return self.bids if side is BUY else self.asks
+
+    def has_orders(self) -> bool:
+        return self.bids.best is not None or self.asks.best is not None
 
     def resting_orders(self) -> list[Order]:
-        return [order for book in self.books.values() for order in book.orders()]
+        return self.bids.orders() + self.asks.orders() if self.has_orders() else []
 
     def exposed_orders(self) -> list[Order]:
         return [order for book in self.exposed.values() for order in book.orders()]
@@ -83,11 +94,11 @@ class Market(ABC):
         return self.exposed[side].first() if side in self.exposed else None
 
     def depth(self) -> Depth:
-        return self.books[Side.BUY].depth(), self.books[Side.SELL].depth()
+        return self.bids.depth(), self.asks.depth()
 
     def next_cents(self, side: Side) -> int | None:
         first = self.first_in_line(side)
-        return first[1] if first else None
+        return None if first is None else first[1]
 
     @abstractmethod
     def listing(self) -> SeriesListed | StrategyListed: ...
@@ -110,39 +121,53 @@ class Market(ABC):
 
 
 class SeriesMarket(Market):
-    __slots__ = ("away", "legging", "series", "strategies")
+    __slots__ = (
+        "away_asks",
+        "away_bids",
+        "is_affected",
+        "legging",
+        "pairs",
+        "series",
+        "strategies",
+    )
 
-    def __init__(self, series: Series, traded_class: TradedClass) -> None:
-        super().__init__(series.symbol, traded_class, (self,), (1,))
+    def __init__(self, symbol: str, series: Series, traded_class: TradedClass) -> None:
+        super().__init__(symbol, traded_class, (self,), (1,))
         self.series = series
         self.strategies: list[StrategyMarket] = []
-        self.away = AwayQuotes(traded_class.excluded_exchanges)
-        self.legging: Sequence[LeggingOrder] = ()
+        self.pairs: list[StrategyMarket] = []
+        """Those of its strategies that have Legging and Implied Orders."""
+        self.away_bids = AwayQuotes(BUY, traded_class.excluded_exchanges)
+        self.away_asks = AwayQuotes(SELL, traded_class.excluded_exchanges)
+        self.legging: list[LeggingOrder] = []
+        self.is_affected = False
+        """Its Legging Orders are about to be generated again."""
+
+    def away(self, side: Side) -> AwayQuotes:
+        return self.away_bids if side is BUY else self.away_asks
 
     def listing(self) -> SeriesListed:
         ticks = self.traded_class.ticks
         return SeriesListed(self.symbol, self.series, ticks, self.previous_close_cents)
 
     def opening_price(self) -> int | None:
-        bids, asks = (book.totals() for book in self.books.values())
+        bids, asks = self.bids.totals(), self.asks.totals()
         return opening_price(bids, asks, self.traded_class.ticks, self.previous_close_cents)
 
     def depth(self) -> Depth:
         if self.traded_class.phase is Phase.TRADING or not (price_cents := self.opening_price()):
             return super().depth()
-        bids, asks = (depth_at(price_cents, side, self.books[side].totals()) for side in Side)
+        bids, asks = (depth_at(price_cents, side, self.book(side).totals()) for side in Side)
         return bids, asks
 
     def first_in_line(self, side: Side) -> Standing | None:
-        resting = self.books[side].first()
+        resting = self.book(side).first()
         if not self.exposed and not self.legging:
-            return (resting, resting.limit_cents) if resting else None
+            return None if resting is None else (resting, resting.limit_cents)
         line: list[Standing] = [(resting, resting.limit_cents)] if resting else []
         away_cents, band = self.protected_away(side.opposite), self.away_band()
-        line += [
-            (level.first(), _short_of(away_cents, side, level.totals.price_cents))
-            for level in self.exposed.get(side, ())
-        ]
+        for level in self.exposed[side].levels() if side in self.exposed else ():
+            line.append((level.first, _short_of(away_cents, side, level.price_cents)))
         line.sort(key=lambda each: cast(Order, each[0]).priority)
         # Rule 7240(c)(3): after all else at its price, and never through the NBBO.
         line += [each for each in self.legging_on(side) if band.holds(each[1])]
@@ -158,7 +183,7 @@ class SeriesMarket(Market):
         ]
 
     def box_best(self, side: Side) -> int | None:
-        best_cents = self.books[side].best_cents()
+        best_cents = self.book(side).best_cents()
         if not self.legging:
             return best_cents
         # Rule 7240(c)(1): a Legging Order is in the BBO.
@@ -166,55 +191,87 @@ class SeriesMarket(Market):
         return best_of(side, (best_cents, *displayed))
 
     def national_best(self, side: Side) -> int | None:
-        return best_of(side, (self.box_best(side), self.away.best_cents.get(side)))
+        return better(side, self.box_best(side), self.away(side).best_cents)
 
     def outright_box_best(self, side: Side) -> int | None:
         """Return the BBO without Legging Orders, as strategies and their legs see it."""
-        return self.books[side].best_cents()
+        return self.book(side).best_cents()
 
     def outright_national_best(self, side: Side) -> int | None:
-        return best_of(side, (self.books[side].best_cents(), self.away.best_cents.get(side)))
+        return better(side, self.book(side).best_cents(), self.away(side).best_cents)
 
     def is_crossed(self) -> bool:
-        if not self.away.best_cents:
+        if self.away_bids.best_cents is None and self.away_asks.best_cents is None:
             return False
-        bid_cents, ask_cents = map(self.outright_national_best, Side)
+        bid_cents, ask_cents = self.outright_national_best(BUY), self.outright_national_best(SELL)
         return bid_cents is not None and ask_cents is not None and bid_cents > ask_cents
 
     def protected_away(self, side: Side) -> int | None:
         """Return the away price that BOX may not trade through: none while the NBBO is crossed."""
-        return None if self.is_crossed() else self.away.best_cents.get(side)
+        return None if self.is_crossed() else self.away(side).best_cents
 
     def box_band(self) -> Band:
-        return Band.between(*map(self.outright_box_best, Side))
+        return Band.between(self.bids.best_cents(), self.asks.best_cents())
 
     def away_band(self) -> Band:
-        if not self.away.best_cents:
-            return ANY_PRICE
-        return Band.between(self.protected_away(Side.BUY), self.protected_away(Side.SELL))
+        return Band.between(self.protected_away(BUY), self.protected_away(SELL))
+
+    def away_allows(self, price_cents: int) -> bool:
+        """Say whether the away band holds a price, without making the band."""
+        bid_cents, ask_cents = self.away_bids.best_cents, self.away_asks.best_cents
+        return _is_between(bid_cents, price_cents, ask_cents) or self.is_crossed()
+
+    def may_print_at(self, price_cents: int) -> bool:
+        """Say the same of its band as a leg."""
+        bid_cents, ask_cents = self.bids.best_cents(), self.asks.best_cents()
+        return _is_between(bid_cents, price_cents, ask_cents) and self.away_allows(price_cents)
 
 
 class StrategyMarket(Market):
-    __slots__ = ()
+    __slots__ = ("is_pair",)
+
+    def __init__(
+        self,
+        symbol: str,
+        traded_class: TradedClass,
+        legs: tuple[SeriesMarket, ...],
+        ratios: tuple[int, ...],
+    ) -> None:
+        super().__init__(symbol, traded_class, legs, ratios)
+        self.is_pair = ratios in ((1, 1), (1, -1))
+        """Rule 7240(c)(1), (d)(3): only two legs at one to one have Legging and Implied Orders."""
 
     def listing(self) -> StrategyListed:
         legs = tuple(map(Leg, (leg.symbol for leg in self.legs), self.ratios))
         return StrategyListed(self.symbol, self.traded_class.root, legs, self.previous_close_cents)
 
-    def is_pair(self) -> bool:
-        """Rule 7240(c)(1), (d)(3): only two legs at one to one have Legging and Implied Orders."""
-        return self.ratios in ((1, 1), (1, -1))
+    def leg_level(self, leg: int, side: Side) -> PriceLevel | None:
+        """Give the best of a leg's orders that make up book interest on a side."""
+        return self.legs[leg].book(side if self.ratios[leg] > 0 else opposite(side)).best
 
-    def first_in_line(self, side: Side) -> tuple[Order, int] | None:
-        first = self.books[side].first()
+    def may_trade(self, order: Order) -> bool:
+        """Say quickly whether an order reaches the legs' best prices, whatever their sizes."""
+        net_cents, contra = 0, opposite(order.side)
+        for leg in range(len(self.legs)):
+            if (level := self.leg_level(leg, contra)) is None:
+                return False
+            net_cents += self.ratios[leg] * level.price_cents
+        return order.reaches(net_cents)
+
+    def first_in_line(self, side: Side) -> Standing | None:
+        first = self.first_order(side)
+        return None if first is None else (first, first.standing_cents)
+
+    def first_order(self, side: Side) -> Order | None:
+        first = self.book(side).first()
         if self.exposed:
             line = filter(None, (first, self.first_exposed(side)))
             first = max(line, key=lambda o: (side * o.standing_cents, -o.priority), default=None)
-        return (first, first.standing_cents) if first else None
+        return first
 
     def box_best(self, side: Side) -> int | None:
         cbbo_cents = self._net(side, SeriesMarket.outright_box_best)
-        return best_of(side, (cbbo_cents, self.next_cents(side)))
+        return better(side, cbbo_cents, self.next_cents(side))
 
     def national_best(self, side: Side) -> int | None:
         return self._net(side, SeriesMarket.outright_national_best)
@@ -227,6 +284,12 @@ class StrategyMarket(Market):
                 return None
             net_cents += ratio * price_cents
         return net_cents
+
+
+def _is_between(bid_cents: int | None, price_cents: int, ask_cents: int | None) -> bool:
+    return (bid_cents is None or bid_cents <= price_cents) and (
+        ask_cents is None or price_cents <= ask_cents
+    )
 
 
 def _short_of(away_cents: int | None, side: Side, price_cents: int) -> int:

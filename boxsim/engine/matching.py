@@ -1,6 +1,5 @@
 """Continuous trading on a series' book (Rule 7130) and on the Complex Order Book (Rule 7240)."""
 
-from collections.abc import Iterable
 from typing import cast
 
 from boxsim.engine.book_interest import Interest, executable_interest
@@ -8,7 +7,7 @@ from boxsim.engine.ledger import Ledger
 from boxsim.engine.leg_prices import net_band
 from boxsim.engine.markets import SeriesMarket, StrategyMarket
 from boxsim.engine.orders import Order
-from boxsim.model.terms import UNFILTERED, Side
+from boxsim.model.terms import BUY, SELL, UNFILTERED, Side, opposite
 
 
 def trade_once(ledger: Ledger, incoming: Order) -> bool:
@@ -32,7 +31,7 @@ def trade_exposed_order(ledger: Ledger, market: SeriesMarket) -> bool:
     return False
 
 
-def trade_standing_complex_order(ledger: Ledger, strategies: Iterable[StrategyMarket]) -> bool:
+def trade_standing_complex_order(ledger: Ledger, strategies: list[StrategyMarket]) -> bool:
     """Make one trade for the resting or exposed orders that their legs' markets now allow.
 
     Rule 7240(b)(3)(ii): book interest comes first, and goes to the oldest order.
@@ -40,13 +39,11 @@ def trade_standing_complex_order(ledger: Ledger, strategies: Iterable[StrategyMa
     executable: list[tuple[Order, Interest]] = []
     meeting: list[tuple[StrategyMarket, Order]] = []
     for strategy in strategies:
-        firsts = [first[0] for side in Side if (first := strategy.first_in_line(side))]
-        for order in firsts:
-            interest = executable_interest(strategy, order.side.opposite)
-            if interest and order.reaches(interest.price_cents):
-                executable.append((order, interest))
-        if len(firsts) == 2 and firsts[0].reaches(firsts[1].standing_cents):
-            meeting.append((strategy, max(firsts, key=lambda order: order.priority)))
+        bid, offer = strategy.first_order(BUY), strategy.first_order(SELL)
+        _add_if_executable(executable, strategy, bid)
+        _add_if_executable(executable, strategy, offer)
+        if bid is not None and offer is not None and bid.reaches(offer.standing_cents):
+            meeting.append((strategy, bid if bid.priority > offer.priority else offer))
     if executable:
         order, interest = min(executable, key=lambda pair: pair[0].priority)
         ledger.trade_book_interest(order, interest, min(order.leaves, interest.quantity))
@@ -54,13 +51,22 @@ def trade_standing_complex_order(ledger: Ledger, strategies: Iterable[StrategyMa
     return any(_trade_strategy(ledger, strategy, later) is not None for strategy, later in meeting)
 
 
+def _add_if_executable(
+    to: list[tuple[Order, Interest]], strategy: StrategyMarket, order: Order | None
+) -> None:
+    if order is None or not strategy.may_trade(order):
+        return
+    if interest := executable_interest(strategy, opposite(order.side)):
+        to.append((order, interest))
+
+
 def _trade_series(ledger: Ledger, market: SeriesMarket, incoming: Order) -> int | None:
-    if (first := market.first_in_line(incoming.side.opposite)) is None:
+    if (first := market.first_in_line(opposite(incoming.side))) is None:
         return None
     resting, price_cents = first
     if not incoming.reaches(price_cents):
         return None
-    if incoming.handling not in UNFILTERED and not market.away_band().holds(price_cents):
+    if not market.away_allows(price_cents) and incoming.handling not in UNFILTERED:
         return None  # Rule 7130(b)
     ledger.trade(incoming, resting, price_cents, min(incoming.leaves, resting.leaves))
     return price_cents
@@ -69,8 +75,8 @@ def _trade_series(ledger: Ledger, market: SeriesMarket, incoming: Order) -> int 
 def _trade_strategy(ledger: Ledger, market: StrategyMarket, incoming: Order) -> int | None:
     contra = incoming.side.opposite
     interest = executable_interest(market, contra)
-    if first := market.first_in_line(contra):
-        resting, bands = first[0], market.leg_bands()
+    if (resting := market.first_order(contra)) is not None:
+        bands = market.leg_bands()
         # An order may rest beyond the cNBBO. It then trades at the nearest price inside.
         price_cents = net_band(market.ratios, bands).clamp(resting.standing_cents)
         # Rule 7240(b)(2), (b)(3)(i): at the same net price, book interest goes first. So orders

@@ -33,8 +33,8 @@ def open_series(ledger: Ledger, market: SeriesMarket) -> None:
 def _in_turn(market: SeriesMarket, side: Side, price_cents: int) -> deque[Order]:
     """Queue the orders that reach a price: Market, Market-on-Opening, then price and time."""
     orders: list[Order] = []
-    for level in market.books[side]:
-        if side * (level.totals.price_cents - price_cents) < 0:
+    for level in market.book(side).levels():
+        if side * (level.price_cents - price_cents) < 0:
             break
-        orders += level.orders
+        orders += level.orders()
     return deque(sorted(orders, key=lambda order: order.order_type is not OrderType.MARKET))

@@ -4,7 +4,9 @@ from boxsim.engine import checks
 from boxsim.engine.drill_through import DrillThrough
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.listings import Listings
+from boxsim.engine.markets import SeriesMarket
 from boxsim.model.commands import (
+    AwaySide,
     BustTrade,
     ExcludeAwayMarket,
     ListSeries,
@@ -24,19 +26,18 @@ class Operations:
 
     def set_away_quote(self, command: SetAwayQuote) -> None:
         market = self._listings.series(command.series)
-        for quote in filter(None, (command.bid, command.ask)):
-            checks.book_price(quote.price_cents, market, 1)
-        if command.condition is QuoteCondition.FIRM:  # Rule 7245(k)
-            market.away.set(command.exchange, command.bid, command.ask)
-        else:
-            market.away.set(command.exchange, None, None)
+        bid, ask, exchange = command.bid, command.ask, command.exchange
+        _check_away_price(bid, market)
+        _check_away_price(ask, market)
+        is_firm = command.condition is QuoteCondition.FIRM  # Rule 7245(k)
+        market.away_bids.set(exchange, bid if is_firm else None)
+        market.away_asks.set(exchange, ask if is_firm else None)
         self._ledger.touch(market)
 
     def set_away_side(self, command: SetAwaySide) -> None:
         market = self._listings.series(command.series)
-        if command.quote:
-            checks.book_price(command.quote.price_cents, market, 1)
-        market.away.set_side(command.exchange, command.side, command.quote)
+        _check_away_price(command.quote, market)
+        market.away(command.side).set(command.exchange, command.quote)
         self._ledger.touch(market)
 
     def exclude_away_market(self, command: ExcludeAwayMarket) -> None:
@@ -46,7 +47,8 @@ class Operations:
         else:
             traded.excluded_exchanges.discard(command.exchange)
         for market in traded.series:
-            market.away.recount()
+            market.away_bids.recount()
+            market.away_asks.recount()
             self._ledger.touch(market)
 
     def set_drill_through(self, command: SetDrillThrough) -> None:
@@ -66,3 +68,8 @@ class Operations:
 
     def list_series(self, command: ListSeries) -> None:
         self._ledger.events.append(self._listings.list_series(command.series))
+
+
+def _check_away_price(quote: AwaySide | None, market: SeriesMarket) -> None:
+    if quote is not None:
+        checks.book_price(quote.price_cents, market, 1)

@@ -21,7 +21,7 @@ from boxsim.model.commands import (
 )
 from boxsim.model.events import Ending, LockChanged
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.model.terms import Role
+from boxsim.model.terms import Role, opposite
 
 
 class OrderEntry:
@@ -51,15 +51,8 @@ class OrderEntry:
             command.client_id,
             market,
             factor,
-            command.side.times(factor),
-            terms.quantity,
-            terms.price_cents,
-            terms.account,
-            terms.order_type,
-            terms.duration,
-            terms.expires,
-            terms.handling,
-            terms.pip_price_cents,
+            command.side if factor > 0 else opposite(command.side),
+            terms,
             Role.IMPROVEMENT if improves else Role.NONE,
             command.auction,
         )

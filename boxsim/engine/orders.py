@@ -1,51 +1,84 @@
 """An order while the engine holds it."""
 
-from dataclasses import dataclass
-from datetime import date
 from typing import TYPE_CHECKING
 
 from boxsim.model.commands import OrderTerms
 from boxsim.model.config import Participant
 from boxsim.model.events import OrderState, Party
 from boxsim.model.prices import UNPRICED_CENTS
-from boxsim.model.terms import Account, Duration, Handling, OrderType, Role, Side
+from boxsim.model.terms import BUY, OrderType, Role, Side
 
 if TYPE_CHECKING:
     from boxsim.engine.markets import Market
 
 
-@dataclass(slots=True, eq=False)
 class Order:
     """Its side, quantities and price are in the terms of its market's book."""
 
-    participant: Participant
-    client_id: str
-    market: "Market"
-    factor: int
-    side: Side
-    quantity: int
-    price_cents: int | None
-    """A BOX-Top order gets one from the first price that it meets."""
-    account: Account
-    order_type: OrderType = OrderType.LIMIT
-    duration: Duration = Duration.DAY
-    expires: date | None = None
-    handling: Handling = Handling.DO_NOT_ROUTE
-    pip_price_cents: int | None = None
-    role: Role = Role.NONE
-    auction: int | None = None
-    order_id: int = 0
-    priority: int = 0
-    """Its place in time: lower is earlier."""
-    filled: int = 0
-    resting: bool = False
-    bound_cents: int | None = None
-    """Rule 7310: its High or Low Limit, from its entry until it rests."""
-    filled_on_entry: int = 0
-    exposed_cents: int | None = None
-    exposure_ends_ns: int = 0
-    exposure_is_final: bool = False
-    """What is left at the end is cancelled, not filtered again."""
+    __slots__ = (
+        "account", "ahead", "auction", "behind", "bound_cents", "client_id", "duration", "expires",
+        "exposed_cents", "exposure_ends_ns", "exposure_is_final", "factor", "filled",
+        "filled_on_entry", "handling", "market", "order_id", "order_type", "participant",
+        "pip_price_cents", "price_cents", "priority", "quantity", "resting", "role", "side", "sign",
+    )  # fmt: skip
+
+    def __init__(
+        self,
+        participant: Participant,
+        client_id: str,
+        market: "Market",
+        factor: int,
+        side: Side,
+        terms: OrderTerms,
+        role: Role = Role.NONE,
+        auction: int | None = None,
+    ) -> None:
+        self.participant = participant
+        self.client_id = client_id
+        self.market = market
+        self.factor = factor
+        self.side = side
+        self.sign = 1 if side is BUY else -1
+        """The side as a plain number, which is quicker to multiply by."""
+        self.role = role
+        self.auction = auction
+        self.order_id = self.filled = self.filled_on_entry = 0
+        self.priority = 0
+        """Its place in time: lower is earlier."""
+        self.resting = False
+        self.ahead: Order | None = None
+        self.behind: Order | None = None
+        """Its neighbours at its price, while it rests or is exposed."""
+        self.bound_cents: int | None = None
+        """Rule 7310: its High or Low Limit, from its entry until it rests."""
+        self.exposed_cents: int | None = None
+        self.exposure_ends_ns = 0
+        self.exposure_is_final = False
+        """What is left at the end is cancelled, not filtered again."""
+        self.take_terms(terms)
+
+    def take_terms(self, terms: OrderTerms) -> None:
+        self.quantity = terms.quantity
+        self.price_cents = terms.price_cents
+        """A BOX-Top order gets one from the first price that it meets."""
+        self.account = terms.account
+        self.order_type = terms.order_type
+        self.duration = terms.duration
+        self.expires = terms.expires
+        self.handling = terms.handling
+        self.pip_price_cents = terms.pip_price_cents
+
+    def terms(self) -> OrderTerms:
+        return OrderTerms(
+            self.quantity,
+            self.price_cents,
+            self.account,
+            self.order_type,
+            self.duration,
+            self.expires,
+            self.handling,
+            self.pip_price_cents,
+        )
 
     @property
     def leaves(self) -> int:
@@ -53,7 +86,7 @@ class Order:
 
     @property
     def limit_cents(self) -> int:
-        return self.side * UNPRICED_CENTS if self.price_cents is None else self.price_cents
+        return self.sign * UNPRICED_CENTS if self.price_cents is None else self.price_cents
 
     @property
     def standing_cents(self) -> int:
@@ -62,13 +95,13 @@ class Order:
 
     def limit_reaches(self, price_cents: int | None) -> bool:
         """Say whether there is such a price, and this order's sender would trade at it."""
-        return price_cents is not None and self.side * (self.standing_cents - price_cents) >= 0
+        return price_cents is not None and self.sign * (self.standing_cents - price_cents) >= 0
 
     def reaches(self, price_cents: int | None) -> bool:
         """Say the same, of a price that drill-through protection also allows."""
         if price_cents is None or not self.limit_reaches(price_cents):
             return False
-        return self.bound_cents is None or self.side * (self.bound_cents - price_cents) >= 0
+        return self.bound_cents is None or self.sign * (self.bound_cents - price_cents) >= 0
 
     def take_top(self, price_cents: int) -> None:
         """Rules 7110(c)(2), 7240(b)(4)(ii): a BOX-Top order's first price becomes its limit."""
@@ -109,25 +142,50 @@ class Order:
         )
 
 
-@dataclass(slots=True, eq=False)
 class LeggingOrder:
     """Rule 7240(c): one leg of a resting Complex Order, standing on that leg's own book."""
 
-    order: Order
-    leg: int
-    side: Side
-    leaves: int
-    other_leg_cents: int
-    generated_cents: int
-    """What achieves the Complex Order's net price."""
-    source: tuple[int, int, int]
-    """Its order's time and size, and its price. When any changes, it is generated afresh."""
-    is_new: bool = True
-    """Until the end of the command that generated it."""
-    slid_to_cents: int | None = None
-    """The away price that holds it short of its generated price."""
-    ranked_cents: int = 0
-    displayed_cents: int = 0
+    __slots__ = (
+        "displayed_cents", "generated_cents", "is_new", "leaves", "leg", "order", "order_leaves",
+        "other_leg_cents", "priority", "ranked_cents", "side", "sign", "slid_to_cents",
+    )  # fmt: skip
+
+    def __init__(
+        self, order: Order, leg: int, side: Side, leaves: int, other_cents: int, price_cents: int
+    ) -> None:
+        self.order = order
+        self.priority, self.order_leaves = order.priority, order.leaves
+        """Its order's, as they were when it was generated."""
+        self.leg = leg
+        self.side = side
+        self.sign = 1 if side is BUY else -1
+        self.leaves = leaves
+        self.other_leg_cents = other_cents
+        self.generated_cents = price_cents
+        """What achieves the Complex Order's net price."""
+        self.is_new = True
+        """Until the end of the command that generated it."""
+        self.slid_to_cents: int | None = None
+        """The away price that holds it short of its generated price."""
+        self.ranked_cents = self.displayed_cents = 0
 
     def reaches(self, price_cents: int | None) -> bool:
-        return price_cents is not None and self.side * (self.generated_cents - price_cents) >= 0
+        return price_cents is not None and self.sign * (self.generated_cents - price_cents) >= 0
+
+    def has_source_of(self, other: "LeggingOrder") -> bool:
+        """When its order's time or size, or its own price, changes, it is generated afresh."""
+        return (
+            self.priority == other.priority
+            and self.order_leaves == other.order_leaves
+            and self.generated_cents == other.generated_cents
+        )
+
+    def is_like(self, other: "LeggingOrder") -> bool:
+        return (
+            self.has_source_of(other)
+            and self.leaves == other.leaves
+            and self.other_leg_cents == other.other_leg_cents
+            and self.slid_to_cents == other.slid_to_cents
+            and self.ranked_cents == other.ranked_cents
+            and self.displayed_cents == other.displayed_cents
+        )

@@ -13,7 +13,7 @@ class Participants:
         self.locked: set[str] = set()
 
     def known(self, comp_id: str) -> Participant:
-        if participant := self._known.get(comp_id):
+        if (participant := self._known.get(comp_id)) is not None:
             return participant
         raise RefusedError(Reason.UNKNOWN_PARTICIPANT, f"{comp_id} is not a participant")
 

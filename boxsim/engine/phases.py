@@ -42,11 +42,13 @@ class Phases:
         traded.phase = change.phase
         self._ledger.events.append(change)
         for market in traded.markets():
-            if any(market.books.values()):
+            if market.has_orders():
                 self._ledger.touch(market)
 
     def expire(self, traded: TradedClass, day: date) -> None:
         for market in traded.markets():
+            if not market.has_orders():
+                continue
             delisted = any(leg.series.expiry <= day for leg in market.legs)
             for order in market.resting_orders():
                 if delisted or not _outlasts(order, day):

@@ -1,55 +1,81 @@
 """Reports the books that a command changed, with their Legging and Implied Orders."""
 
 from boxsim.engine import legging
-from boxsim.engine.book_interest import executable_interest
 from boxsim.engine.ledger import Ledger
-from boxsim.engine.markets import NOTHING_PUBLISHED, Market, SeriesMarket, StrategyMarket, best_of
+from boxsim.engine.markets import Market, SeriesMarket, StrategyMarket
 from boxsim.model.events import BookChanged, Level
-from boxsim.model.terms import Phase, Side
+from boxsim.model.terms import BUY, SELL, Phase, Side
 
 
 def publish_books(ledger: Ledger) -> None:
     """Add an event for each book whose best levels have changed, or stand in a new phase."""
     legging.refresh(ledger)
-    markets, ledger.touched = ledger.touched, {}
-    if ledger.is_saved:
-        ledger.unsaved_markets.update(markets)
-    for market in list(markets):
-        if isinstance(market, SeriesMarket) and market.strategies:
-            markets.update((each, None) for each in market.strategies if each.is_pair())
-            for each in market.legging:
-                each.is_new = False
-    for market in markets:
-        shown = (*market.depth(), _derived(market, Side.BUY), _derived(market, Side.SELL))
-        phase = market.traded_class.phase
-        restated = phase is not market.published_phase and shown != NOTHING_PUBLISHED
-        if shown != market.published or restated:
-            market.published, market.published_phase = shown, phase
-            bids, asks, derived_bid, derived_ask = shown
-            ledger.events.append(
-                BookChanged(market.symbol, bids, asks, phase, derived_bid, derived_ask)
-            )
+    touched = ledger.take_touched()
+    for market in touched:
+        _publish(ledger, market)
+    for market in touched:
+        if isinstance(market, SeriesMarket):
+            for strategy in market.pairs:
+                _publish(ledger, strategy)
 
 
-def _derived(market: Market, side: Side) -> Level | None:
-    if isinstance(market, SeriesMarket):
-        return _best_legging_orders(market, side) if market.legging else None
-    return _implied_order(market, side) if isinstance(market, StrategyMarket) else None
+def _publish(ledger: Ledger, market: Market) -> None:
+    derived_bid: Level | None = None
+    derived_ask: Level | None = None
+    if isinstance(market, StrategyMarket):
+        derived_bid = _implied_order(market, BUY, market.published_derived_bid)
+        derived_ask = _implied_order(market, SELL, market.published_derived_ask)
+    elif isinstance(market, SeriesMarket) and market.legging:
+        derived_bid, derived_ask = _legging_orders(market, BUY), _legging_orders(market, SELL)
+        for each in market.legging:
+            each.is_new = False
+    bids, asks = market.depth()
+    phase = market.traded_class.phase
+    is_empty = not (bids or asks) and derived_bid is None and derived_ask is None
+    if (
+        (phase is market.published_phase or is_empty)
+        and (bids is market.published_bids or bids == market.published_bids)
+        and (asks is market.published_asks or asks == market.published_asks)
+        and _is_same(derived_bid, market.published_derived_bid)
+        and _is_same(derived_ask, market.published_derived_ask)
+    ):
+        return
+    market.published_bids, market.published_asks, market.published_phase = bids, asks, phase
+    market.published_derived_bid, market.published_derived_ask = derived_bid, derived_ask
+    ledger.events.append(BookChanged(market.symbol, bids, asks, phase, derived_bid, derived_ask))
 
 
-def _best_legging_orders(series: SeriesMarket, side: Side) -> Level | None:
-    own = [each for each in series.legging if each.side is side]
-    if (price_cents := best_of(side, (each.displayed_cents for each in own))) is None:
-        return None
-    sizes = [each.leaves for each in own if each.displayed_cents == price_cents]
-    return Level(price_cents, sum(sizes), len(sizes), 0, 0)
+def _is_same(level: Level | None, other: Level | None) -> bool:
+    return level is other or level == other
 
 
-def _implied_order(strategy: StrategyMarket, side: Side) -> Level | None:
+def _legging_orders(series: SeriesMarket, side: Side) -> Level | None:
+    """Sum up the best of them, as they are displayed."""
+    best_cents = quantity = orders = 0
+    for each in series.legging:
+        if each.side is side:
+            if not orders or each.sign * (each.displayed_cents - best_cents) > 0:
+                best_cents, quantity, orders = each.displayed_cents, 0, 0
+            if each.displayed_cents == best_cents:
+                quantity, orders = quantity + each.leaves, orders + 1
+    return Level(best_cents, quantity, orders, 0, 0) if orders else None
+
+
+def _implied_order(strategy: StrategyMarket, side: Side, published: Level | None) -> Level | None:
     """Rule 7240(d): book interest at the cNBBO, made visible. It trades as book interest does."""
-    if not strategy.is_pair() or strategy.traded_class.phase is not Phase.TRADING:
+    if not strategy.is_pair or strategy.traded_class.phase is not Phase.TRADING:
         return None
-    if any(leg.exposed for leg in strategy.legs):  # Rule 7240(d)(4)
+    first, second = strategy.leg_level(0, side), strategy.leg_level(1, side)
+    if first is None or second is None:
         return None
-    interest = executable_interest(strategy, side)
-    return Level(interest.price_cents, interest.quantity, 1, 0, 0) if interest else None
+    for leg, level in ((strategy.legs[0], first), (strategy.legs[1], second)):
+        if leg.exposed or not leg.may_print_at(level.price_cents):  # Rule 7240(d)(4)
+            return None
+    price_cents = first.price_cents + strategy.ratios[1] * second.price_cents
+    quantity = min(first.quantity, second.quantity)
+    if published is not None and (published.price_cents, published.quantity) == (
+        price_cents,
+        quantity,
+    ):
+        return published
+    return Level(price_cents, quantity, 1, 0, 0)

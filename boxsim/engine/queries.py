@@ -6,7 +6,6 @@ from itertools import islice
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.listings import Listings
 from boxsim.engine.markets import Market, SeriesMarket
-from boxsim.model.commands import OrderTerms
 from boxsim.model.config import Participant
 from boxsim.model.events import Level, SeriesListed, StrategyListed
 from boxsim.model.instruments import Instrument
@@ -35,29 +34,18 @@ class Queries:
     def market(self, instrument: Instrument, depth: int | None = None) -> MarketState:
         """A strategy need not be listed yet. Its state is that of its one spelling."""
         market, _ = self._listings.find(instrument)
-        *_, derived_bid, derived_ask = market.published
         sides = {
-            Side.BUY: _side(market, Side.BUY, derived_bid, depth),
-            Side.SELL: _side(market, Side.SELL, derived_ask, depth),
+            Side.BUY: _side(market, Side.BUY, market.published_derived_bid, depth),
+            Side.SELL: _side(market, Side.SELL, market.published_derived_ask, depth),
         }
         return MarketState(market.symbol, market.traded_class.phase, sides, market.tally)
 
     def open_order(self, order_id: int) -> OpenOrder:
         order = self._ledger.open_order(order_id)
-        terms = OrderTerms(
-            order.quantity,
-            order.price_cents,
-            order.account,
-            order.order_type,
-            order.duration,
-            order.expires,
-            order.handling,
-            order.pip_price_cents,
-        )
         return OpenOrder(
             order.participant.comp_id,
             order.client_id,
-            terms,
+            order.terms(),
             order.factor,
             order.role,
             order.leaves,
@@ -79,9 +67,9 @@ class Queries:
 
 def _side(market: Market, side: Side, derived: Level | None, depth: int | None) -> SideState:
     return SideState(
-        tuple([level.totals for level in islice(market.books[side], depth)]),
+        tuple([level.totals() for level in islice(market.book(side).levels(), depth)]),
         derived,
         market.box_best(side),
         market.national_best(side),
-        market.away.counted(side) if isinstance(market, SeriesMarket) else {},
+        market.away(side).counted() if isinstance(market, SeriesMarket) else {},
     )

@@ -98,8 +98,8 @@ class Quotes:
             self._ledger.cancel(old, Reason.REQUESTED, "replaced by a new quote")
         if wanted is None:
             return None
-        size, price_cents, account = wanted.size, wanted.price_cents, Account.MARKET_MAKER
-        return Order(maker, client_id, market, 1, side, size, price_cents, account, role=Role.QUOTE)
+        terms = OrderTerms(wanted.size, wanted.price_cents, Account.MARKET_MAKER)
+        return Order(maker, client_id, market, 1, side, terms, Role.QUOTE)
 
     def _checked(self, maker: Participant, quote: Quote) -> SeriesMarket:
         market = self._listings.series(quote.series)

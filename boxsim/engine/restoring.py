@@ -12,6 +12,7 @@ from boxsim.engine.publishing import publish_books
 from boxsim.engine.schedule import Bell
 from boxsim.model import events, saved
 from boxsim.model.tables import Tables
+from boxsim.model.terms import BUY, SELL
 
 
 def restore(parts: Parts, tables: Tables) -> list[events.Event]:
@@ -31,13 +32,13 @@ def restore(parts: Parts, tables: Tables) -> list[events.Event]:
     for symbol, row in tables.read(saved.MARKETS).items():
         market = listings.market(symbol)
         _restore_market(market, row, ledger.open_orders)
-        ledger.touched[market] = None
+        ledger.show(market)
         if row.auction:
             auctions.append(row.auction)
     for auction in sorted(auctions, key=attrgetter("primary_id")):
         parts.auctions.resume(_auction(auction, ledger.open_orders))
     publish_books(ledger)
-    ledger.unsaved_markets.clear()
+    ledger.take_unsaved_markets()
     restated, ledger.events = ledger.events, []
     return restated
 
@@ -63,29 +64,25 @@ def _restore_orders(parts: Parts, rows: dict[int, saved.SavedOrder]) -> None:
         parts.listings.market,
     )
     exposed = []
-    for order_id in sorted(rows, key=lambda each: rows[each].priority):
-        row = rows.pop(order_id)
+    # Orders mostly came in the order of their priority, so this sort has little to do.
+    in_time = sorted(rows.items(), key=_priority, reverse=True)
+    rows.clear()
+    while in_time:
+        order_id, row = in_time.pop()
         order = Order(
             participant(row.participant),
             row.client_id,
             market(row.symbol),
             row.factor,
             row.side,
-            row.quantity,
-            row.price_cents,
-            row.account,
-            row.order_type,
-            row.duration,
-            row.expires,
-            row.handling,
-            row.pip_price_cents,
+            row.terms,
             row.role,
             row.auction,
         )
         order.order_id, order.priority, order.filled = order_id, row.priority, row.filled
         ledger.index(order)
         if (progress := row.progress) is None:
-            order.market.books[order.side].add(order)
+            order.market.book(order.side).add(order)
             order.resting = True
             continue
         order.bound_cents, order.filled_on_entry = progress.bound_cents, progress.filled_on_entry
@@ -96,20 +93,25 @@ def _restore_orders(parts: Parts, rows: dict[int, saved.SavedOrder]) -> None:
             ledger.events.append(progress.directed)
     for progress, price_cents, order in sorted(exposed, key=lambda its: its[0].exposure_ends_ns):
         ledger.expose(order, price_cents, progress.exposure_ends_ns, progress.exposure_is_final)
-    ledger.stale.clear()
+    ledger.take_stale()
+
+
+def _priority(item: tuple[int, saved.SavedOrder]) -> int:
+    return item[1].priority
 
 
 def _restore_market(market: Market, row: saved.SavedMarket, orders: dict[int, Order]) -> None:
     market.tally, market.auctions_held = row.tally, row.auctions_held
     if isinstance(market, SeriesMarket):
-        for side, exchange, quote in row.away:
-            market.away.set_side(exchange, side, quote)
+        for side, quotes in ((BUY, row.away_bids), (SELL, row.away_asks)):
+            market.away(side).quotes = quotes
+            market.away(side).recount()
         market.legging = [_legging(each, orders[each.order_id]) for each in row.legging]
 
 
 def _legging(row: saved.SavedLegging, order: Order) -> LeggingOrder:
     legging = LeggingOrder(
-        order, row.leg, row.side, row.leaves, row.other_leg_cents, row.generated_cents, row.source
+        order, row.leg, row.side, row.leaves, row.other_leg_cents, row.generated_cents
     )
     legging.is_new, legging.slid_to_cents = False, row.slid_to_cents
     legging.ranked_cents, legging.displayed_cents = row.ranked_cents, row.displayed_cents

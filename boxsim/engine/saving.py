@@ -38,20 +38,17 @@ def _save_orders(ledger: Ledger, changes: Changes) -> None:
     for order_id, order in ledger.unsaved_orders.items():
         rows[order_id] = _order(ledger, order) if order_id in open_orders else None
         if not order.resting:  # It may be in an auction, or have printed with no book touched.
-            ledger.unsaved_markets[order.market] = None
+            ledger.note_market(order.market)
     ledger.unsaved_orders.clear()
 
 
 def _save_markets(parts: Parts, changes: Changes) -> None:
-    markets, rows = parts.ledger.unsaved_markets, changes.to(saved.MARKETS)
-    for market in list(markets):
-        markets.update(dict.fromkeys(market.legs))
+    ledger, rows = parts.ledger, changes.to(saved.MARKETS)
     for auction in parts.auctions.with_customer_pips:  # They follow prices on any command.
-        markets[auction.market] = None
-    for market in markets:
+        ledger.note_market(auction.market)
+    for market in ledger.take_unsaved_markets():
         if parts.listings.is_listed(market):
             rows[market.symbol] = _market(market, parts.auctions.on(market))
-    markets.clear()
 
 
 def _save_settings(parts: Parts, changes: Changes) -> None:
@@ -88,14 +85,7 @@ def _order(ledger: Ledger, order: Order) -> saved.SavedOrder:
         order.market.symbol,
         order.factor,
         order.side,
-        order.quantity,
-        order.price_cents,
-        order.account,
-        order.order_type,
-        order.duration,
-        order.expires,
-        order.handling,
-        order.pip_price_cents,
+        order.terms(),
         order.role,
         order.auction,
         order.priority,
@@ -105,11 +95,12 @@ def _order(ledger: Ledger, order: Order) -> saved.SavedOrder:
 
 
 def _market(market: Market, auction: Auction | None) -> saved.SavedMarket:
-    away, legging = [], []
-    if isinstance(market, SeriesMarket):
-        away, legging = market.away.all(), [_legging(each) for each in market.legging]
-    running = _auction(auction) if auction else None
-    return saved.SavedMarket(market.tally, market.auctions_held, running, away, legging)
+    running = None if auction is None else _auction(auction)
+    if not isinstance(market, SeriesMarket):
+        return saved.SavedMarket(market.tally, market.auctions_held, running, {}, {}, [])
+    bids, asks = market.away_bids.quotes, market.away_asks.quotes
+    legging = [_legging(each) for each in market.legging]
+    return saved.SavedMarket(market.tally, market.auctions_held, running, bids, asks, legging)
 
 
 def _legging(legging: LeggingOrder) -> saved.SavedLegging:
@@ -120,7 +111,6 @@ def _legging(legging: LeggingOrder) -> saved.SavedLegging:
         legging.leaves,
         legging.other_leg_cents,
         legging.generated_cents,
-        legging.source,
         legging.slid_to_cents,
         legging.ranked_cents,
         legging.displayed_cents,

@@ -21,22 +21,25 @@ class Settlement:
 
     def _act_once(self) -> bool:
         """Exposed series orders come first, then auctions, then standing Complex Orders."""
+        legging.refresh(self._ledger)
+        changed: list[SeriesMarket] = []
+        for market in self._ledger.touched:
+            if isinstance(market, SeriesMarket) and (market.strategies or market.exposed):
+                changed.append(market)
+        return bool(changed) and self._act_on(changed)
+
+    def _act_on(self, touched: list[SeriesMarket]) -> bool:
         ledger, unrelated = self._ledger, self._unrelated
-        legging.refresh(ledger)
-        changed = [
-            market
-            for market in ledger.touched
-            if isinstance(market, SeriesMarket)
-            and (market.strategies or market.exposed)
-            and market.traded_class.phase is Phase.TRADING
-        ]
-        if not changed:
-            return False
-        copips = (auction for leg in changed for auction in unrelated.copips_with(leg))
-        strategies = dict.fromkeys(strategy for leg in changed for strategy in leg.strategies)
-        return (
-            any(matching.trade_exposed_order(ledger, market) for market in changed)
-            or any(map(unrelated.execute_book_interest, copips))
-            or any(map(unrelated.meet_new_legging_order, changed))
-            or matching.trade_standing_complex_order(ledger, strategies)
-        )
+        changed = [market for market in touched if market.traded_class.phase is Phase.TRADING]
+        for market in changed:
+            if market.exposed and matching.trade_exposed_order(ledger, market):
+                return True
+        if self._auctions.are_running():
+            copips = (auction for leg in changed for auction in unrelated.copips_with(leg))
+            if any(map(unrelated.execute_book_interest, copips)):
+                return True
+            if any(map(unrelated.meet_new_legging_order, changed)):
+                return True
+        # One that comes twice, by two of its legs, does no harm.
+        strategies = [strategy for leg in changed for strategy in leg.strategies]
+        return matching.trade_standing_complex_order(ledger, strategies)

@@ -25,6 +25,8 @@ class UnrelatedOrders:
 
     def intervene(self, incoming: Order) -> bool:
         """Put an auction in the way of an incoming order's next trade. Say whether one was."""
+        if not self._auctions.are_running():
+            return False
         if (auction := self._pip_on(incoming.market)) and self._meet(auction, incoming):
             return True
         return bool(
@@ -33,6 +35,8 @@ class UnrelatedOrders:
 
     def before_booking(self, order: Order) -> None:
         """Rule 7245(h)(ii): end each COPIP in which this leg order would make a trade possible."""
+        if not self._auctions.are_running():
+            return
         for auction in self.copips_with(order.market):
             if _would_form_executable_interest(auction, order):
                 self._auctions.conclude(auction, Ending.UNRELATED_ORDER, order)
@@ -189,7 +193,7 @@ def _would_form_executable_interest(auction: Auction, order: Order) -> bool:
     index = market.legs.index(order.market)
     if order.side is not far.times(market.ratios[index]):
         return False
-    book = order.market.books[order.side]
+    book = order.market.book(order.side)
     book.add(order)
     interest = executable_interest(market, far)
     book.remove(order)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from ipaddress import IPv4Address
-from itertools import product
+from itertools import chain, product
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
@@ -174,9 +174,13 @@ class OptionClass(Section, frozen=True, omit_defaults=True):
 
     def series(self) -> Iterator[Series]:
         """List the symbols, and every expiry and strike as a call and a put: each once."""
-        grid = product(self.expiries, (True, False), map(listable_mills, self.strikes))
-        listed = {*(Series(self.root, *each) for each in grid), *map(Series.parse, self.symbols)}
-        yield from sorted(listed, key=lambda its: (its.expiry, its.strike_mills, not its.is_call))
+        grid = product(self.expiries, map(listable_mills, self.strikes), (False, True))
+        named = (
+            (it.expiry, it.strike_mills, not it.is_call) for it in map(Series.parse, self.symbols)
+        )
+        # Keys in the order of listing. A dict keeps the runs that make the sort quick.
+        for expiry, strike_mills, is_put in sorted(dict.fromkeys(chain(grid, named))):
+            yield Series(self.root, expiry, not is_put, strike_mills)
 
 
 class Participant(Section, frozen=True):

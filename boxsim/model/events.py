@@ -7,6 +7,7 @@ says how to turn them back into the sender's.
 from collections.abc import Iterator
 from datetime import date
 from enum import StrEnum
+from typing import Final
 
 from msgspec import Struct
 
@@ -16,7 +17,7 @@ from boxsim.model.reasons import Reason
 from boxsim.model.tally import Tally
 from boxsim.model.terms import Account, AuctionKind, Phase, Role, Side
 
-DEPTH_LEVELS = 5
+DEPTH_LEVELS: Final = 5
 
 
 class Event(Struct, frozen=True, tag=True, array_like=True, gc=False):

@@ -7,6 +7,7 @@ An instrument is named by a symbol: a series by its OSI symbol without padding
 import re
 from collections.abc import Iterable
 from datetime import date
+from functools import lru_cache
 from math import gcd
 
 from msgspec import Struct
@@ -34,7 +35,8 @@ class Series(Struct, frozen=True, array_like=True, gc=False):
 
     @property
     def symbol(self) -> str:
-        return f"{self.root}{self.expiry:%y%m%d}{'PC'[self.is_call]}{self.strike_mills:08d}"
+        right, strike = "C" if self.is_call else "P", str(self.strike_mills).zfill(8)
+        return f"{self.root}{_yymmdd(self.expiry)}{right}{strike}"
 
     @classmethod
     def parse(cls, symbol: str) -> "Series":
@@ -44,6 +46,11 @@ class Series(Struct, frozen=True, array_like=True, gc=False):
         root, year, month, day, right, strike = match.groups()
         expiry = date(EXPIRY_YEARS.start + int(year), int(month), int(day))
         return cls(root, expiry, right == "C", int(strike))
+
+
+@lru_cache(maxsize=1_024)
+def _yymmdd(day: date) -> str:
+    return f"{day:%y%m%d}"
 
 
 def is_listable_strike(strike_mills: int) -> bool:

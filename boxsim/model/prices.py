@@ -2,16 +2,19 @@
 
 from decimal import Decimal
 from enum import StrEnum
+from typing import Final
 
-MAX_PRICE_CENTS = 999_999
+MAX_PRICE_CENTS: Final = 999_999
 """What the feed's six price digits hold."""
 
-UNPRICED_CENTS = 10**9
+UNPRICED_CENTS: Final = 10**9
 """Where a bid without a price waits for the opening, ahead of any limit. An offer's is negative."""
 
-_TICK_BREAK_CENTS = 300
+_TICK_BREAK_CENTS: Final = 300
 _MAX_DIGITS = 14
 """Once scaled, it still fits the journal's 64 bits."""
+
+_CENTS: Final = [f".{cents:02d}" for cents in range(100)]
 
 
 class TickTable(StrEnum):
@@ -22,24 +25,29 @@ class TickTable(StrEnum):
     ALL_PENNY = "all-penny"
 
     def increment_cents(self, price_cents: int) -> int:
-        return _INCREMENTS_CENTS[self][price_cents >= _TICK_BREAK_CENTS]
+        return increment_cents(self, price_cents)
 
     def rounded(self, price_cents: int, direction: int) -> int:
-        """Return the nearest tick at or above (1), or at or below (-1), a price."""
-        return price_cents + direction * (
-            -direction * price_cents % self.increment_cents(price_cents)
-        )
+        return rounded(self, price_cents, direction)
 
     def span_cents(self) -> tuple[int, int]:
         """Return the lowest and the highest price on the tick."""
         return self.rounded(1, 1), self.rounded(MAX_PRICE_CENTS, -1)
 
 
-_INCREMENTS_CENTS = {
-    TickTable.NICKEL: (5, 10),
-    TickTable.PENNY: (1, 5),
-    TickTable.ALL_PENNY: (1, 1),
-}
+def increment_cents(ticks: TickTable, price_cents: int) -> int:
+    if ticks is TickTable.ALL_PENNY:
+        return 1
+    if ticks is TickTable.PENNY:
+        return 1 if price_cents < _TICK_BREAK_CENTS else 5
+    return 5 if price_cents < _TICK_BREAK_CENTS else 10
+
+
+def rounded(ticks: TickTable, price_cents: int, direction: int) -> int:
+    """Return the nearest tick at or above (1), or at or below (-1), a price."""
+    return price_cents + direction * (
+        -direction * price_cents % increment_cents(ticks, price_cents)
+    )
 
 
 def scaled(number: Decimal, places: int) -> int | None:
@@ -54,4 +62,6 @@ def scaled(number: Decimal, places: int) -> int | None:
 
 
 def dollars(cents: int) -> str:
-    return f"{'-' if cents < 0 else ''}{abs(cents) // 100}.{abs(cents) % 100:02d}"
+    if cents < 0:
+        return f"-{dollars(-cents)}"
+    return f"{cents // 100}{_CENTS[cents % 100]}"

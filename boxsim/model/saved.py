@@ -8,16 +8,12 @@ from datetime import date
 
 from msgspec import Struct
 
-from boxsim.model.commands import AwaySide
+from boxsim.model.commands import AwaySide, OrderTerms
 from boxsim.model.events import OrderDirected, SeriesListed, StrategyListed
 from boxsim.model.tables import Table
 from boxsim.model.tally import Tally
 from boxsim.model.terms import (
-    Account,
     AuctionKind,
-    Duration,
-    Handling,
-    OrderType,
     Phase,
     Role,
     Side,
@@ -48,14 +44,7 @@ class SavedOrder(Row, frozen=True):
     symbol: str
     factor: int
     side: Side
-    quantity: int
-    price_cents: int | None
-    account: Account
-    order_type: OrderType
-    duration: Duration
-    expires: date | None
-    handling: Handling
-    pip_price_cents: int | None
+    terms: OrderTerms
     role: Role
     auction: int | None
     priority: int
@@ -70,7 +59,6 @@ class SavedLegging(Row, frozen=True):
     leaves: int
     other_leg_cents: int
     generated_cents: int
-    source: tuple[int, int, int]
     slid_to_cents: int | None
     ranked_cents: int
     displayed_cents: int
@@ -98,7 +86,8 @@ class SavedMarket(Row, frozen=True):
     tally: Tally
     auctions_held: int
     auction: SavedAuction | None
-    away: list[tuple[Side, str, AwaySide]]
+    away_bids: dict[str, AwaySide]
+    away_asks: dict[str, AwaySide]
     legging: list[SavedLegging]
 
 

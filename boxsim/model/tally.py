@@ -14,17 +14,5 @@ class Tally(Struct, frozen=True, array_like=True, gc=False):
     last_move_cents: int = 0
     """The latest change of price from one trade to the next."""
 
-    def plus(self, price_cents: int, quantity: int) -> "Tally":
-        if not self.volume:
-            return Tally(quantity, price_cents, price_cents, price_cents, price_cents)
-        return Tally(
-            self.volume + quantity,
-            self.open_cents,
-            max(self.high_cents, price_cents),
-            min(self.low_cents, price_cents),
-            price_cents,
-            price_cents - self.last_cents or self.last_move_cents,
-        )
-
 
 NO_TRADES = Tally()

@@ -1,6 +1,7 @@
 """The words that describe an order."""
 
 from enum import IntEnum, StrEnum
+from typing import Final
 
 MAX_QUANTITY = 999_999
 """The largest order, which the feed's instrument keys announce in six digits."""
@@ -17,14 +18,20 @@ class Side(IntEnum):
 
     @property
     def opposite(self) -> "Side":
-        return _SIDES[-self]
+        return opposite(self)
 
     def times(self, number: int) -> "Side":
         """Return the side on which trading `number` of something (minus sells it) comes out."""
-        return self if number > 0 else _SIDES[-self]
+        return self if number > 0 else opposite(self)
 
 
-_SIDES = {1: Side.BUY, -1: Side.SELL}
+BUY: Final = Side.BUY
+SELL: Final = Side.SELL
+
+
+def opposite(side: Side) -> Side:
+    """A call of this is direct once compiled, and one of an enum's property is not."""
+    return SELL if side is BUY else BUY
 
 
 class Account(StrEnum):
@@ -38,12 +45,12 @@ class Account(StrEnum):
     AWAY_MARKET_MAKER = "X"
 
 
-PROTECTED = frozenset(
+PROTECTED: Final = frozenset(
     {Account.PUBLIC_CUSTOMER, Account.BROKER_DEALER_AS_CUSTOMER, Account.AWAY_MARKET_MAKER}
 )
 """Rule 7245(f)(3)(ii), (g)(4): Public Customers, and broker-dealers that are not Participants."""
 
-PROPRIETARY = frozenset({Account.BROKER_DEALER, Account.MARKET_MAKER})
+PROPRIETARY: Final = frozenset({Account.BROKER_DEALER, Account.MARKET_MAKER})
 
 
 class OrderType(StrEnum):
@@ -72,7 +79,7 @@ class Handling(StrEnum):
     """For a Complex Order, which is then booked or cancelled at once."""
 
 
-UNFILTERED = frozenset({Handling.NO_FILTER, Handling.ISO})
+UNFILTERED: Final = frozenset({Handling.NO_FILTER, Handling.ISO})
 
 
 class Phase(StrEnum):

@@ -1,0 +1,16 @@
+"""Adds a trade to a tally. It is apart from the struct so that it can be compiled."""
+
+from boxsim.model.tally import Tally
+
+
+def plus(tally: Tally, price_cents: int, quantity: int) -> Tally:
+    if not (volume := tally.volume):
+        return Tally(quantity, price_cents, price_cents, price_cents, price_cents)
+    return Tally(
+        volume + quantity,
+        tally.open_cents,
+        max(tally.high_cents, price_cents),
+        min(tally.low_cents, price_cents),
+        price_cents,
+        price_cents - tally.last_cents or tally.last_move_cents,
+    )
