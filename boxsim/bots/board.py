@@ -13,7 +13,7 @@ from datetime import date
 from itertools import groupby
 from statistics import median
 
-from boxsim.core.sequencer import Sequencer, Step
+from boxsim.core.sequencer import Sequencer
 from boxsim.model.config import Bots
 from boxsim.model.events import (
     AuctionEnded,
@@ -24,6 +24,7 @@ from boxsim.model.events import (
 )
 from boxsim.model.instruments import Instrument, Series
 from boxsim.model.state import MarketState
+from boxsim.model.steps import Step
 from boxsim.model.terms import Side
 
 Model = Callable[[Series, float, date], float]

@@ -13,10 +13,10 @@ from math import ceil
 
 from boxsim.bots.board import away_cents
 from boxsim.bots.trader import Trader
-from boxsim.core.sequencer import Step
 from boxsim.model.commands import Quote, QuoteSide, SetAwayQuote, SetAwaySide, SetQuotes
 from boxsim.model.events import ExposureChanged, OrderExposed, PhaseChanged, Traded
 from boxsim.model.state import MarketState
+from boxsim.model.steps import Step
 from boxsim.model.terms import Phase, Side
 from boxsim.model.times import MILLISECOND_NS
 

@@ -12,11 +12,11 @@ from itertools import islice
 
 from boxsim.bots.board import away_cents
 from boxsim.bots.trader import Trader
-from boxsim.core.sequencer import Step
 from boxsim.model.commands import OrderTerms
 from boxsim.model.events import OrderAccepted, OrderExposed, OrderReplaced, OrderState
 from boxsim.model.reasons import RefusedError
 from boxsim.model.state import MarketState
+from boxsim.model.steps import Step
 from boxsim.model.terms import MAX_QUANTITY, Account, Duration, Handling, Phase, Role, Side
 from boxsim.model.times import MILLISECOND_NS
 

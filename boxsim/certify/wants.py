@@ -23,7 +23,7 @@ def judge(message: FixMessage, wants: Iterable[Want], problem: str = "") -> None
         raise ClientError(problem or f"Not as asked: {names}.", differences)
 
 
-def field(tag: Tag, *options: object, name: str = "") -> Want:
+def field(tag: int, *options: object, name: str = "") -> Want:
     """Any of the options will do. None is a field that is left out."""
 
     def check(message: FixMessage) -> list[Difference]:

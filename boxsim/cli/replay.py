@@ -15,12 +15,12 @@ from boxsim.cli.settings import load_config
 from boxsim.cli.terminal import printable
 from boxsim.core.clock import ManualClock
 from boxsim.core.journal.recording import Difference, Recording, journal_in
-from boxsim.core.sequencer import Step
 from boxsim.core.storage import Storage
 from boxsim.listeners import ipv4_interface, listen
 from boxsim.model.config import Config
 from boxsim.model.decoding import blaming
 from boxsim.model.events import DayStarted
+from boxsim.model.steps import Step
 from boxsim.model.times import SECOND_NS, eastern
 from feeds.hsvf.feed import Feed
 

@@ -15,9 +15,9 @@ from typing import Any, TypeVar
 from msgspec.structs import replace
 
 from boxsim.core.backlog import Backlog
-from boxsim.core.sequencer import Step
 from boxsim.model import events, views
 from boxsim.model.reasons import Reason
+from boxsim.model.steps import Step
 from boxsim.model.terms import Phase
 from boxsim.model.times import eastern
 

@@ -2,7 +2,8 @@
 
 import asyncio
 
-from boxsim.core.sequencer import Sequencer, Step
+from boxsim.core.sequencer import Sequencer
+from boxsim.model.steps import Step
 from boxsim.model.times import MILLISECOND_NS
 
 

@@ -6,20 +6,20 @@ In a journal, this log is also the record of commands and outcomes that `boxsim 
 import asyncio
 from functools import reduce
 from operator import or_
-from typing import Any
+from typing import Any, Final
 
 from msgspec import msgpack
 
-from boxsim.core.sequencer import Step
 from boxsim.core.storage import Storage
 from boxsim.model.commands import Command
 from boxsim.model.events import Event, Rejected
+from boxsim.model.steps import Step
 
 STEPS = "steps"
 
 _ANY_COMMAND: Any = reduce(or_, Command.__subclasses__())
 _ANY_EVENT: Any = reduce(or_, Event.__subclasses__())
-_ENCODER = msgpack.Encoder()
+_encode: Final = msgpack.Encoder().encode
 _DECODER = msgpack.Decoder(tuple[int, int, _ANY_COMMAND, list[_ANY_EVENT]])
 _STEPS_PER_TAKE = 64
 
@@ -37,6 +37,7 @@ class Backlog:
         self.is_closed = False
         self._taken = 0
         self._grown = asyncio.Event()
+        self._is_awaited = False
 
     def __len__(self) -> int:
         return len(self._log) - self._taken
@@ -44,7 +45,7 @@ class Backlog:
     def on_step(self, step: Step) -> None:
         if step.events or self._storage.is_lasting:
             try:
-                self._log.append(_ENCODER.encode(step))
+                self._log.append(_encode(step))
             except (OverflowError, UnicodeEncodeError):
                 # What no field can hold has been refused, which changed nothing.
                 if not (step.events and isinstance(step.events[0], Rejected)):
@@ -52,14 +53,17 @@ class Backlog:
 
     def flush(self) -> None:
         """Wake all who wait."""
-        self._grown.set()
-        self._grown.clear()
+        if self._is_awaited:
+            self._is_awaited = False
+            self._grown.set()
+            self._grown.clear()
 
     def close(self) -> None:
         self.is_closed = True
         self.flush()
 
     async def wait(self) -> None:
+        self._is_awaited = True
         await self._grown.wait()
 
     def take(self) -> list[Step]:

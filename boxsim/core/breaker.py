@@ -15,7 +15,7 @@ class Breaker:
         self.on_trip: Callable[[], None] = lambda: None
 
     def check(self) -> None:
-        if self.cause:
+        if self.cause is not None:
             raise HaltedError from self.cause
 
     def trip(self, cause: BaseException) -> HaltedError:

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from boxsim.core.sequencer import Step
 from boxsim.model.events import AuctionStarted, OrderAccepted, OrderCancelled, Rejected, Traded
+from boxsim.model.steps import Step
 
 
 class Meter:
@@ -18,16 +18,17 @@ class Meter:
     def on_step(self, step: Step) -> None:
         self.commands = step.number
         for event in step.events:
-            if isinstance(event, OrderAccepted):
+            if type(event) is OrderAccepted:
                 self.orders += 1
-            elif isinstance(event, Traded):
+            elif type(event) is Traded:
                 self.trades += 1
-                self.contracts += sum(leg.quantity for leg in event.legs) or event.quantity
-            elif isinstance(event, OrderCancelled):
+                legs = event.legs
+                self.contracts += sum(leg.quantity for leg in legs) if legs else event.quantity
+            elif type(event) is OrderCancelled:
                 self.cancellations[event.reason] += 1
-            elif isinstance(event, Rejected):
+            elif type(event) is Rejected:
                 self.refusals[event.reason] += 1
-            elif isinstance(event, AuctionStarted):
+            elif type(event) is AuctionStarted:
                 self.auctions[event.kind] += 1
 
     def flush(self) -> None:

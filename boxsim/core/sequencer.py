@@ -17,8 +17,6 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Protocol
 
-from msgspec import Struct
-
 from boxsim.core.agenda import Agenda
 from boxsim.core.clock import Clock, ManualClock
 from boxsim.core.storage import Storage
@@ -28,19 +26,13 @@ from boxsim.model.config import Config
 from boxsim.model.events import AuctionStarted, Event, Rejected
 from boxsim.model.reasons import RefusedError
 from boxsim.model.saved import ONLY
+from boxsim.model.steps import Step
 from boxsim.model.tables import Changes, Table
 from boxsim.model.times import SECOND_NS
 
 _PASS_TIME = PassTime()
 _POSITION: Table[int, tuple[int, int, int]] = Table("position", int, tuple[int, int, int])
 """The number of steps, the last one's time, and the manual clock's."""
-
-
-class Step(Struct, frozen=True, array_like=True, gc=False):
-    number: int
-    time_ns: int
-    command: Command
-    events: list[Event]
 
 
 class Listener(Protocol):
@@ -108,7 +100,7 @@ class Sequencer:
     def submit(self, command: Command) -> list[Event]:
         now_ns = self.meet_deadlines()
         events = self._apply(command, now_ns)
-        if isinstance(command, StartAuction):
+        if type(command) is StartAuction:
             # Rule 7245(f)(1): the time runs from the broadcast. So that cannot wait for the batch,
             # and the time that it took to write is not the responders' loss.
             for event in events:
@@ -120,7 +112,7 @@ class Sequencer:
     def require(self, command: Command) -> list[Event]:
         """Submit a command, and raise its refusal if it has one."""
         events = self.submit(command)
-        if events and isinstance(rejected := events[0], Rejected):
+        if events and type(rejected := events[0]) is Rejected:
             raise RefusedError(rejected.reason, rejected.text, rejected.entry)
         return events
 
@@ -163,6 +155,7 @@ class Sequencer:
         self.flush()  # The clock has moved, if nothing else has.
 
     def begin_message(self) -> None:
+        self.breaker.check()
         self._is_in_message = True
 
     def end_message(self) -> None:

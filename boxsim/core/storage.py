@@ -1,9 +1,7 @@
 """Where an exchange keeps its history. This is the kind that keeps nothing for a restart."""
 
-from functools import cached_property
 from tempfile import TemporaryFile
 from typing import IO
-from weakref import finalize
 
 import structlog
 
@@ -17,9 +15,8 @@ log = structlog.get_logger()
 class Storage:
     """A `Journal` is the other kind."""
 
-    is_lasting = False
-
     def __init__(self) -> None:
+        self.is_lasting = False
         self.breaker = Breaker()
 
     def read(self, table: Table[K, V]) -> dict[K, V]:
@@ -50,13 +47,18 @@ class TemporaryLog(MessageLog):
     def __init__(self) -> None:
         super().__init__(Index(), file_after=2 * KEPT_IN_MEMORY)
         self._size = 0
+        self._opened: IO[bytes] | None = None
 
-    @cached_property
+    @property
     def _file(self) -> IO[bytes]:
         """Opened when first needed: most sessions never say enough, and descriptors are few."""
-        file = TemporaryFile(buffering=0)  # noqa: SIM115
-        finalize(self, file.close)
-        return file
+        if self._opened is None:
+            self._opened = TemporaryFile(buffering=0)  # noqa: SIM115
+        return self._opened
+
+    def __del__(self) -> None:
+        if self._opened is not None:
+            self._opened.close()
 
     def _read_at(self, offset: int, size: int) -> bytes:
         self._file.seek(offset)

@@ -1,20 +1,21 @@
 """The day's trades, in a file, so that one can be busted without the engine keeping them all."""
 
 from collections.abc import Iterator
+from typing import Final
 
 from msgspec import msgpack
 
-from boxsim.core.sequencer import Step
 from boxsim.core.storage import Storage
 from boxsim.model.commands import BustTrade
 from boxsim.model.events import DayStarted, TradeBusted, Traded
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.saved import ONLY
+from boxsim.model.steps import Step
 from boxsim.model.tables import Changes, Table
 from boxsim.model.tally import NO_TRADES
 from boxsim.model.tallying import plus
 
-_ENCODER = msgpack.Encoder()
+_encode: Final = msgpack.Encoder().encode
 _DECODER = msgpack.Decoder(tuple[Traded, int])
 _TRADES_PER_READ = 4_096
 _DAY: Table[int, tuple[int, list[int]]] = Table("tape", int, tuple[int, list[int]])
@@ -34,12 +35,12 @@ class Tape:
 
     def on_step(self, step: Step) -> None:
         for event in step.events:
-            if isinstance(event, Traded):
-                self._log.append(_ENCODER.encode((event, step.time_ns)))
-            elif isinstance(event, TradeBusted):
+            if type(event) is Traded:
+                self._log.append(_encode((event, step.time_ns)))
+            elif type(event) is TradeBusted:
                 self._busted.add(event.trade.trade_id)
                 self._is_saved = False
-            elif isinstance(event, DayStarted):
+            elif type(event) is DayStarted:
                 self._first_id += len(self._log)
                 self._log = self._storage.new_log("trades")
                 self._busted.clear()

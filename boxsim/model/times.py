@@ -3,11 +3,11 @@
 import re
 from contextlib import suppress
 from datetime import date, datetime, time
-from typing import Self
+from typing import Final, Self
 from zoneinfo import ZoneInfo
 
-MILLISECOND_NS = 1_000_000
-SECOND_NS = 1_000_000_000
+MILLISECOND_NS: Final = 1_000_000
+SECOND_NS: Final = 1_000_000_000
 EASTERN = ZoneInfo("America/New_York")
 
 

@@ -24,6 +24,7 @@ class DayRecords:
     def __init__(self, config: Config, records: Records) -> None:
         self._config = config
         self._records = records
+        self._keys = Keys(config.classes, config.limits)
         self.handlers: Handlers = {
             DayStarted: self._on_started,
             SeriesListed: self._on_series,
@@ -45,14 +46,16 @@ class DayRecords:
 
     def _on_series(self, listed: SeriesListed) -> None:
         instrument = Instrument(listed.series.root, False, listed.previous_close_cents)
-        self._introduce(listed.symbol, instrument, self._keys.of_series(listed))
+        self._records.instruments[listed.symbol] = instrument
+        keys, summary = self._keys.series_records(listed)
+        self._records.add(Topic.KEYS, instrument, keys)
+        self._records.add(Topic.REFERENCE, instrument, summary)
 
     def _on_strategy(self, listed: StrategyListed) -> None:
-        instrument = Instrument(listed.root, True, listed.previous_close_cents)
-        self._introduce(listed.symbol, instrument, self._keys.of_strategy(listed))
-
-    def _introduce(self, symbol: str, instrument: Instrument, keys: dict[str, object]) -> None:
-        self._records.instruments[symbol] = instrument
+        symbol, keys = listed.symbol, self._keys.of_strategy(listed)
+        self._records.instruments[symbol] = Instrument(
+            listed.root, True, listed.previous_close_cents
+        )
         self._records.publish(Topic.KEYS, "J", symbol, **keys)
         self._records.summarise(symbol, NO_TRADES)
 

@@ -8,9 +8,9 @@ import asyncio
 from collections.abc import Callable
 
 from boxsim.core.clock import Clock
-from boxsim.core.sequencer import Step
 from boxsim.core.storage import Storage
 from boxsim.model.config import Config, HsvfLine
+from boxsim.model.steps import Step
 from boxsim.model.times import SECOND_NS
 from feeds.hsvf.auctions import AuctionRecords
 from feeds.hsvf.day import DayRecords

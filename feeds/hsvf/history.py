@@ -14,7 +14,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from enum import IntEnum
 from math import ceil
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from boxsim.core.message_log import PIECE, MessageLog
 from boxsim.core.storage import Storage
@@ -22,7 +22,7 @@ from boxsim.model.saved import ONLY
 from boxsim.model.tables import Changes, Table
 from boxsim.wire.hsvf.codec import ROLL_OVER
 
-_ROOT_BYTES = 6
+_ROOT_BYTES: Final = 6
 _LOG = "feed"
 _DAY_NUMBER: Table[int, int] = Table("feed-day", int, int)
 _CHECKPOINTS: Table[int, list[int]] = Table("feed-counts", int, list[int])
@@ -40,6 +40,10 @@ class Topic(IntEnum):
     DERIVED = 6
     """Level A: Legging and Implied Orders."""
     KEYS = 7
+
+
+_KINDS: Final = [chr(kind) for kind in range(2 * len(Topic))]
+_PADDING: Final = [" " * (_ROOT_BYTES - length) for length in range(_ROOT_BYTES + 1)]
 
 
 class View:
@@ -68,7 +72,7 @@ def padded_root(root: str) -> bytes:
 
 
 def _kind(topic: Topic, is_strategy: bool) -> int:
-    return 2 * topic + is_strategy
+    return 2 * int(topic) + int(is_strategy)
 
 
 class _Day:
@@ -113,9 +117,9 @@ class History:
         is_nearer_the_end = number < view.first - ROLL_OVER // 2
         return number + ROLL_OVER if has_rolled_over and is_nearer_the_end else number
 
-    def append(self, topic: Topic, is_strategy: bool, root: str, encoded: bytes) -> None:
+    def append(self, topic: Topic, is_strategy: bool, root: str, written: str) -> None:
         day, kind = self.today, _kind(topic, is_strategy)
-        day.log.append(b"%c%b%b" % (kind, padded_root(root), encoded))
+        day.log.append(f"{_KINDS[kind]}{root}{_PADDING[len(root)]}{written}".encode("ascii"))
         day.counts[kind] += 1
         if len(day.log) % PIECE == 0:
             day.checkpoints.append(array("I", day.counts))

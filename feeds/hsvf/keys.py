@@ -8,6 +8,7 @@ from boxsim.model.config import Limits, OptionClass
 from boxsim.model.events import SeriesListed, StrategyListed
 from boxsim.model.instruments import Series
 from boxsim.model.prices import TickTable
+from boxsim.wire.hsvf.codec import Template
 from boxsim.wire.hsvf.fields import month_code
 
 _NICKEL_TABLE = "0000T12"
@@ -21,25 +22,25 @@ class Keys:
         self._limits = limits
         self.groups = {each.root: _code(number, 2) for number, each in enumerate(classes, 1)}
         self._numbers = {root: count(1) for root in self.groups}
+        self._templates: dict[str, tuple[Template, Template]] = {}
 
-    def of_series(self, listed: SeriesListed) -> dict[str, object]:
-        series, ticks = listed.series, listed.ticks
-        least_cents, most_cents = ticks.rounded(1, 1), ticks.rounded(self._limits.price_cents, -1)
-        return self._common(series.root, listed.symbol) | {
-            "currency": "USD",
-            "max_price": most_cents,
-            "min_price": least_cents,
-            "tick": _NICKEL_TABLE if ticks is TickTable.NICKEL else least_cents,
-            "style": "A",
-            "flow": "OE",
-            **underlying(series.root),
-        }
+    def series_records(self, listed: SeriesListed) -> tuple[str, str]:
+        """Write a series' J, and its N before any trade."""
+        root, symbol = listed.series.root, listed.symbol
+        if root not in self._templates:
+            self._templates[root] = self._templates_of(root, listed.ticks)
+        keys, summary = self._templates[root]
+        return keys.fill(symbol, self._next_code(root), symbol), summary.fill(
+            symbol, listed.previous_close_cents
+        )
 
     def of_strategy(self, strategy: StrategyListed) -> dict[str, object]:
         legs = [Series.parse(leg.series) for leg in strategy.legs]
         expiry = min(leg.expiry for leg in legs)
         one_to_one = [abs(leg.ratio) for leg in strategy.legs] == [1, 1]
-        return self._common(strategy.root, strategy.symbol) | {
+        return self._common(strategy.root) | {
+            "instrument": self._next_code(strategy.root),
+            "external_code": strategy.symbol,
             "year": expiry.year % 100,
             "month": month_code(expiry.month, any(leg.is_call for leg in legs)),
             "day": expiry.day,
@@ -53,14 +54,30 @@ class Keys:
             ],
         }
 
-    def _common(self, root: str, symbol: str) -> dict[str, object]:
-        return {
-            "max_size": self._limits.quantity,
-            "min_size": 1,
-            "group": self.groups[root],
-            "instrument": _code(next(self._numbers[root]), 4),
-            "external_code": symbol,
-        }
+    def _templates_of(self, root: str, ticks: TickTable) -> tuple[Template, Template]:
+        least_cents = ticks.rounded(1, 1)
+        keys = (
+            self._common(root)
+            | underlying(root)
+            | {
+                "currency": "USD",
+                "max_price": ticks.rounded(self._limits.price_cents, -1),
+                "min_price": least_cents,
+                "tick": _NICKEL_TABLE if ticks is TickTable.NICKEL else least_cents,
+                "style": "A",
+                "flow": "OE",
+            }
+        )
+        return (
+            Template("J", keys, "series", "instrument", "external_code"),
+            Template("N", underlying(root), "series", "reference"),
+        )
+
+    def _common(self, root: str) -> dict[str, object]:
+        return {"max_size": self._limits.quantity, "min_size": 1, "group": self.groups[root]}
+
+    def _next_code(self, root: str) -> str:
+        return _code(next(self._numbers[root]), 4)
 
 
 def underlying(root: str) -> dict[str, object]:
@@ -68,4 +85,7 @@ def underlying(root: str) -> dict[str, object]:
 
 
 def _code(number: int, width: int) -> str:
-    return "".join(_BASE_36[number // 36**place % 36] for place in reversed(range(width)))
+    code = ""
+    for _ in range(width):
+        code, number = _BASE_36[number % 36] + code, number // 36
+    return code

@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 from itertools import groupby
 from operator import itemgetter
+from typing import Final
 
 from boxsim.model.events import BookChanged, Condition, QuoteRequested, TradeBusted, Traded
-from boxsim.wire.hsvf.fields import STATUSES
-from feeds.hsvf import quotes
+from boxsim.wire.hsvf.fields import STATUSES, write_px, write_size, write_spx
 from feeds.hsvf.history import Topic
+from feeds.hsvf.quotes import DEPTH_ROWS, DERIVED_ROW, TOP
 from feeds.hsvf.records import Handlers, Records
 from feeds.hsvf.times import hhmmss
 
-_MARKERS = {Condition.PIP: "C", Condition.OPENING: "O", Condition.ISO: "W"}
+_MARKERS: Final = {Condition.PIP: "C", Condition.OPENING: "O", Condition.ISO: "W"}
 
 
 class MarketRecords:
@@ -25,26 +26,39 @@ class MarketRecords:
         }
 
     def _on_book(self, book: BookChanged) -> None:
-        known, status = self._records.instruments[book.symbol], STATUSES[book.phase]
-        top, restate = quotes.top(book, known.is_strategy), book.phase != known.phase
-        rows, derived = quotes.rows(book), quotes.derived_rows(book)
-        if top != known.top or (restate and top != quotes.NO_TOP):
-            self._records.publish(Topic.TOP, "F", book.symbol, status=status, **top._asdict())
+        records, symbol, phase = self._records, book.symbol, book.phase
+        known, status = records.instruments[symbol], STATUSES[phase]
+        shown = known.shown(symbol)
+        changed = shown.show(book)
+        if phase is not known.phase:  # All that stands is said again, with its new status.
+            changed, known.phase = changed | shown.occupied(), phase
+        if changed & TOP:
+            records.add(Topic.TOP, known, f"F{known.name}{shown.top_fields(status)}")
+        if rows := changed & DEPTH_ROWS:
+            records.add(Topic.DEPTH, known, f"H{known.name}{shown.depth_fields(status, rows)}")
         # Level A has a record of its own, since some readers take it without the other levels.
-        for topic, before, after in (
-            (Topic.DEPTH, known.levels, rows),
-            (Topic.DERIVED, known.derived, derived),
-        ):
-            if (before or after) and (levels := quotes.changed_levels(before, after, restate)):
-                self._records.publish(topic, "H", book.symbol, status=status, levels=levels)
-        known.top, known.levels, known.derived, known.phase = top, rows, derived, book.phase
+        if rows := changed & DERIVED_ROW:
+            records.add(Topic.DERIVED, known, f"H{known.name}{shown.depth_fields(status, rows)}")
 
     def _on_request(self, request: QuoteRequested) -> None:
         self._records.publish(Topic.STATUS, "D", request.symbol, size=request.quantity)
 
     def _on_trade(self, trade: Traded) -> None:
-        for symbol, values in self._prints(trade, self._records.time_ns):
-            self._records.publish(Topic.TRADES, "C", symbol, **values)
+        records = self._records
+        if trade.legs:
+            for symbol, values in self._prints(trade, records.time_ns):
+                records.publish(Topic.TRADES, "C", symbol, **values)
+            return
+        # A series' own trades are so many that their layout is written out here.
+        known, price_cents = records.instruments[trade.symbol], trade.price_cents
+        known.shown(trade.symbol)
+        records.add(
+            Topic.TRADES,
+            known,
+            f"C{known.name}{write_size(trade.quantity, 8)}{write_px(price_cents)}"
+            f"{write_spx(known.change_cents(price_cents))} 00000{hhmmss(records.time_ns)}0000000 "
+            f"{_marker(trade)}",
+        )
 
     def _on_bust(self, bust: TradeBusted) -> None:
         """Repeat each print as it was sent, so that a reader can find the one to strike out."""
@@ -55,8 +69,7 @@ class MarketRecords:
             self._records.summarise(symbol, bust.tallies[symbol])
 
     def _prints(self, trade: Traded, time_ns: int) -> Iterator[tuple[str, dict[str, object]]]:
-        marker = "P" if trade.legs else "X" if trade.crossed_market else ""
-        marker = _MARKERS.get(trade.condition, marker)
+        marker = _marker(trade)
         for symbol, price_cents, quantity in trade.prints():
             values: dict[str, object] = {
                 "volume": quantity,
@@ -66,3 +79,9 @@ class MarketRecords:
                 "marker": marker if symbol == trade.symbol else "I",
             }
             yield symbol, values
+
+
+def _marker(trade: Traded) -> str:
+    return _MARKERS.get(
+        trade.condition, "P" if trade.legs else "X" if trade.crossed_market else " "
+    )

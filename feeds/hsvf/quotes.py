@@ -1,88 +1,145 @@
-"""What a change in a book means for the top-of-book (F, FS) and depth (H, HS) records."""
+"""What a change in a book means for the top-of-book (F, FS) and depth (H, HS) records.
 
-from itertools import zip_longest
-from typing import NamedTuple
+These are most of the feed. So each side of a book keeps its fields as they were last written, and
+only those of a level that has changed are written again.
+"""
 
-from boxsim.model.events import BookChanged, Level
+from typing import Final
+
+from boxsim.model.events import DEPTH_LEVELS, BookChanged, Level
 from boxsim.model.prices import UNPRICED_CENTS
-from boxsim.model.terms import Side
-from boxsim.wire.hsvf.fields import AT_OPENING, Price
+from boxsim.model.terms import BUY, SELL, Side
+from boxsim.wire.hsvf.fields import AT_OPENING, Price, write_px, write_size, write_spx
 
-Row = tuple[Price, int, int, Price, int, int]
-"""A bid's price, size and number of orders, then an offer's."""
-
-_ROW_FIELDS = ("bid", "bid_size", "bid_orders", "ask", "ask_size", "ask_orders")
-_NO_SIDE = (None, 0, 0)
-_NO_ROW: Row = _NO_SIDE + _NO_SIDE
-_CUSTOMER_LEVEL, _DERIVED_LEVEL = "P", "A"
-
-
-class Top(NamedTuple):
-    bid: Price
-    bid_size: int
-    customer_bid_size: int
-    ask: Price
-    ask_size: int
-    customer_ask_size: int
+_LEVEL_NAMES: Final = "12345PA"
+_CUSTOMERS: Final = 5
+"""Level P has the Public Customers at the best price."""
+_DERIVED: Final = 6
+"""Level A has the best Legging Orders, or the Implied Order."""
+DEPTH_ROWS: Final = (1 << _DERIVED) - 1
+DERIVED_ROW: Final = 1 << _DERIVED
+TOP: Final = 1 << 7
 
 
-NO_TOP = Top(*_NO_SIDE, *_NO_SIDE)
+class ShownSide:
+    def __init__(self, side: Side, is_strategy: bool) -> None:
+        self._sign = int(side)
+        self._is_strategy = is_strategy
+        self._levels: tuple[Level, ...] = ()
+        self._derived: Level | None = None
+        self.blank = self._row(None, 0, 0)
+        self.rows = [self.blank] * len(_LEVEL_NAMES)
+        """Each level's price, size and number of orders."""
+        self.price: Price = None
+        self.size = self.customer_size = 0
+        """Those three are the top of the book."""
+
+    def show(self, levels: tuple[Level, ...], derived: Level | None) -> int:
+        """Return a bit for each row that has changed, and `TOP` if that has."""
+        before, changed = self._levels, 0
+        if levels is before and derived is self._derived:
+            return 0
+        for at in range(DEPTH_LEVELS):
+            level = levels[at] if at < len(levels) else None
+            if level is not (before[at] if at < len(before) else None):
+                changed |= self._set(at, self._level_row(level))
+        best = levels[0] if levels else None
+        if best is not None and (quantity := best.customer_quantity):
+            changed |= self._set(
+                _CUSTOMERS, self._row(_price(best), quantity, best.customer_orders)
+            )
+        else:
+            changed |= self._set(_CUSTOMERS, self.blank)
+        if derived is not self._derived:
+            changed |= self._set(_DERIVED, self._level_row(derived))
+        self._levels, self._derived = levels, derived
+        return changed | self._set_top(best, None if self._is_strategy else derived)
+
+    def top(self) -> str:
+        return self._write_price(self.price) + write_size(self.size, 5)
+
+    def _set(self, at: int, row: str) -> int:
+        if row == self.rows[at]:
+            return 0
+        self.rows[at] = row
+        return 1 << at
+
+    def _set_top(self, best: Level | None, legging: Level | None) -> int:
+        """Rule 7240(c)(1): Legging Orders are in a series' BBO."""
+        price: Price = None
+        size = customer_size = 0
+        if best is not None:
+            price, size, customer_size = _price(best), best.quantity, best.customer_quantity
+        if legging is not None:
+            lead = 1 if best is None else self._sign * (legging.price_cents - best.price_cents)
+            if lead > 0:
+                price, size, customer_size = legging.price_cents, legging.quantity, 0
+            elif lead == 0:
+                size += legging.quantity
+        if size == self.size and customer_size == self.customer_size and price == self.price:
+            return 0
+        self.price, self.size, self.customer_size = price, size, customer_size
+        return TOP
+
+    def _level_row(self, level: Level | None) -> str:
+        if level is None:
+            return self.blank
+        return self._row(_price(level), level.quantity, level.orders)
+
+    def _row(self, price: Price, size: int, orders: int) -> str:
+        return f"{self._write_price(price)}{write_size(size, 5)}{write_size(orders, 2)}"
+
+    def _write_price(self, price: Price) -> str:
+        return write_spx(price) if self._is_strategy else write_px(price)
 
 
-def rows(book: BookChanged) -> dict[str, Row]:
-    """Lay a book out by the feed's levels: 1 to 5, and P for Public Customers at the best."""
-    levels = {
-        str(number): _side(bid) + _side(ask)
-        for number, (bid, ask) in enumerate(zip_longest(book.bids, book.asks), 1)
-    }
-    levels[_CUSTOMER_LEVEL] = _customers(book.bids) + _customers(book.asks)
-    return levels
+class ShownBook:
+    def __init__(self, is_strategy: bool) -> None:
+        self.bids, self.asks = ShownSide(BUY, is_strategy), ShownSide(SELL, is_strategy)
+        self._filler = "" if is_strategy else " "
 
+    def show(self, book: BookChanged) -> int:
+        changed = self.bids.show(book.bids, book.derived_bid)
+        return changed | self.asks.show(book.asks, book.derived_ask)
 
-def derived_rows(book: BookChanged) -> dict[str, Row]:
-    """Level A has the best Legging Orders, or the Implied Order."""
-    if not (book.derived_bid or book.derived_ask):
-        return {}
-    return {_DERIVED_LEVEL: _side(book.derived_bid) + _side(book.derived_ask)}
+    def occupied(self) -> int:
+        """Return the same bits, for all that is not empty."""
+        bids, asks = self.bids, self.asks
+        found = TOP if bids.size or asks.size else 0
+        for at in range(len(_LEVEL_NAMES)):
+            if bids.rows[at] != bids.blank or asks.rows[at] != asks.blank:
+                found |= 1 << at
+        return found
 
+    def top_fields(self, status: str) -> str:
+        """Write what follows the instrument in an F or FS."""
+        bids, asks = self.bids, self.asks
+        return (
+            f"{bids.top()}{asks.top()}{self._filler}{status}"
+            f"{write_size(bids.customer_size, 5)}{write_size(asks.customer_size, 5)}"
+        )
 
-def top(book: BookChanged, is_strategy: bool) -> Top:
-    """Rule 7240(c)(1): Legging Orders are in a series' BBO."""
-    derived_bid, derived_ask = (None, None) if is_strategy else (book.derived_bid, book.derived_ask)
-    return Top(*_best(Side.BUY, book.bids, derived_bid), *_best(Side.SELL, book.asks, derived_ask))
+    def depth_fields(self, status: str, rows: int) -> str:
+        """Write the same of an H or HS that has these rows. An emptied one is all zeros."""
+        written, count = "", 0
+        for at in range(len(_LEVEL_NAMES)):
+            if rows & (1 << at):
+                written = f"{written}{_LEVEL_NAMES[at]}{self.bids.rows[at]}{self.asks.rows[at]}"
+                count += 1
+        return f"{status}{count}{written}"
 
-
-def changed_levels(
-    before: dict[str, Row], after: dict[str, Row], restate: bool
-) -> list[dict[str, object]]:
-    """List the levels that differ, and to restate, all others too. An emptied one is all zeros."""
-    return [
-        dict(zip(_ROW_FIELDS, row, strict=True), level=level)
-        for level in sorted(before | after)
-        if (row := after.get(level, _NO_ROW)) != before.get(level, _NO_ROW)
-        or (restate and row != _NO_ROW)
-    ]
+    def top_values(self) -> dict[str, object]:
+        bids, asks = self.bids, self.asks
+        return {
+            "bid": bids.price,
+            "bid_size": bids.size,
+            "customer_bid_size": bids.customer_size,
+            "ask": asks.price,
+            "ask_size": asks.size,
+            "customer_ask_size": asks.customer_size,
+        }
 
 
 def _price(level: Level) -> Price:
-    return AT_OPENING if abs(level.price_cents) == UNPRICED_CENTS else level.price_cents
-
-
-def _side(level: Level | None) -> tuple[Price, int, int]:
-    return (_price(level), level.quantity, level.orders) if level else _NO_SIDE
-
-
-def _customers(levels: tuple[Level, ...]) -> tuple[Price, int, int]:
-    if levels and (best := levels[0]).customer_quantity:
-        return _price(best), best.customer_quantity, best.customer_orders
-    return _NO_SIDE
-
-
-def _best(side: Side, levels: tuple[Level, ...], legging: Level | None) -> tuple[Price, int, int]:
-    best = levels[0] if levels else None
-    if legging and (best is None or side * (legging.price_cents - best.price_cents) > 0):
-        return legging.price_cents, legging.quantity, 0
-    if best is None:
-        return _NO_SIDE
-    joined = legging.quantity if legging and legging.price_cents == best.price_cents else 0
-    return _price(best), best.quantity + joined, best.customer_quantity
+    price_cents = level.price_cents
+    return AT_OPENING if abs(price_cents) == UNPRICED_CENTS else price_cents

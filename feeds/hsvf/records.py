@@ -4,31 +4,42 @@ A strategy's record has the type of its series counterpart with an S added, and 
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 from boxsim.model.events import Event
 from boxsim.model.tally import Tally
 from boxsim.model.terms import Phase
 from boxsim.wire.hsvf.codec import encode
-from boxsim.wire.hsvf.fields import STATUSES
-from feeds.hsvf import quotes
+from boxsim.wire.hsvf.fields import STATUSES, write_series
 from feeds.hsvf.history import History, Topic
 from feeds.hsvf.keys import underlying
+from feeds.hsvf.quotes import ShownBook
 
 Handlers = dict[type[Event], Callable[[Any], None]]
 
 
-@dataclass(slots=True)
 class Instrument:
-    root: str
-    is_strategy: bool
-    previous_close_cents: int | None
-    # As last published.
-    levels: dict[str, quotes.Row] = field(default_factory=dict)
-    derived: dict[str, quotes.Row] = field(default_factory=dict)
-    top: quotes.Top = quotes.NO_TOP
-    phase: Phase | None = None
+    __slots__ = ("book", "is_strategy", "name", "phase", "previous_close_cents", "root")
+
+    def __init__(self, root: str, is_strategy: bool, previous_close_cents: int | None) -> None:
+        self.root = root
+        self.is_strategy = is_strategy
+        self.previous_close_cents = previous_close_cents
+        self.name = ""
+        """What stands after a record's first letter, as far as the end of the instrument."""
+        # As last published.
+        self.book: ShownBook | None = None
+        self.phase: Phase | None = None
+
+    def shown(self, symbol: str) -> ShownBook:
+        """Most series never have an order, so what that needs is made for the first."""
+        if self.book is None:
+            self.book = ShownBook(self.is_strategy)
+            self.name = f"SQ{symbol:<30}" if self.is_strategy else f" Q{write_series(symbol)}"
+        return self.book
+
+    def top(self) -> dict[str, object]:
+        return {} if self.book is None else self.book.top_values()
 
     def change_cents(self, price_cents: int) -> int:
         return 0 if self.previous_close_cents is None else price_cents - self.previous_close_cents
@@ -52,8 +63,12 @@ class Records:
         if self.is_muted:
             return
         instrument = self.instruments[symbol]
-        encoded = instrument.record(series_type, symbol, values)
-        self.history.append(topic, instrument.is_strategy, instrument.root, encoded)
+        self.add(topic, instrument, instrument.record(series_type, symbol, values).decode())
+
+    def add(self, topic: Topic, instrument: Instrument, written: str) -> None:
+        """Publish a record that is already written, from its type on."""
+        if not self.is_muted:
+            self.history.append(topic, instrument.is_strategy, instrument.root, written)
 
     def announce(
         self, topic: Topic, record_type: str, root: str, values: Mapping[str, object]
@@ -61,20 +76,17 @@ class Records:
         """Add a record that is about a class, or with no root, about all of them."""
         is_strategy = record_type in ("QS", "GS")
         if not self.is_muted:
-            self.history.append(topic, is_strategy, root, encode(record_type, values))
+            self.history.append(topic, is_strategy, root, encode(record_type, values).decode())
 
     def snapshot(self) -> Iterator[bytes]:
         """Give an F or FS for every instrument as it is now, however slowly they are taken."""
         instruments, phases = dict(self.instruments), dict(self.phases)
-        tops = [each.top for each in instruments.values()]
-        return (
-            each.record("F", symbol, top._asdict() | {"status": STATUSES[phases[each.root]]})
-            for (symbol, each), top in zip(instruments.items(), tops, strict=True)
-        )
+        tops = {symbol: its.top() for symbol, its in instruments.items() if its.book is not None}
+        return _quotes(instruments, tops, phases)
 
     def summarise(self, symbol: str, tally: Tally) -> None:
         instrument = self.instruments[symbol]
-        values = instrument.top._asdict() | underlying(instrument.root)
+        values = instrument.top() | underlying(instrument.root)
         values["reference"] = instrument.previous_close_cents
         if tally.volume:
             values |= {
@@ -87,3 +99,12 @@ class Records:
                 "tick_direction": "-+"[tally.last_move_cents > 0] if tally.last_move_cents else "",
             }
         self.publish(Topic.REFERENCE, "N", symbol, **values)
+
+
+def _quotes(
+    instruments: dict[str, Instrument], tops: dict[str, dict[str, object]], phases: dict[str, Phase]
+) -> Iterator[bytes]:
+    for symbol, each in instruments.items():
+        yield each.record(
+            "F", symbol, tops.get(symbol, {}) | {"status": STATUSES[phases[each.root]]}
+        )

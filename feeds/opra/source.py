@@ -74,7 +74,7 @@ class Source:
                 self.report(Trouble.SUPERSEDED, f"{quote.series} at number {block.sequence}")
                 continue
             events = self._sequencer.submit(command)
-            if events and isinstance(events[0], Rejected):  # Its prices are known to be usable.
+            if events and type(events[0]) is Rejected:  # Its prices are known to be usable.
                 self.report(Trouble.UNLISTED_SERIES, quote.series)
                 return
             self._latest[key] = block.sequence

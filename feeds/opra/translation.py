@@ -22,13 +22,15 @@ def commands_for(quote: Quote, report: Report) -> list[AwayCommand]:
     commands: list[AwayCommand] = []
     if _is_away(quote.participant, report):
         commands.append(_whole_quote(quote, report))
-    if quote.best_bid or quote.best_offer:
+    if quote.best_bid is not None or quote.best_offer is not None:
         for side, best in (Side.BUY, quote.best_bid), (Side.SELL, quote.best_offer):
             if best and _is_away(best.participant, report):
                 away = _side(quote.series, side, best.price, best.size, report)
                 commands.append(SetAwaySide(quote.series, best.participant, side, away))
         # The new best goes in before the old one goes, so that nothing trades through in between.
-        commands.sort(key=lambda command: command.exchange == quote.participant)
+        own = quote.participant
+        others = [command for command in commands if command.exchange != own]
+        return others + [command for command in commands if command.exchange == own]
     return commands
 
 

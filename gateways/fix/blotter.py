@@ -6,6 +6,7 @@ A ticket is in memory while its order is open, and then in a log.
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Final
 
 from msgspec import msgpack
 
@@ -14,14 +15,14 @@ from boxsim.model.instruments import Leg
 from boxsim.model.tables import Changes, Table
 from gateways.fix.tickets import Ticket
 
-_ENCODER = msgpack.Encoder()
+_encode: Final = msgpack.Encoder().encode
 _DECODER = msgpack.Decoder(Ticket)
 _ARCHIVE = "tickets"
 _OPEN: Table[int, Ticket] = Table("tickets", int, Ticket)
 _ARCHIVED_AT: Table[int, int] = Table("archived", int, int)
 _ORDER_IDS: Table[str, int] = Table("client-ids", str, int)
-_NO_ORDER = 0
-_PAGE = 256
+_NO_ORDER: Final = 0
+_PAGE: Final = 256
 
 
 class Blotter:
@@ -90,13 +91,13 @@ class Blotter:
         if self._is_saved:
             self._unsaved_tickets[order_id] = None
         if ticket.progress.used or not ticket.is_quote:  # Nobody can ask after any other.
-            self._archive.append(_ENCODER.encode(ticket))
+            self._archive.append(_encode(ticket))
             self._set_place(order_id, place := len(self._archive))
             if self._is_saved:
                 self._unsaved_places[order_id] = place
 
     def ticket(self, order_id: int) -> Ticket | None:
-        if ticket := self.open.get(order_id):
+        if (ticket := self.open.get(order_id)) is not None:
             return ticket
         page = self._archived_at.get(order_id // _PAGE)
         if page and (place := page[order_id % _PAGE]):

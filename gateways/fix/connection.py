@@ -7,10 +7,10 @@ from boxsim.core.paced import PacedProtocol
 from boxsim.core.sequencer import Sequencer
 from boxsim.model.config import Config
 from boxsim.model.times import SECOND_NS
-from boxsim.wire.fix.framing import Framer
-from boxsim.wire.fix.parsing import Message, parse
+from boxsim.wire.fix.parsing import Message
 from boxsim.wire.fix.tags import Tag
 from gateways.fix.delay import Delay
+from gateways.fix.intake import Intake
 from gateways.fix.logon import refusing_logout, session_for
 from gateways.fix.session import LOGOUT_WAIT_NS, LogonError, Session
 from gateways.fix.traffic import Traffic
@@ -18,8 +18,6 @@ from gateways.fix.traffic import Traffic
 _NO_LOGON = LogonError(
     "no whole Logon came in time", "check BodyLength(9), and that fields end with SOH (byte 1)"
 )
-_MESSAGES_PER_TURN = 64
-"""After this many, other sockets get a turn: one client's burst must not make a response late."""
 
 
 class Connection(PacedProtocol):
@@ -36,11 +34,11 @@ class Connection(PacedProtocol):
         self._config = config.fix
         self._session_named = session_named
         self._registry = registry
-        self._sequencer = sequencer
         self._end_batch = sequencer.flush
         self.delay = Delay(sequencer.agenda, self.flush)
         self._real_time_ns = real_time_ns
-        self._framer = Framer(config.limits.message_bytes)
+        self._intake = Intake(config, sequencer, real_time_ns, self._on_first)
+        self._framer = self._intake.framer
         self._session: Session | None = None
         self._traffic = traffic
         self._has_spoken = False
@@ -104,61 +102,33 @@ class Connection(PacedProtocol):
         return self._closed
 
     def _take_turn(self) -> None:
-        for _ in range(_MESSAGES_PER_TURN):
-            if self not in self._registry:
-                break
-            if self._session and self._session.has_work():
-                self._as_one(self._session.work, self._real_time_ns())
-            elif data := self._framer.next_frame():
-                self._receive(data)
-            else:
-                self.transport.resume_reading()
-                break
-        else:
+        if self._intake.take_turn():
             self.transport.pause_reading()
             self.loop.call_soon(self._take_turn)
+        elif self in self._registry:
+            self.transport.resume_reading()
         if self._framer.garbled:
             self._note_garbled(self._framer.garbled)
             self._framer.garbled = None
         self._end_batch()
         self.set_timer()
 
-    def _receive(self, data: bytes) -> None:
-        message = parse(data, self._config.strict)
-        if message.msg_type == "A" and self._session and self._session.is_logged_on():
-            self._end_batch()  # A reset forgets the answers that this batch has yet to write.
-        self._as_one(self._handle, message, data)
-
-    def _as_one(self, act: Callable[..., None], *arguments: object) -> None:
-        """The journal gets all that a message does or none of it, so none is half handled."""
-        with self._sequencer.breaker:
-            self._sequencer.begin_message()
-            act(*arguments)
-            self._sequencer.end_message()
-
-    def _handle(self, message: Message, data: bytes) -> None:
-        is_first = self._session is None
-        if is_first:
-            self._attach(message)
-        if (session := self._session) is None:
-            return
-        now_ns = self._real_time_ns()
-        self._traffic[session.comp_id].add(data, now_ns, is_sent=False)
-        session.receive(message, now_ns)
-        if is_first and session.is_logged_on():
-            self.log.info("FIX logon")
-        elif is_first and session.refusal:
-            self._log_refusal(session.refusal)
-
-    def _attach(self, message: Message) -> None:
+    def _on_first(self, message: Message, frame: bytes) -> None:
         comp_id = message.fields.get(Tag.SenderCompID, "")
         self.log = self.log.bind(comp_id=comp_id)
         try:
-            self._session = session_for(message, self._config, self._session_named)
+            session = self._session = session_for(message, self._config, self._session_named)
         except LogonError as refusal:
             now_ns = self._real_time_ns()
             self.transport.write(refusing_logout(self._config, comp_id, refusal, now_ns))
             self._refuse(refusal)
+            return
+        self._intake.attach(session, self._traffic[comp_id])
+        self._intake.hand_over(message, frame)
+        if session.is_logged_on():
+            self.log.info("FIX logon")
+        elif session.refusal:
+            self._log_refusal(session.refusal)
 
     def _note_garbled(self, problem: str) -> None:
         if self._framer.skipped_logon and not self._session and self in self._registry:
@@ -208,6 +178,7 @@ class Connection(PacedProtocol):
 
     def _release(self) -> None:
         self._registry.pop(self, None)
+        self._intake.stop()
         if self._timer:
             self._timer.cancel()
         if session := self._session:

@@ -13,8 +13,8 @@ from gateways.fix.blotter import Blotter
 from gateways.fix.instruments import related_legs
 from gateways.fix.report_writer import ReportWriter, quotient, series_fields
 from gateways.fix.session import Session
-from gateways.fix.tickets import echo
 from gateways.fix.values import SIDE_CODES, bad_field
+from gateways.fix.wording import echo
 
 _DEFINE = "1"
 _AS_ASKED, _REVISED = 1, 2

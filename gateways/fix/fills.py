@@ -5,7 +5,7 @@ order, and for a leg its place among the trade's leg prints. So a bust can name 
 cancels, though none was kept.
 """
 
-from typing import NamedTuple
+from typing import Final
 
 from msgspec.structs import replace
 
@@ -29,10 +29,11 @@ from gateways.fix.report_writer import (
 )
 from gateways.fix.roster import Roster
 from gateways.fix.tickets import Progress, Ticket
+from gateways.fix.wording import leg_wording
 
 _ROUTED = "L"
 _AWAY = "828=F\x019459=O\x019730=R\x01"
-_KINDS = {
+_KINDS: Final = {
     Condition.REGULAR: "828=F\x019459=0\x01",
     Condition.PIP: "828=A\x019459=P\x01",
     Condition.FACILITATION: "828=C\x019459=0\x01",
@@ -43,16 +44,25 @@ _KINDS = {
 }
 
 
-class _Share(NamedTuple):
+class _Share:
     """One order's part in a trade."""
 
-    party: Party
-    contra: Party | None
-    """Absent for a strategy, whose legs may each have their own."""
-    name: str
-    removes_liquidity: bool
-    price_cents: int
-    quantity: int
+    def __init__(
+        self,
+        party: Party,
+        contra: Party | None,
+        name: str,
+        removes_liquidity: bool,
+        price_cents: int,
+        quantity: int,
+    ) -> None:
+        self.party = party
+        self.contra = contra
+        """Absent for a strategy, whose legs may each have their own."""
+        self.name = name
+        self.removes_liquidity = removes_liquidity
+        self.price_cents = price_cents
+        self.quantity = quantity
 
 
 class Fills:
@@ -89,11 +99,11 @@ class Fills:
             self._count(ticket, sign * share.quantity, share.price_cents)
             name = f"T{trade.trade_id}{share.name}"
             exec_id, execution = self._execution(name, sign, ticket.status)
-            kind = f"{_KINDS[trade.condition]}9730={'AR'[share.removes_liquidity]}\x01"
+            kind = f"{_KINDS[trade.condition]}9730={'R' if share.removes_liquidity else 'A'}\x01"
             fields = kind + last_fields(share.quantity, share.price_cents, ticket.factor)
             if trade.condition is Condition.CUSTOMER_CROSS:
                 fields += f"382=1\x01375={self._firms[ticket.comp_id]}\x01"
-            if share.contra:
+            if share.contra is not None:
                 self._writer.report_fill(
                     ticket, execution, f"{fields}6005={share.contra.account}\x01"
                 )
@@ -112,7 +122,7 @@ class Fills:
         spelled = ticket.instrument
         legs = self._blotter.strategies[spelled] if isinstance(spelled, str) else spelled
         for index, leg in enumerate(legs):
-            reference, open_close = ticket.wording.leg(index)
+            reference, open_close = leg_wording(ticket.wording, index)
             buys = (ticket.wording.side == "1") == (leg.ratio > 0)
             wording = replace(
                 ticket.wording,
@@ -125,7 +135,7 @@ class Fills:
             for (series, price_cents), (number, quantity) in prints.items():
                 if series != leg.series:
                     continue
-                progress.add(sign * quantity, price_cents)
+                _add(progress, sign * quantity, price_cents)
                 status = ticket.status if sign < 0 else _after_fill(progress, ordered)
                 leaves = ordered - progress.used if status in WORKING else 0
                 self._writer.send_report(
@@ -145,7 +155,7 @@ class Fills:
         return exec_id, f"17={exec_id}\x0120=1\x0119={name}\x01{_status_fields(status)}"
 
     def _count(self, ticket: Ticket, quantity: int, price_cents: int) -> None:
-        ticket.progress.add(quantity, price_cents)
+        _add(ticket.progress, quantity, price_cents)
         if quantity > 0:
             ticket.status = _after_fill(ticket.progress, ticket.quantity)
         elif ticket.status in WORKING:
@@ -161,11 +171,21 @@ class Fills:
 
 
 def _shares(trade: Traded) -> list[_Share]:
-    taker, maker, terms = trade.taker, trade.maker, (trade.price_cents, trade.quantity)
+    taker, maker, price_cents, quantity = (
+        trade.taker,
+        trade.maker,
+        trade.price_cents,
+        trade.quantity,
+    )
+    if not trade.legs and maker is not None:
+        return [
+            _Share(taker, maker, "R", True, price_cents, quantity),
+            _Share(maker, taker, "A", False, price_cents, quantity),
+        ]
     was_hit = any(leg.hit_legging_order for leg in trade.legs)
-    shares = [_Share(taker, None if trade.legs else maker, "R", not was_hit, *terms)]
+    shares = [_Share(taker, None, "R", not was_hit, price_cents, quantity)]
     if maker:
-        shares.append(_Share(maker, None if trade.legs else taker, "A", False, *terms))
+        shares.append(_Share(maker, None, "A", False, price_cents, quantity))
     for number, leg in enumerate(trade.legs, 1):
         if leg.resting:
             shares.append(
@@ -179,6 +199,13 @@ def _shares(trade: Traded) -> list[_Share]:
                 )
             )
     return shares
+
+
+def _add(progress: Progress, quantity: int, price_cents: int) -> None:
+    """Add a fill; or, with its quantity negated, bust it."""
+    progress.filled += quantity
+    progress.value_cents += quantity * price_cents
+    progress.used += max(quantity, 0)
 
 
 def _after_fill(progress: Progress, ordered: int) -> str:

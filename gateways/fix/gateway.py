@@ -7,12 +7,13 @@ from functools import partial
 
 import structlog
 
-from boxsim.core.sequencer import Sequencer, Step
+from boxsim.core.sequencer import Sequencer
 from boxsim.model.commands import AdmitParticipant, BeginSession, EndSession
 from boxsim.model.config import Config
 from boxsim.model.events import DayEnded
 from boxsim.model.faults import Fault, FaultKind
 from boxsim.model.saved import ONLY
+from boxsim.model.steps import Step
 from boxsim.model.tables import Changes, Table
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.parsing import Message

@@ -49,10 +49,9 @@ def lone_series(fields: Fields) -> str:
 
 
 def _named_series(fields: Fields) -> str:
-    root, put_or_call, strike, month, day = (fields[tag] for tag in SERIES_TAGS)
-    return _series(
-        root, month + day.zfill(2), put_or_call == "1", strike, Reason.UNKNOWN_INSTRUMENT
-    )
+    expiry = fields[Tag.MaturityMonthYear] + fields[Tag.MaturityDay].zfill(2)
+    is_call, strike = fields[Tag.PutOrCall] == "1", fields[Tag.StrikePrice]
+    return _series(fields[Tag.Symbol], expiry, is_call, strike, Reason.UNKNOWN_INSTRUMENT)
 
 
 def _leg(entry: Fields) -> Leg:
@@ -82,20 +81,20 @@ def _related_leg(entry: Fields) -> Leg:
     return Leg(symbol, SIDES[entry[Tag.Side]] * _ratio(entry, Tag.RatioQty))
 
 
-def _require(entry: Fields, tags: tuple[Tag, ...]) -> None:
+def _require(entry: Fields, tags: tuple[int, ...]) -> None:
     for tag in tags:
         if tag not in entry:
             raise _bad_leg(f"{label(tag)} not found")
 
 
-def _ratio(entry: Fields, tag: Tag) -> int:
+def _ratio(entry: Fields, tag: int) -> int:
     ratio = scaled(Decimal(entry[tag]), 0)
     if ratio is None or ratio < 1:
         raise _bad_leg(f"{label(tag)} should be a whole number, 1 or more")
     return ratio
 
 
-@lru_cache(maxsize=65_536)
+@lru_cache(maxsize=262_144)
 def _series(root: str, expiry: str, is_call: bool, strike: str, reason: Reason) -> str:
     strike_mills = scaled(Decimal(strike), 3)
     # Outside these bounds, the OSI symbol could spell some other series.

@@ -14,8 +14,8 @@ from gateways.fix.blotter import Blotter
 from gateways.fix.instruments import lone_series, named_legs
 from gateways.fix.report_writer import ReportWriter
 from gateways.fix.session import Session
-from gateways.fix.tickets import echo
 from gateways.fix.values import bad_field
+from gateways.fix.wording import echo
 
 _LOCK_OUT = "L"
 

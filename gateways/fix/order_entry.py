@@ -23,6 +23,7 @@ from gateways.fix.report_writer import (
 from gateways.fix.session import Session
 from gateways.fix.tickets import Ticket, Wording
 from gateways.fix.values import unsupported
+from gateways.fix.wording import wording_of
 
 _FIELD_AT_FAULT = {
     Reason.UNKNOWN_INSTRUMENT: Tag.Symbol,
@@ -51,12 +52,12 @@ class OrderEntry:
     def enter(self, session: Session, message: Message) -> None:
         comp_id, strategies = session.comp_id, self._blotter.strategies
         if message.msg_type != "PI":
-            wordings = [Wording.of(message)]
+            wordings = [wording_of(message)]
         elif Tag.ImprovePhaseID in message.fields:
-            wordings = [Wording.of(message, 0)]
+            wordings = [wording_of(message, 0)]
         else:
             entries = message.groups[Tag.NoClearingData]
-            wordings = [Wording.of(message, entry) for entry in range(len(entries))]
+            wordings = [wording_of(message, entry) for entry in range(len(entries))]
         try:
             if not self._claim(comp_id, message, [wording.client_id for wording in wordings]):
                 return
@@ -97,7 +98,7 @@ class OrderEntry:
             else:
                 terms = requests.order_terms(message, strategies)
                 command = ReplaceOrder(comp_id, client_id, ticket.order_id, terms)
-                self._submit(command, comp_id, instrument, [Wording.of(message)])
+                self._submit(command, comp_id, instrument, [wording_of(message)])
         except RefusedError as refusal:
             named = self._blotter.named(comp_id, original_id)
             order_id, status = (named.order_id, named.status) if named else ("NONE", REJECTED)

@@ -5,43 +5,33 @@ What it still owes is only a few ranges of numbers, so a client that stops readi
 and a long resend is served a piece at a time.
 """
 
-from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from math import ceil
-from typing import Protocol
 
+from boxsim.core.message_log import PIECE, MessageLog
 from boxsim.wire.fix.dictionary import SESSION_MESSAGES
 from boxsim.wire.fix.framing import SOH, frame
 from boxsim.wire.fix.timestamps import format_timestamp
 
-MESSAGES_PER_WRITE = 256
 
-
-class Store(Protocol):
-    def __len__(self) -> int: ...
-    def append(self, message: bytes) -> None: ...
-    def read_out(self, start: int, stop: int) -> list[bytes]: ...
-
-
-@dataclass(slots=True)
 class _Span:
-    first: int
-    last: int
-    resend: bool = False
-    gap_from: int | None = None
-    """Where the run of session messages that this resend is passing over began."""
+    def __init__(self, first: int, last: int, resend: bool = False) -> None:
+        self.first = first
+        self.last = last
+        self.resend = resend
+        self.gap_from: int | None = None
+        """Where the run of session messages that this resend is passing over began."""
 
 
 class Outbox:
     def __init__(
-        self, sender: str, target: str, store: Store, new_store: Callable[[], Store]
+        self, sender: str, target: str, store: MessageLog, new_store: Callable[[], MessageLog]
     ) -> None:
         self._ids = f"49={sender}\x0156={target}\x01"
         self._new_store = new_store
         self._store = store
         self.last_sequence = self._last_transmitted = len(store)
-        self.owed: deque[_Span] = deque()
+        self.owed: list[_Span] = []
 
     def add(self, msg_type: str, body: str, now_ns: int, transmit: bool) -> None:
         """Number and store a message. If it is not transmitted, it waits for a ResendRequest."""
@@ -50,8 +40,8 @@ class Outbox:
         if not transmit:
             return
         self._last_transmitted = sequence
-        if self.owed and not self.owed[-1].resend and self.owed[-1].last == sequence - 1:
-            self.owed[-1].last = sequence
+        if self.owed and not (span := self.owed[-1]).resend and span.last == sequence - 1:
+            span.last = sequence
         else:
             self.owed.append(_Span(sequence, sequence))
 
@@ -63,12 +53,12 @@ class Outbox:
         self.owed.append(_Span(self._last_transmitted, self._last_transmitted, resend=poss_dup))
 
     def pieces_owed(self) -> int:
-        return ceil(sum(span.last - span.first + 1 for span in self.owed) / MESSAGES_PER_WRITE)
+        return ceil(sum(span.last - span.first + 1 for span in self.owed) / PIECE)
 
     def take(self, now_ns: int) -> bytes:
         """Return the next piece of what is owed."""
         frames: list[bytes] = []
-        room = MESSAGES_PER_WRITE
+        room = PIECE
         while self.owed and room:
             span = self.owed[0]
             stored = self._store.read_out(span.first - 1, min(span.last, span.first - 1 + room))
@@ -76,7 +66,7 @@ class Outbox:
             room -= len(stored)
             span.first += len(stored)
             if span.first > span.last:
-                self.owed.popleft()
+                self.owed.pop(0)
         return b"".join(frames)
 
     def reset(self) -> None:

@@ -11,8 +11,8 @@ from gateways.fix.instruments import lone_series
 from gateways.fix.report_writer import ReportWriter, refusal_field
 from gateways.fix.requests import check_let_in, check_logged_on
 from gateways.fix.session import Session
-from gateways.fix.tickets import echo
 from gateways.fix.values import bad_field, cents, whole
+from gateways.fix.wording import echo
 
 _QUOTE_REJECT_REASONS = {
     Reason.UNKNOWN_INSTRUMENT: 1,
@@ -86,7 +86,7 @@ def _quote(fields: Fields) -> Quote:
     )
 
 
-def _side(fields: Fields, price_tag: Tag, size_tag: Tag, default_tag: Tag) -> QuoteSide | None:
+def _side(fields: Fields, price_tag: int, size_tag: int, default_tag: int) -> QuoteSide | None:
     """FIX withdraws a side with zeros, or by leaving it out."""
     price_cents = cents(fields, price_tag) if price_tag in fields else 0
     if size_tag in fields:

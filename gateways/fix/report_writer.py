@@ -1,8 +1,8 @@
 """Spells execution reports, each in its reader's own terms, and hands them to their sessions."""
 
 from collections.abc import Callable
-from decimal import Decimal
 from functools import lru_cache
+from typing import Final
 
 import structlog
 
@@ -15,13 +15,20 @@ from boxsim.wire.fix.parsing import Fields
 from boxsim.wire.fix.tags import Tag
 from boxsim.wire.fix.timestamps import format_timestamp
 from gateways.fix.roster import Roster
-from gateways.fix.tickets import Progress, Ticket, Wording, echo
+from gateways.fix.tickets import Progress, Ticket, Wording
+from gateways.fix.wording import echo
 
 log = structlog.get_logger()
 
-NEW, PARTIAL, FILLED, CANCELLED, REPLACED, REJECTED, EXPIRED = "012458C"
-WORKING = (NEW, PARTIAL, REPLACED)
-_NO_FILL = "32=0\x0131=0\x01"
+NEW: Final = "0"
+PARTIAL: Final = "1"
+FILLED: Final = "2"
+CANCELLED: Final = "4"
+REPLACED: Final = "5"
+REJECTED: Final = "8"
+EXPIRED: Final = "C"
+WORKING: Final = frozenset({NEW, PARTIAL, REPLACED})
+_NO_FILL: Final = "32=0\x0131=0\x01"
 
 
 class ReportWriter:
@@ -83,6 +90,8 @@ class ReportWriter:
     def send_report(self, comp_id: str, fields: str, is_fill: bool = False) -> None:
         fields += self.transact_time_field()
         self.send(comp_id, "8", fields)
+        if not self._roster.drop_copies:
+            return
         for copy in self._roster.drop_copies.get(self._roster.firms[comp_id], ()):
             if is_fill or not copy.fills_only:
                 self.send(copy.comp_id, "8", f"{fields}109={comp_id}\x01")
@@ -161,10 +170,14 @@ def progress_fields(quantity: int, leaves: int, progress: Progress, factor: int)
 
 
 def quotient(numerator: int, denominator: int) -> str:
-    """Divide, to at most six decimal places."""
+    """Divide by a positive number, to at most six decimal places."""
     if numerator % denominator == 0:
         return str(numerator // denominator)
-    return f"{Decimal(numerator) / denominator:z.6f}".rstrip("0").rstrip(".")
+    millionths, rest = divmod(abs(numerator) * 10**6, denominator)
+    if 2 * rest > denominator or (2 * rest == denominator and millionths % 2):  # Half to even.
+        millionths += 1
+    sign = "-" if numerator < 0 and millionths else ""
+    return f"{sign}{millionths // 10**6}.{str(millionths % 10**6).zfill(6)}".rstrip("0").rstrip(".")
 
 
 @lru_cache(maxsize=4_096)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from boxsim.core.sequencer import Step
 from boxsim.model.events import (
     AuctionStarted,
     DayStarted,
@@ -25,6 +24,7 @@ from boxsim.model.events import (
 )
 from boxsim.model.prices import dollars
 from boxsim.model.reasons import Reason
+from boxsim.model.steps import Step
 from boxsim.wire.fix.framing import text_field
 from gateways.fix.blotter import Blotter
 from gateways.fix.directed import Notices
@@ -118,11 +118,8 @@ class Reporter:
     def _on_accepted(self, event: OrderAccepted) -> None:
         order = event.order
         is_quote = self._blotter.is_quoting
-        if (
-            ticket := _quote_ticket(order)
-            if is_quote
-            else self._blotter.pending.get(order.client_id)
-        ):
+        ticket = _quote_ticket(order) if is_quote else self._blotter.pending.get(order.client_id)
+        if ticket is not None:
             ticket.order_id, ticket.symbol = order.order_id, order.symbol
             ticket.factor, ticket.auction = event.factor, order.auction
             self._take_terms(ticket, order)

@@ -5,6 +5,7 @@ something that cannot be: half a contract, a tenth of a cent, an order type that
 """
 
 from datetime import date
+from typing import Final
 
 from boxsim.model.commands import (
     AgencyOrder,
@@ -24,21 +25,22 @@ from gateways.fix.instruments import Strategies, instrument
 from gateways.fix.session import Session
 from gateways.fix.values import SIDES, bad_field, cents, unsupported, whole
 
-_ORDER_TYPES = {
+_ORDER_TYPES: Final = {
     "1": OrderType.MARKET,
     "2": OrderType.LIMIT,
     "O": OrderType.MARKET_ON_OPENING,
     "W": OrderType.BOX_TOP,
 }
-_DURATIONS = {
+_ACCOUNTS: Final = {account.value: account for account in Account}
+_DURATIONS: Final = {
     "0": Duration.DAY,
     "1": Duration.GTC,
     "3": Duration.FILL_AND_KILL,
     "6": Duration.GTD,
     "W": Duration.SESSION,
 }
-_HANDLINGS = {"1": Handling.ROUTE, "2": Handling.NO_FILTER, "3": Handling.DO_NOT_ROUTE}
-_NO_EXPOSURE = "6"
+_HANDLINGS: Final = {"1": Handling.ROUTE, "2": Handling.NO_FILTER, "3": Handling.DO_NOT_ROUTE}
+_NO_EXPOSURE: Final = "6"
 _AUCTION_KINDS = {
     "G": AuctionKind.PIP,
     "B": AuctionKind.SOLICITATION,
@@ -62,7 +64,7 @@ def check_rate(session: Session) -> None:
 
 def check_let_in(session: Session) -> None:
     check_rate(session)
-    if fault := session.faults.strike(FaultKind.REJECT):
+    if session.faults and (fault := session.faults.strike(FaultKind.REJECT)):
         raise RefusedError(Reason.INJECTED_FAULT, fault.reject_text)
 
 
@@ -91,7 +93,7 @@ def order_terms(message: Message, strategies: Strategies) -> OrderTerms:
     price_cents = cents(fields, Tag.Price) if Tag.Price in fields else None
     if order_type is not OrderType.LIMIT and price_cents == 0:
         price_cents = None  # Many engines write 44=0 for "no price".
-    quantity, account = whole(fields, Tag.OrderQty), Account(fields[Tag.Rule80A])
+    quantity, account = whole(fields, Tag.OrderQty), _ACCOUNTS[fields[Tag.Rule80A]]
     expires = _expiry(fields) if Tag.ExpireDate in fields else None
     handling = _handling(fields, message)
     pip_cents = cents(fields, Tag.PriceImprovement) if Tag.PriceImprovement in fields else None

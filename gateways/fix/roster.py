@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import count
 
 from boxsim.model.config import COMP_ID_PATTERN, Config, DropCopy
 from boxsim.model.decoding import suggestion
@@ -24,8 +23,6 @@ class Roster:
             self.drop_copies[each.firm].append(each)
         self._admits = config.fix.admit_unknown
         self._places_left = MAX_ADMITTED - len(admitted)
-        taken = set(self.firms.values())
-        self._free_firms = (str(n) for n in count(_FIRST_ADMITTED_FIRM) if str(n) not in taken)
 
     def admit(self, comp_id: str) -> str:
         """Give a CompID that has no session a firm of its own, if the config allows it."""
@@ -41,5 +38,8 @@ class Roster:
         if self._places_left <= 0:
             raise LogonError(problem, f"{remedy}: {MAX_ADMITTED} have been admitted already")
         self._places_left -= 1
-        firm = self.firms[comp_id] = next(self._free_firms)
+        taken, number = set(self.firms.values()), _FIRST_ADMITTED_FIRM
+        while str(number) in taken:
+            number += 1
+        firm = self.firms[comp_id] = str(number)
         return firm

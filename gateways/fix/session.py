@@ -18,19 +18,20 @@ two sides with a gap each do not wait for one another. So is a second Logon, whi
 
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
+from typing import Final
 
 from boxsim.model.config import Config
 from boxsim.model.faults import Armed, FaultKind
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.forms import RejectReason
 from boxsim.wire.fix.framing import BEGIN_STRING, text_field
-from boxsim.wire.fix.parsing import FaultError, GarbledError, Message, missing
-from boxsim.wire.fix.tags import Tag
+from boxsim.wire.fix.parsing import FaultError, Fields, GarbledError, Message, missing
+from boxsim.wire.fix.tags import Tag, label
 from boxsim.wire.fix.timestamps import format_timestamp, parse_timestamp
 from gateways.fix.outbox import Outbox
 from gateways.fix.throttle import Throttle
 
-SENDING_TIME_TOLERANCE_S = 120
+SENDING_TIME_TOLERANCE_S: Final = 120
 LOGOUT_WAIT_NS = 2 * SECOND_NS
 RESEND_PATIENCE_NS = 10 * SECOND_NS
 """A gap that stays open this long is asked for again: the resend may have been garbled too."""
@@ -117,7 +118,7 @@ class Session:
         """Take the next message. The first on a connection must be a Logon for this session."""
         if self.state is State.CLOSING or self._loses(FaultKind.LOSE_RECEIVED, message.msg_type):
             return
-        if isinstance(message.fault, GarbledError):
+        if message.fault is not None and isinstance(message.fault, GarbledError):
             self._warn(f"garbled FIX ignored: {message.fault.text}")
             return
         self._now_ns = self._received_ns = now_ns
@@ -131,8 +132,8 @@ class Session:
                 self._handle(message)  # A reset, unlike a gap fill, ignores its own number.
             else:
                 self._sequence(message, sequence)
-            while self._held.get(self.expected, message) is None:  # Already acted on.
-                self._release_next()
+            while self._held and self._held.get(self.expected, message) is None:
+                self._release_next()  # It has been acted on already.
             if sequence > self.expected and not self.has_work():
                 self._ask_for_gap()
         except _FatalError as fatal:
@@ -140,7 +141,7 @@ class Session:
 
     def has_work(self) -> bool:
         """Say whether `work` must be called before another message is received."""
-        waits = self._answer is not None or self.expected in self._held
+        waits = self._answer is not None or (bool(self._held) and self.expected in self._held)
         return waits and self.state is not State.CLOSING
 
     def work(self, now_ns: int) -> None:
@@ -249,13 +250,8 @@ class Session:
         if (sequence := message.sequence) is None:
             raise _FatalError("MsgSeqNum(34) not found, or not a number")
         fields = message.fields
-        for tag, comp_id in (
-            (Tag.SenderCompID, self.comp_id),
-            (Tag.TargetCompID, self._config.comp_id),
-        ):
-            if (fields.get(tag) or comp_id) != comp_id:
-                text = f"{tag.name}({tag}) should be {comp_id}"
-                raise _FatalError(text, FaultError(RejectReason.COMP_ID, tag, text))
+        _check_comp_id(fields, Tag.SenderCompID, self.comp_id)
+        _check_comp_id(fields, Tag.TargetCompID, self._config.comp_id)
         sent_ns = parse_timestamp(fields.get(Tag.SendingTime, ""))
         if sent_ns is None:
             return sequence  # The parser has found the fault.
@@ -344,7 +340,7 @@ class Session:
                 raise message.fault
             if handler := self._handlers.get(message.msg_type):
                 handler(message)
-            elif asked := self.faults.strike(FaultKind.SESSION_REJECT):
+            elif self.faults and (asked := self.faults.strike(FaultKind.SESSION_REJECT)):
                 raise FaultError(None, None, asked.reject_text)
             else:
                 self.throttle.count(self._now_ns)
@@ -413,7 +409,9 @@ class Session:
 
     def _loses(self, kind: FaultKind, msg_type: str) -> bool:
         """Only application messages are lost, since the others come by real time."""
-        return msg_type not in self._handlers and self.faults.strike(kind) is not None
+        if not self.faults or msg_type in self._handlers:
+            return False
+        return self.faults.strike(kind) is not None
 
     def _beat(self, body: str) -> None:
         if self.faults.strike(FaultKind.WITHHOLD_HEARTBEATS):
@@ -442,3 +440,9 @@ class Session:
 
     def _too_low(self, sequence: int) -> str:
         return f"MsgSeqNum too low, expecting {self.expected} but received {sequence}"
+
+
+def _check_comp_id(fields: Fields, tag: int, comp_id: str) -> None:
+    if (fields.get(tag) or comp_id) != comp_id:
+        text = f"{label(tag)} should be {comp_id}"
+        raise _FatalError(text, FaultError(RejectReason.COMP_ID, tag, text))

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Final
 from urllib.parse import quote
 
 import structlog
@@ -15,7 +16,7 @@ from boxsim.wire.fix.log_lines import log_line
 
 log = structlog.get_logger()
 
-_KEPT_BYTES = 256 << 10
+_KEPT_BYTES: Final = 256 << 10
 
 
 def make_folder(folder: str) -> None:

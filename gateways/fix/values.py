@@ -1,6 +1,8 @@
 """Reads the numbers in a request, and words the refusal of a field."""
 
 from decimal import Decimal
+from functools import lru_cache
+from typing import Final
 
 from boxsim.model.prices import scaled
 from boxsim.model.reasons import Reason, RefusedError
@@ -8,7 +10,7 @@ from boxsim.model.terms import Side
 from boxsim.wire.fix.parsing import Fields
 from boxsim.wire.fix.tags import Tag, label
 
-SIDES = {"1": Side.BUY, "2": Side.SELL}
+SIDES: Final = {"1": Side.BUY, "2": Side.SELL}
 SIDE_CODES = {side: code for code, side in SIDES.items()}
 
 _UNSUPPORTED_VALUES = {
@@ -21,21 +23,21 @@ _UNSUPPORTED_VALUES = {
 }
 
 
-def whole(fields: Fields, tag: Tag) -> int:
-    if (quantity := scaled(Decimal(fields[tag]), 0)) is None:
+def whole(fields: Fields, tag: int) -> int:
+    if (quantity := _scaled(fields[tag], 0)) is None:
         text = f"{label(tag)} should be a whole number, not {fields[tag]}"
         raise RefusedError(Reason.INVALID_QUANTITY, text)
     return quantity
 
 
-def cents(fields: Fields, tag: Tag) -> int:
-    if (price_cents := scaled(Decimal(fields[tag]), 2)) is None:
+def cents(fields: Fields, tag: int) -> int:
+    if (price_cents := _scaled(fields[tag], 2)) is None:
         text = f"{label(tag)}: {fields[tag]} is off the tick: not whole cents (Rule 7050)"
         raise RefusedError(Reason.INVALID_PRICE, text)
     return price_cents
 
 
-def unsupported(tag: Tag, fields: Fields, name: str = "") -> RefusedError:
+def unsupported(tag: int, fields: Fields, name: str = "") -> RefusedError:
     name = _UNSUPPORTED_VALUES.get((tag, fields[tag]), name)
     text = f"{label(tag)}={fields[tag]}{f' ({name})' if name else ''} is not supported"
     return RefusedError(Reason.UNSUPPORTED, text)
@@ -43,3 +45,8 @@ def unsupported(tag: Tag, fields: Fields, name: str = "") -> RefusedError:
 
 def bad_field(text: str) -> RefusedError:
     return RefusedError(Reason.INVALID_FIELD, text)
+
+
+@lru_cache(maxsize=16_384)
+def _scaled(number: str, places: int) -> int | None:
+    return scaled(Decimal(number), places)

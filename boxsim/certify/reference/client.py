@@ -124,7 +124,7 @@ class ReferenceClient:
     def _log_on(self, terms: Terms) -> None:
         self.fix.log_on(reset=terms.get("reset", not self._session.received))
 
-    def _request(self, msg_type: str, id_tag: Tag, body: Body) -> Body:
+    def _request(self, msg_type: str, id_tag: int, body: Body) -> Body:
         body = body | {id_tag: next(self._ids)}
         self.send(msg_type, body)
         return body

@@ -12,12 +12,12 @@ from boxsim.core.backlog import STEPS, read_step
 from boxsim.core.journal.contents import Contents, changes_in, unpacking
 from boxsim.core.journal.folder import runs_in
 from boxsim.core.journal.openings import OPENING, Opening
-from boxsim.core.sequencer import Step
 from boxsim.engine.engine import Engine
 from boxsim.model.config import Config
 from boxsim.model.decoding import InputError, blaming
 from boxsim.model.events import DayEnded, DayStarted, Event
 from boxsim.model.saved import ONLY
+from boxsim.model.steps import Step
 from boxsim.model.tables import Changes
 
 _COMPACT_EVERY = 100_000

@@ -32,8 +32,6 @@ class WriteError(Exception):
 
 
 class Journal(Storage):
-    is_lasting = True
-
     def __init__(
         self,
         contents: Contents,
@@ -43,6 +41,7 @@ class Journal(Storage):
     ) -> None:
         """The file must end where its contents do, and append. It is opened when first needed."""
         super().__init__()
+        self.is_lasting = True
         self._contents = contents
         self._end = contents.end
         self._open_file = open_file

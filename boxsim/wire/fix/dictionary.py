@@ -15,8 +15,8 @@ class Layout:
     """The fields of a message, or of one entry of a repeating group, which starts at its first."""
 
     name: str
-    required: tuple[Tag, ...] = ()
-    optional: tuple[Tag, ...] = ()
+    required: tuple[int, ...] = ()
+    optional: tuple[int, ...] = ()
     groups: Mapping[int, "Layout"] = field(default_factory=dict)
     forms: Mapping[int, Form] = field(default_factory=lambda: FORMS)
     names_instrument: bool = False
@@ -55,7 +55,7 @@ SESSION_MESSAGES = {
 }
 
 SERIES_TAGS = (Tag.Symbol, Tag.PutOrCall, Tag.StrikePrice, Tag.MaturityMonthYear, Tag.MaturityDay)
-INSTRUMENT_TAGS = (Tag.SecurityType, *SERIES_TAGS)
+INSTRUMENT_TAGS: tuple[int, ...] = (Tag.SecurityType, *SERIES_TAGS)
 RELATED_TAGS = (
     Tag.UnderlyingSymbol, Tag.UnderlyingSecurityType, Tag.UnderlyingMaturityMonthYear,
     Tag.UnderlyingMaturityDay, Tag.UnderlyingPutOrCall, Tag.UnderlyingStrikePrice, Tag.RatioQty,

@@ -8,11 +8,11 @@ by name.
 import re
 from collections.abc import Callable, Mapping
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from boxsim.wire.fix.framing import MAX_TEXT_LENGTH
 from boxsim.wire.fix.tags import Tag
-from boxsim.wire.fix.timestamps import parse_timestamp
+from boxsim.wire.fix.timestamps import is_timestamp
 
 
 class RejectReason(IntEnum):
@@ -39,33 +39,32 @@ class Form(NamedTuple):
     wanted: str = ""
     reason: RejectReason = RejectReason.INCORRECT_FORMAT
     meanings: Mapping[str, str] = {}
+    expression: str | None = None
+    """If there is one, it matches just what `accepts` does, and has no groups."""
 
 
 def choice(fix_type: str, meanings: Mapping[str, str], wanted: str = "") -> Form:
     *others, last = meanings
     wanted = wanted or " or ".join(filter(None, (", ".join(others), last)))
-    return Form(fix_type, meanings.__contains__, wanted, RejectReason.INCORRECT_VALUE, meanings)
+    reason, expression = RejectReason.INCORRECT_VALUE, "|".join(map(re.escape, meanings))
+    return Form(fix_type, meanings.__contains__, wanted, reason, meanings, expression)
 
 
 def pattern(fix_type: str, expression: str, wanted: str) -> Form:
-    return Form(fix_type, re.compile(expression, re.ASCII).fullmatch, wanted)
+    return Form(fix_type, re.compile(expression, re.ASCII).fullmatch, wanted, expression=expression)
 
 
 def _code(meanings: Mapping[str, str]) -> Form:
-    return pattern("CHAR", ".", "one character")._replace(meanings=meanings)
-
-
-def _is_timestamp(value: str) -> bool:
-    return parse_timestamp(value) is not None
+    return pattern("CHAR", r"[^\x01\n]", "one character")._replace(meanings=meanings)
 
 
 def _up_to(length: int) -> Form:
-    wanted = f"at most {length} characters"
-    return Form("STRING", lambda value: len(value) <= length, wanted, RejectReason.INCORRECT_VALUE)
+    form = pattern("STRING", f"[^\\x01]{{1,{length}}}", f"at most {length} characters")
+    return form._replace(reason=RejectReason.INCORRECT_VALUE)
 
 
 # fmt: off
-MIXED_OPEN_CLOSE = {
+MIXED_OPEN_CLOSE: Final = {
     "1": "OC", "2": "CO",
     "3": "OOC", "4": "OCO", "5": "OCC", "6": "COO", "7": "COC", "8": "CCO",
     "A": "OOOC", "B": "OOCO", "D": "OOCC", "E": "OCOO", "F": "OCOC", "G": "OCCO", "H": "OCCC",
@@ -73,9 +72,10 @@ MIXED_OPEN_CLOSE = {
 }
 """OpenClose(77) on a strategy symbol, and what it means for each leg in turn."""
 
-TEXT = Form("STRING")
+ANY_VALUE = r"[^\x01]+"
+TEXT = Form("STRING", expression=ANY_VALUE)
 COUNT = pattern("INT", r"\d{1,10}", "a whole number")
-_PRICE = pattern("PRICE", r"-?(\d{1,20}\.?\d{0,20}|\.\d{1,20})", "a decimal number")
+_PRICE = pattern("PRICE", r"-?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20})", "a decimal number")
 _EFFECTS = {"O": "open", "C": "close"}
 _LEG_EFFECTS = {
     code: ", ".join(_EFFECTS[leg] for leg in legs) for code, legs in MIXED_OPEN_CLOSE.items()
@@ -85,7 +85,7 @@ _STATES = {
     "8": "rejected", "C": "expired",
 }
 
-_TAGS_BY_FORM: list[tuple[Form, tuple[Tag, ...]]] = [
+_TAGS_BY_FORM: list[tuple[Form, tuple[int, ...]]] = [
     (TEXT, (
         Tag.BeginString, Tag.BusinessRejectRefID, Tag.CheckSum, Tag.ClientID, Tag.ContraBroker,
         Tag.ExecID, Tag.ExecRefID, Tag.IOIid, Tag.IOIShares, Tag.LegCFICode, Tag.LegSymbol,
@@ -116,15 +116,15 @@ _TAGS_BY_FORM: list[tuple[Form, tuple[Tag, ...]]] = [
         Tag.LeavesQty, Tag.LegRatioQty, Tag.OfferSize, Tag.OrderQty, Tag.RatioQty,
     )),
     (
-        Form("UTCTIMESTAMP", _is_timestamp, "YYYYMMDD-HH:MM:SS.sss"),
+        Form("UTCTIMESTAMP", is_timestamp, "YYYYMMDD-HH:MM:SS.sss"),
         (Tag.OrigSendingTime, Tag.SendingTime, Tag.TransactTime, Tag.ValidUntilTime),
     ),
     (
-        pattern("LOCALMKTDATE", r"\d{4}(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", "YYYYMMDD"),
+        pattern("LOCALMKTDATE", r"\d{4}(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])", "YYYYMMDD"),
         (Tag.ExpireDate, Tag.LegMaturityDate),
     ),
     (
-        pattern("MONTHYEAR", r"\d{4}(0[1-9]|1[0-2])", "YYYYMM"),
+        pattern("MONTHYEAR", r"\d{4}(?:0[1-9]|1[0-2])", "YYYYMM"),
         (Tag.MaturityMonthYear, Tag.UnderlyingMaturityMonthYear),
     ),
     (

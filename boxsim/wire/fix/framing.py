@@ -6,21 +6,35 @@ Text is Latin-1 throughout, which carries any byte through unchanged.
 """
 
 import re
+from typing import Final
+from zlib import adler32
 
-BEGIN_STRING = "FIX.4.2"
-SOH = "\x01"
+BEGIN_STRING: Final = "FIX.4.2"
+SOH: Final = "\x01"
 MAX_TEXT_LENGTH = 80
+_SOH_BYTE: Final = 1
 
-_START = re.compile(rb"8=FIX[.T0-9]{1,8}\x019=(\d{1,9})\x01(?=35=)")
+_START: Final = re.compile(rb"8=FIX[.T0-9]{1,8}\x019=(\d{1,9})\x01(?=35=)")
 _LONGEST_START = len("8=FIX12345678|9=123456789|35=")
 _TRAILER = re.compile(rb"\x0110=(\d{3})\x01")
-_TRAILER_BYTES = len("10=000|")
+_TRAILER_BYTES: Final = len("10=000|")
+_TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
+_ADLER_MODULUS: Final = 65_521
+_ANY_BYTES_SUMMED: Final = _ADLER_MODULUS // 255
+_ASCII_BYTES_SUMMED: Final = _ADLER_MODULUS // 127
 
 
 def frame(body: str) -> bytes:
     """Wrap a body that starts at MsgType(35) and ends with its last separator."""
     message = f"8={BEGIN_STRING}\x019={len(body)}\x01{body}".encode("latin-1")
-    return b"%b10=%03d\x01" % (message, sum(message) % 256)
+    return message + _TRAILERS[checksum(message)]
+
+
+def checksum(data: bytes) -> int:
+    """Adler-32's low half is the sum of the bytes, as long as that stays under its modulus."""
+    if len(data) <= _ANY_BYTES_SUMMED or (len(data) <= _ASCII_BYTES_SUMMED and data.isascii()):
+        return adler32(data, 0) % 256
+    return sum(data) % 256
 
 
 def text_field(text: str) -> str:
@@ -44,6 +58,19 @@ class Framer:
 
     def next_frame(self) -> bytes | None:
         """Return the next whole message, or None until more bytes are fed."""
+        buffer, at = self._buffer, self._at
+        # Nearly always, a sound one starts just here.
+        if (start := _START.match(buffer, at)) and (size := int(start[1])) <= self._most_body_bytes:
+            body_end = start.end() + size
+            end = body_end + _TRAILER_BYTES
+            if end <= len(buffer) and buffer[body_end - 1] == _SOH_BYTE:
+                frame = buffer[at:end]
+                if frame.endswith(_TRAILERS[checksum(buffer[at:body_end])]):
+                    self._at = end
+                    return frame
+        return self._search() if at < len(buffer) else None
+
+    def _search(self) -> bytes | None:
         buffer = self._buffer
         while start := _START.search(buffer, self._at):
             self._skip_to(start.start())
@@ -51,11 +78,11 @@ class Framer:
             if int(start[1]) > self._most_body_bytes:
                 self.garbled = f"BodyLength(9) is over the limit of {self._most_body_bytes}"
             elif trailer := _TRAILER.match(buffer, body_end - 1):
-                checksum = sum(buffer[start.start() : body_end]) % 256
-                if checksum == int(trailer[1]):
+                total = checksum(buffer[start.start() : body_end])
+                if total == int(trailer[1]):
                     self._at = trailer.end()
                     return buffer[start.start() : self._at]
-                self.garbled = f"CheckSum(10) should be {checksum:03d}"
+                self.garbled = f"CheckSum(10) should be {total:03d}"
             elif len(buffer) < body_end + _TRAILER_BYTES and not _START.search(buffer, start.end()):
                 return None
             else:

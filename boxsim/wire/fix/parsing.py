@@ -7,20 +7,19 @@ frame with a bad checksum: it is neither counted nor answered.
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from boxsim.wire.fix import dictionary
 from boxsim.wire.fix.dictionary import HEADER, Layout
 from boxsim.wire.fix.forms import COUNT, Form, RejectReason
 from boxsim.wire.fix.framing import SOH
-from boxsim.wire.fix.tags import Tag, label
+from boxsim.wire.fix.tags import OUR_NAMES, Tag, label
 
 Fields = dict[int, str]
 _Pairs = list[tuple[int, str]]
 
-_DEFINED_TAGS = dictionary.STANDARD_TAGS | set(Tag)
-_TAGS = {str(tag): int(tag) for tag in _DEFINED_TAGS}
+_DEFINED_TAGS = dictionary.STANDARD_TAGS | set(OUR_NAMES)
+_TAGS = {str(tag): tag for tag in _DEFINED_TAGS}
 _ANY_TAG = re.compile(r"-?\d{1,9}", re.ASCII)
 _FRAME_TAGS = frozenset({Tag.BeginString, Tag.BodyLength, Tag.CheckSum})
 _SECTION_NAMES = ("header", "body", "trailer")
@@ -48,19 +47,19 @@ class GarbledError(FaultError):
         super().__init__(None, None, f"a field should be number=value, not {field_text[:20]!r}")
 
 
-@dataclass(slots=True)
 class Message:
-    begin_string: str
-    msg_type: str
-    fields: Fields = field(default_factory=dict)
-    groups: dict[int, list[Fields]] = field(default_factory=dict)
-    """A nested group's entries are all in one list, each with its outer entry's fields too."""
-    fault: FaultError | None = None
+    def __init__(self, begin_string: str, msg_type: str, fields: Fields) -> None:
+        self.begin_string = begin_string
+        self.msg_type = msg_type
+        self.fields = fields
+        self.groups: dict[int, list[Fields]] = {}
+        """A nested group's entries are all in one list, each with its outer entry's fields too."""
+        self.fault: FaultError | None = None
 
     @property
     def sequence(self) -> int | None:
         text = self.fields.get(Tag.MsgSeqNum, "")
-        return int(text) if COUNT.accepts(text) else None
+        return int(text) if len(text) <= 10 and text.isascii() and text.isdigit() else None
 
 
 class _Group(NamedTuple):
@@ -75,7 +74,7 @@ class _Group(NamedTuple):
 def parse(frame: bytes, strict: bool) -> Message:
     """Parse what the framer found. With `strict`, refuse standard tags that BOX does not list."""
     begin, _, *texts, _, _ = frame.decode("latin-1").split(SOH)
-    message = Message(begin.removeprefix("8="), texts[0].removeprefix("35="))
+    message = Message(begin.removeprefix("8="), texts[0].removeprefix("35="), {})
     pairs: _Pairs = []
     try:
         pairs = _split(texts)
@@ -208,7 +207,7 @@ def _check_ignorable(tag: int, msg_type: str, strict: bool) -> None:
         raise FaultError(RejectReason.TAG_NOT_FOR_THIS_MESSAGE, tag, text)
 
 
-def _require(tags: tuple[Tag, ...], fields: Fields) -> None:
+def _require(tags: tuple[int, ...], fields: Fields) -> None:
     for tag in tags:
         if tag not in fields:
             raise missing(tag)

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Comment, Element, SubElement, indent, tostring
 
 from boxsim.wire.fix.dictionary import HEADER, MESSAGES, SESSION_MESSAGES, Layout, meanings
 from boxsim.wire.fix.forms import FORMS
-from boxsim.wire.fix.tags import Tag
+from boxsim.wire.fix.tags import OUR_NAMES, Tag
 
 _NOTE = " boxsim's FIX 4.2: BOX's dialect and boxsim's extensions. Not published by BOX. "
 
@@ -26,8 +26,8 @@ def dictionary_xml() -> str:
         _add_fields(message, layout)
     SubElement(root, "components")
     fields = SubElement(root, "fields")
-    for tag in Tag:
-        field = SubElement(fields, "field", number=str(tag), name=tag.name, type=FORMS[tag].type)
+    for tag, name in OUR_NAMES.items():
+        field = SubElement(fields, "field", number=str(tag), name=name, type=FORMS[tag].type)
         for value, meaning in meanings(tag).items():
             SubElement(field, "value", enum=value, description=_constant(meaning))
     indent(root)
@@ -39,7 +39,7 @@ def _add_fields(parent: Element, layout: Layout) -> None:
         entry = layout.groups.get(tag)
         required = "Y" if tag in layout.required else "N"
         child = SubElement(
-            parent, "group" if entry else "field", name=Tag(tag).name, required=required
+            parent, "group" if entry else "field", name=OUR_NAMES[tag], required=required
         )
         if entry:
             _add_fields(child, entry)

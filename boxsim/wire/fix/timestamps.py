@@ -12,16 +12,25 @@ _SECONDS_LENGTH = len("YYYYMMDD-HH:MM:SS")
 
 
 def format_timestamp(time_ns: int) -> str:
-    seconds, rest_ns = divmod(time_ns, SECOND_NS)
-    return f"{_format_seconds(seconds)}.{rest_ns // MILLISECOND_NS:03d}"
+    return _format_milliseconds(time_ns // MILLISECOND_NS)
 
 
+def is_timestamp(text: str) -> bool:
+    return parse_timestamp(text) is not None
+
+
+@lru_cache(maxsize=64)
 def parse_timestamp(text: str) -> int | None:
     """Return the time in nanoseconds, or None if this is no timestamp."""
     seconds, fraction = _parse_seconds(text[:_SECONDS_LENGTH]), text[_SECONDS_LENGTH:]
     if seconds is None or not _FRACTION.fullmatch(fraction):
         return None
     return seconds * SECOND_NS + int(fraction[1:].ljust(9, "0"))
+
+
+@lru_cache(maxsize=8)
+def _format_milliseconds(time_ms: int) -> str:
+    return f"{_format_seconds(time_ms // 1_000)}.{str(time_ms % 1_000).zfill(3)}"
 
 
 @lru_cache(maxsize=8)

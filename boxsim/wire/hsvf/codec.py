@@ -40,6 +40,28 @@ def encode(record_type: str, values: Mapping[str, Any]) -> bytes:
     return written.encode("ascii")
 
 
+class Template:
+    """A kind of record in which only a few fields differ, with all the others written once."""
+
+    def __init__(self, record_type: str, values: Mapping[str, Any], *varying: str) -> None:
+        self._fields: list[Field] = []
+        self._fixed = [record_type.ljust(2)]
+        """What comes before each of those fields, and after the last."""
+        for field in LAYOUTS[record_type].fields:
+            if isinstance(field, Field) and field.name in varying:
+                self._fields.append(field)
+                self._fixed.append("")
+            else:
+                self._fixed[-1] += _write((field,), values)
+
+    def fill(self, *values: object) -> str:
+        """The values come in the order of their fields."""
+        written = self._fixed[0]
+        for at, field in enumerate(self._fields):
+            written = f"{written}{field.write(values[at])}{self._fixed[at + 1]}"
+        return written
+
+
 def frame(sequence: int, encoded: bytes) -> bytes:
     return b"\x02%09d%b\x03" % (sequence % ROLL_OVER, encoded)
 

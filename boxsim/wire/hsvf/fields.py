@@ -5,8 +5,7 @@ from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from enum import IntEnum
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from boxsim.model.instruments import EXPIRY_YEARS, Series
 from boxsim.model.prices import MAX_PRICE_CENTS
@@ -18,8 +17,8 @@ Price = int | Decimal | str | None
 Prices are read back as any of these but cents, so a record is written again to the same bytes.
 """
 
-AT_OPENING = "000OUV0"
-STATUSES = {
+AT_OPENING: Final = "000OUV0"
+STATUSES: Final = {
     Phase.PRE_OPENING: "Y",
     Phase.OPENING: "O",
     Phase.TRADING: "T",
@@ -27,9 +26,10 @@ STATUSES = {
     Phase.CLOSED: "C",
 }
 
-_MULTIPLIERS: dict[str, int] = {letter: 10**power for power, letter in enumerate("CDEFGHIJ", 2)}
+_MULTIPLIER_LETTERS: Final = "CDEFGHIJ"
+_MULTIPLIERS: dict[str, int] = {its: 10**power for power, its in enumerate(_MULTIPLIER_LETTERS, 2)}
 _PRICE_CODE = re.compile(f"{AT_OPENING}|0000T[0-9]{{2}}")
-_NO_PRICE = "0000000"
+_NO_PRICE: Final = "0000000"
 
 
 class ErrorCode(IntEnum):
@@ -48,7 +48,7 @@ class Field(NamedTuple):
     width: int
     write: Callable[[Any], str]
     read: Callable[[str], Any]
-    default: object = None
+    default: Any = None
 
 
 class Repeat(NamedTuple):
@@ -80,30 +80,30 @@ def zeros(width: int) -> Field:
 
 
 def size(name: str, width: int) -> Field:
-    """When too large, the last character is a multiplier, rounding down."""
-
-    def write(value: int) -> str:
-        if value < 10**width:
-            return str(value).zfill(width)
-        for letter, multiplier in _MULTIPLIERS.items():
-            if value // multiplier < 10 ** (width - 1):
-                return f"{value // multiplier:0{width - 1}d}{letter}"
-        return "9" * (width - 1) + "J"
-
     def read(raw: str) -> int:
         if multiplier := _MULTIPLIERS.get(raw[-1]):
             return _read_number(raw[:-1]) * multiplier
         return _read_number(raw)
 
-    return Field(name, width, write, read, 0)
+    return Field(name, width, lambda value: write_size(value, width), read, 0)
+
+
+def write_size(value: int, width: int) -> str:
+    """When too large, the last character is a multiplier, rounding down."""
+    if len(written := str(value)) <= width:
+        return written.zfill(width)
+    cut = max(2, len(written) - width + 1)
+    if cut - 2 < len(_MULTIPLIER_LETTERS):
+        return written[:-cut].zfill(width - 1) + _MULTIPLIER_LETTERS[cut - 2]
+    return "9" * (width - 1) + "J"
 
 
 def px(name: str) -> Field:
-    return Field(name, 7, _write_px, _read_px)
+    return Field(name, 7, write_px, _read_px)
 
 
 def spx(name: str) -> Field:
-    return Field(name, 8, _write_spx, _read_spx)
+    return Field(name, 8, write_spx, _read_spx)
 
 
 def month_code(month: int, is_call: bool) -> str:
@@ -116,9 +116,9 @@ def _read_number(raw: str) -> int:
     return int(raw)
 
 
-def _write_px(price: Price) -> str:
+def write_px(price: Price) -> str:
     if isinstance(price, int):
-        return f"{price:06d}2" if price <= MAX_PRICE_CENTS else _write_large_px(price)
+        return str(price).zfill(6) + "2" if price <= MAX_PRICE_CENTS else _write_large_px(price)
     if isinstance(price, Decimal):
         places = -int(price.as_tuple().exponent)
         return f"{int(price.scaleb(places)):06d}{places}"
@@ -140,10 +140,10 @@ def _read_px(raw: str) -> Price:
     return Decimal(_read_number(raw[:6])).scaleb(-_read_number(raw[6]))
 
 
-def _write_spx(price: Price) -> str:
-    if isinstance(price, int | Decimal) and price < 0:
-        return "-" + _write_px(-price)
-    return "+" + _write_px(price)
+def write_spx(price: Price) -> str:
+    if price is not None and not isinstance(price, str) and price < 0:
+        return "-" + write_px(-price)
+    return "+" + write_px(price)
 
 
 def _read_spx(raw: str) -> Price:
@@ -153,12 +153,10 @@ def _read_spx(raw: str) -> Price:
     return -price if raw[0] == "-" and isinstance(price, Decimal) else price
 
 
-@lru_cache(maxsize=16_384)
-def _write_series(symbol: str) -> str:
-    series = Series.parse(symbol)
-    mills, expiry = series.strike_mills, series.expiry
-    strike = f"{mills:07d}3" if mills % 10 else f"{mills // 10:07d}2"
-    return f"{series.root:<6}{month_code(expiry.month, series.is_call)} {strike}{expiry:%y%d}"
+def write_series(symbol: str) -> str:
+    root, year, month, day = symbol[:-15], symbol[-15:-13], symbol[-13:-11], symbol[-11:-9]
+    strike = symbol[-8:-1] + "2" if symbol[-1] == "0" else symbol[-8:].removeprefix("0") + "3"
+    return f"{root.ljust(6)}{month_code(int(month), symbol[-9] == 'C')} {strike}{year}{day}"
 
 
 def _read_series(raw: str) -> str:
@@ -170,5 +168,5 @@ def _read_series(raw: str) -> str:
     return Series(raw[:6].rstrip(), expiry, not is_put, mills).symbol
 
 
-SERIES = Field("series", 20, _write_series, _read_series)
+SERIES = Field("series", 20, write_series, _read_series)
 """Its value is the OSI symbol."""

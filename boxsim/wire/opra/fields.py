@@ -18,7 +18,7 @@ _SHORT_ROOT_BYTES = 4
 _LONG_SERIES, _SHORT_SERIES = Struct(">5sxBBBci"), Struct(">4sBBBH")
 _PLACES = {b"A": 1, b"B": 2, b"C": 3, b"D": 4, b"E": 5, b"F": 6, b"G": 7, b"I": 0}
 _FIRST_MONTH_CODE = ord("A")
-_REMEMBERED = 1 << 16
+_REMEMBERED = 1 << 18
 
 
 @lru_cache(_REMEMBERED)

@@ -1,0 +1,13 @@
+"""A command as it was sequenced, with what came of it."""
+
+from msgspec import Struct
+
+from boxsim.model.commands import Command
+from boxsim.model.events import Event
+
+
+class Step(Struct, frozen=True, array_like=True, gc=False):
+    number: int
+    time_ns: int
+    command: Command
+    events: list[Event]

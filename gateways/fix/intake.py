@@ -1,0 +1,77 @@
+"""Takes one connection's bytes to its session, a bounded number of messages at a time. No I/O."""
+
+from collections.abc import Callable
+from typing import Final
+
+from boxsim.core.sequencer import Sequencer
+from boxsim.model.config import Config
+from boxsim.wire.fix.framing import Framer
+from boxsim.wire.fix.parsing import Message
+from boxsim.wire.fix.shapes import Parser
+from gateways.fix.session import Session
+from gateways.fix.traffic import Traffic
+
+_MESSAGES_PER_TURN: Final = 64
+"""After this many, other sockets get a turn: one client's burst must not make a response late."""
+
+
+class Intake:
+    def __init__(
+        self,
+        config: Config,
+        sequencer: Sequencer,
+        real_time_ns: Callable[[], int],
+        on_first: Callable[[Message, bytes], None],
+    ) -> None:
+        """`on_first` gets the first message, and must `attach` a session or `stop`."""
+        self.framer = Framer(config.limits.message_bytes)
+        self.session: Session | None = None
+        self._traffic: Traffic | None = None
+        self._parser = Parser(config.fix.strict)
+        self._sequencer = sequencer
+        self._real_time_ns = real_time_ns
+        self._on_first = on_first
+        self._is_stopped = False
+
+    def attach(self, session: Session, traffic: Traffic) -> None:
+        self.session, self._traffic = session, traffic
+
+    def stop(self) -> None:
+        self.session, self._traffic, self._is_stopped = None, None, True
+
+    def take_turn(self) -> bool:
+        """Say whether more may be waiting."""
+        for _ in range(_MESSAGES_PER_TURN):
+            if self._is_stopped:
+                return False
+            if self.session is not None and self.session.has_work():
+                self._as_one(None, b"")
+            elif (frame := self.framer.next_frame()) is not None:
+                self._as_one(self._parser.parse(frame), frame)
+            else:
+                return False
+        return True
+
+    def hand_over(self, message: Message, frame: bytes) -> None:
+        if self.session is not None and self._traffic is not None:
+            now_ns = self._real_time_ns()
+            self._traffic.add(frame, now_ns, is_sent=False)
+            self.session.receive(message, now_ns)
+
+    def _as_one(self, message: Message | None, frame: bytes) -> None:
+        """The journal gets all that a message does or none of it, so none is half handled."""
+        sequencer, session = self._sequencer, self.session
+        if message is not None and message.msg_type == "A" and session is not None:
+            sequencer.flush()  # A reset forgets the answers that this batch has yet to write.
+        sequencer.begin_message()
+        try:
+            if message is None:
+                assert session is not None, "only a session has work of its own"
+                session.work(self._real_time_ns())
+            elif session is None:
+                self._on_first(message, frame)
+            else:
+                self.hand_over(message, frame)
+        except Exception as error:
+            raise sequencer.breaker.trip(error) from error
+        sequencer.end_message()
