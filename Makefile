@@ -3,15 +3,18 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
 PINS := pyproject.toml .ci/constraints.txt
+COMPILED := $(CURDIR)/build/compiled
+SOURCES := $(shell find boxsim gateways feeds -type f -not -name '*.pyc') .ci/compile_hook.py
+COMPILED_TESTS := $(addprefix tests/,core engine feeds fuzz gateways journal scenarios simulation wire)
 FUZZ_SECONDS ?= 600
 FUZZ_TARGETS := $(addprefix fuzz-,fix hsvf opra journal)
 BASE_TAR := build/stand-in-base.tar
 
 .DEFAULT_GOAL := help
-.PHONY: help run example test test-slow test-image fuzz lint format
+.PHONY: help run example test test-slow test-compiled test-image fuzz bench compiled lint format
 
 help: ## List these targets
-	@awk -F':.*## ' '/^[a-z-]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
+	@awk -F':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
 
 run: $(VENV)/.run ## Start the exchange with bots; ARGS=--no-demo leaves the books empty
 	@exec $(BIN)/boxsim serve --demo $(ARGS)
@@ -24,6 +27,12 @@ test: $(VENV)/.dev ## Run the tests
 
 test-slow: $(VENV)/.dev ## Trade from QuickFIX (needs libquickfix-dev); drive the console (chromium); install from a wheel and git
 	$(BIN)/python -m pytest -m slow $(ARGS)
+
+test-compiled: compiled ## Run the tests of the hot path on a compiled install (needs a C compiler)
+	cd $(COMPILED)/tree && ../bin/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(or $(ARGS),$(COMPILED_TESTS))
+
+bench: compiled $(COMPILED)/quickfix_baseline ## Measure it beside QuickFIX (needs libquickfix-dev); ARGS=all measures everything
+	@cd $(COMPILED)/tree && ../bin/python -m tests.bench $(ARGS)
 
 test-image: $(VENV)/.dev $(BIN)/check-jsonschema $(BASE_TAR) ## Build the image and trade on it (needs root, buildah, debootstrap)
 	docker/test-image.sh $(BASE_TAR) $(BIN)/python $(ARGS)
@@ -49,11 +58,11 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: $(PINS) | $(BIN)/pip
-	$(INSTALL) -e .
+	BOXSIM_COMPILE=0 $(INSTALL) -e .
 	@touch $@
 
 $(VENV)/.dev: $(PINS) | $(BIN)/pip
-	$(INSTALL) -e '.[dev]'
+	BOXSIM_COMPILE=0 $(INSTALL) -e '.[dev]'
 	@touch $@ $(VENV)/.run
 
 $(VENV)/.fuzz: | $(VENV)/.dev
@@ -62,6 +71,19 @@ $(VENV)/.fuzz: | $(VENV)/.dev
 
 $(BIN)/check-jsonschema: | $(VENV)/.dev
 	$(INSTALL) check-jsonschema
+
+# The tests are copied to where no sources lie beside them, so that they import the install.
+compiled: $(COMPILED)/.built
+	@rm -rf $(COMPILED)/tree && mkdir $(COMPILED)/tree
+	@cp -R README.md pyproject.toml config docker docs tests $(COMPILED)/tree
+
+$(COMPILED)/.built: $(PINS) $(SOURCES)
+	test -x $(COMPILED)/bin/pip || $(PYTHON) -m venv $(COMPILED)
+	BOXSIM_COMPILE=1 $(subst $(BIN),$(COMPILED)/bin,$(INSTALL)) '.[dev]'
+	@touch $@
+
+$(COMPILED)/quickfix_baseline: tests/bench/quickfix_baseline.cpp | $(COMPILED)/.built
+	g++ -O2 -std=c++14 -w $< -lquickfix -lpthread -o $@
 
 $(BASE_TAR): docker/stand-in-base.sh
 	$< $@

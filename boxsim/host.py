@@ -11,6 +11,7 @@ import structlog
 from msgspec import json
 
 from boxsim.bots.crew import with_bot_participants
+from boxsim.collector import building, collect_when_quiet, exempt_code
 from boxsim.core.breaker import HaltedError
 from boxsim.core.clock import Clock, ManualClock
 from boxsim.core.journal.contents import unpacking
@@ -31,6 +32,9 @@ from gateways.control.host import Certifier
 from gateways.control.server import ControlServer
 
 log = structlog.get_logger()
+
+_QUIET_ORDERS = 3_000
+"""Between two looks of the collector's. The bots enter fewer."""
 
 
 class _Doorway(asyncio.Protocol):
@@ -84,6 +88,7 @@ class Host:
         self._folder = folder
         self._multicast_interface = multicast_interface
         self._on_halt = on_halt
+        self._orders_seen = 0
         if folder and folder.opening:
             self._resume(folder, folder.opening, clock)
         else:
@@ -115,11 +120,17 @@ class Host:
         terms = Terms(self._first_day, eastern(clock.now_ns()).date(), json.encode(changes))
         config = amended(self._config, changes, terms.day)
         storage = self._folder.begin_run(config.journal) if self._folder else Storage()
-        new = self._build(config, clock, terms, storage)
-        self.exchange.close("the exchange has been reset: log on again from MsgSeqNum(34)=1")
-        self.exchange = new
-        self.opra.start_afresh(new.sequencer)
-        new.open()
+        with building():
+            new = self._build(config, clock, terms, storage)
+            self.exchange.close("the exchange has been reset: log on again from MsgSeqNum(34)=1")
+            self.exchange = new
+            self.opra.start_afresh(new.sequencer)
+            new.open()
+
+    def is_quiet(self) -> bool:
+        orders_before, self._orders_seen = self._orders_seen, self.exchange.meter.orders
+        is_timing = self.exchange.sequencer.queries.has_running_auction()
+        return self._orders_seen - orders_before < _QUIET_ORDERS and not is_timing
 
     def opra_counts(self) -> tuple[int, dict[str, int]]:
         counters = self.opra.counters
@@ -175,7 +186,10 @@ async def running_host(
         )
         ports = {name: listeners[name].getsockname()[1] for name in config.network.ports()}
 
-        host = Host(config, clock, terms, folder, ipv4_interface(listeners["hsvf"]), on_halt)
+        exempt_code()
+        with building():
+            host = Host(config, clock, terms, folder, ipv4_interface(listeners["hsvf"]), on_halt)
+        collect_when_quiet(host.is_quiet)
         host.http_address = listeners["http"].getsockname()[:2]
         stack.push_async_callback(host.stop)
         control = ControlServer(host, listeners["http"])

@@ -46,7 +46,9 @@ def _print_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        typer.echo(f"boxsim {version('boxsim')}")
+        from boxsim.cli.build import build_name
+
+        typer.echo(f"boxsim {version('boxsim')}, {build_name()}")
         raise typer.Exit
 
 
@@ -123,6 +125,32 @@ def replay(
         if publish:
             replay.publish(recording, day and day.date(), speed, config, ports_file, subscribers)
     raise typer.Exit(not is_same)
+
+
+@app.command()
+def load(
+    host: Annotated[str, Option(help="Where the exchange runs.")] = "127.0.0.1",
+    port: Annotated[int, Option(min=1, max=65_535, help="Its FIX port.")] = 9878,
+    sender: Annotated[str, Option(help="SenderCompID. Its numbers are reset.")] = "FIRM1",
+    target: Annotated[str, Option(help="TargetCompID.")] = "BOX",
+    series: Annotated[str | None, Option(help="An OSI symbol; else one that is listed.")] = None,
+    tick_cents: Annotated[int, Option(min=1, max=10, help="5 for a nickel class.")] = 1,
+    orders: Annotated[int, Option(min=0, help="How many to send without waiting.")] = 50_000,
+    rate: Annotated[int | None, Option(min=1, help="So many a second; else all at once.")] = None,
+    pings: Annotated[int, Option(min=0, help="How many to send first, one at a time.")] = 3_000,
+    seed: Annotated[int, Option(help="The same seed gives the same orders.")] = 1,
+    as_json: Annotated[bool, Option("--json", help="Print the figures as JSON.")] = False,
+) -> None:
+    """Send limit orders to a host, and measure its round trip and its orders a second."""
+    from contextlib import closing
+
+    from boxsim.cli.load import Load, report
+
+    with errors_in_one_line(), closing(Load(host, port, sender, target, seed)) as generator:
+        generator.tick_cents = tick_cents
+        generator.log_on()
+        symbol = generator.choose(series)
+        typer.echo(report(symbol, generator.measure(pings, orders, rate), as_json))
 
 
 @app.command()

@@ -57,8 +57,8 @@ class Engine:
         """
         listings, drill_through = Listings(config), DrillThrough(config)
         ledger = self._ledger = Ledger(config.limits.open_orders, tables is not None)
-        self.queries = Queries(listings, ledger)
         auctions = Auctions(ledger, config.rules)
+        self.queries = Queries(listings, ledger, auctions)
         unrelated = UnrelatedOrders(ledger, auctions)
         incoming = Incoming(ledger, unrelated, drill_through, config.rules)
         directed = DirectedOrders(config, ledger, incoming)

@@ -14,7 +14,6 @@ from boxsim.engine.orders import LeggingOrder, Order
 from boxsim.model.commands import OrderTerms
 from boxsim.model.events import (
     Allocation,
-    Condition,
     DirectionEnded,
     Event,
     ExposureChanged,
@@ -30,7 +29,7 @@ from boxsim.model.events import (
 )
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.tallying import plus
-from boxsim.model.terms import Duration, Handling, OrderType, Phase, Role, Side
+from boxsim.model.terms import Condition, Duration, Handling, OrderType, Phase, Role, Side
 
 
 class Ledger:

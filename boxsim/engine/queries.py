@@ -3,6 +3,7 @@
 from datetime import date
 from itertools import islice
 
+from boxsim.engine.auctions import Auctions
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.listings import Listings
 from boxsim.engine.markets import Market, SeriesMarket
@@ -14,7 +15,8 @@ from boxsim.model.terms import Phase, Side
 
 
 class Queries:
-    def __init__(self, listings: Listings, ledger: Ledger) -> None:
+    def __init__(self, listings: Listings, ledger: Ledger, auctions: Auctions) -> None:
+        self._auctions = auctions
         self._listings = listings
         self._ledger = ledger
 
@@ -50,6 +52,9 @@ class Queries:
             order.role,
             order.leaves,
         )
+
+    def has_running_auction(self) -> bool:
+        return self._auctions.are_running()
 
     def count_open_orders(self) -> int:
         return len(self._ledger.open_orders)

@@ -15,7 +15,7 @@ from boxsim.model.instruments import Leg, Series
 from boxsim.model.prices import TickTable
 from boxsim.model.reasons import Reason
 from boxsim.model.tally import Tally
-from boxsim.model.terms import Account, AuctionKind, Phase, Role, Side
+from boxsim.model.terms import Account, AuctionKind, Condition, Phase, Role, Side
 
 DEPTH_LEVELS: Final = 5
 
@@ -181,16 +181,6 @@ class Allocation(Struct, frozen=True, array_like=True, gc=False):
     explanation: str
     disregarded: Disregarded | None = None
     kind: AuctionKind = AuctionKind.PIP
-
-
-class Condition(StrEnum):
-    REGULAR = "regular"
-    PIP = "pip"
-    FACILITATION = "facilitation"
-    SOLICITATION = "solicitation"
-    OPENING = "opening"
-    CUSTOMER_CROSS = "customer-cross"
-    ISO = "iso"
 
 
 class Traded(Event, frozen=True):

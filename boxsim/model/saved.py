@@ -5,6 +5,7 @@ default; anything else needs a new version of the journal's format.
 """
 
 from datetime import date
+from typing import Final
 
 from msgspec import Struct
 
@@ -116,7 +117,7 @@ class SavedParticipants(Row, frozen=True):
     locked: list[str]
 
 
-ONLY = 0
+ONLY: Final = 0
 """The key in a table of one row."""
 
 ORDERS: Table[int, SavedOrder] = Table("orders", int, SavedOrder)

@@ -122,3 +122,15 @@ class QuoteCondition(StrEnum):
 
 AWAY_EXCHANGES = frozenset("ACDEGHIJMNPQSTUVWXZ")
 """OPRA's participant codes, without BOX's own B."""
+
+
+class Condition(StrEnum):
+    """How a trade came about."""
+
+    REGULAR = "regular"
+    PIP = "pip"
+    FACILITATION = "facilitation"
+    SOLICITATION = "solicitation"
+    OPENING = "opening"
+    CUSTOMER_CROSS = "customer-cross"
+    ISO = "iso"

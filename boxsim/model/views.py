@@ -12,7 +12,7 @@ from msgspec import Struct
 
 from boxsim.model import events
 from boxsim.model.prices import UNPRICED_CENTS, TickTable
-from boxsim.model.terms import Account, AuctionKind, Phase, Role, Side
+from boxsim.model.terms import Account, AuctionKind, Condition, Phase, Role, Side
 
 SideName = Literal["buy", "sell"]
 OrderStatus = Literal["open", "filled", "cancelled"]
@@ -156,7 +156,7 @@ class Trade(View, frozen=True):
     symbol: str
     price: Decimal
     quantity: int
-    condition: events.Condition
+    condition: Condition
     taker: Party
     maker: Party | None
     """Absent where a strategy traded with its legs' books."""

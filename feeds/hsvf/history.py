@@ -72,7 +72,8 @@ def padded_root(root: str) -> bytes:
 
 
 def _kind(topic: Topic, is_strategy: bool) -> int:
-    return 2 * int(topic) + int(is_strategy)
+    number: int = topic  # As a plain int, which compiles to plain arithmetic.
+    return 2 * number + (1 if is_strategy else 0)
 
 
 class _Day:

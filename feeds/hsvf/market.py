@@ -5,7 +5,8 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Final
 
-from boxsim.model.events import BookChanged, Condition, QuoteRequested, TradeBusted, Traded
+from boxsim.model.events import BookChanged, QuoteRequested, TradeBusted, Traded
+from boxsim.model.terms import Condition
 from boxsim.wire.hsvf.fields import STATUSES, write_px, write_size, write_spx
 from feeds.hsvf.history import Topic
 from feeds.hsvf.quotes import DEPTH_ROWS, DERIVED_ROW, TOP

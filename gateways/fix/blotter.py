@@ -13,12 +13,13 @@ from msgspec import msgpack
 from boxsim.core.storage import Storage
 from boxsim.model.instruments import Leg
 from boxsim.model.tables import Changes, Table
-from gateways.fix.tickets import Ticket
+from gateways.fix.stored import StoredTicket
+from gateways.fix.tickets import Ticket, restored
 
 _encode: Final = msgpack.Encoder().encode
-_DECODER = msgpack.Decoder(Ticket)
+_DECODER = msgpack.Decoder(StoredTicket)
 _ARCHIVE = "tickets"
-_OPEN: Table[int, Ticket] = Table("tickets", int, Ticket)
+_OPEN: Table[int, StoredTicket] = Table("tickets", int, StoredTicket)
 _ARCHIVED_AT: Table[int, int] = Table("archived", int, int)
 _ORDER_IDS: Table[str, int] = Table("client-ids", str, int)
 _NO_ORDER: Final = 0
@@ -28,7 +29,7 @@ _PAGE: Final = 256
 class Blotter:
     def __init__(self, storage: Storage, comp_ids: Iterable[str]) -> None:
         self._storage = storage
-        self.open = storage.read(_OPEN)
+        self.open = {each: restored(each, stored) for each, stored in storage.read(_OPEN).items()}
         self.series: list[str] = []
         self.strategies: dict[str, tuple[Leg, ...]] = {}
         self.strategy_symbols: dict[tuple[Leg, ...], str] = {}
@@ -91,7 +92,7 @@ class Blotter:
         if self._is_saved:
             self._unsaved_tickets[order_id] = None
         if ticket.progress.used or not ticket.is_quote:  # Nobody can ask after any other.
-            self._archive.append(_encode(ticket))
+            self._archive.append(_encode(ticket.stored()))
             self._set_place(order_id, place := len(self._archive))
             if self._is_saved:
                 self._unsaved_places[order_id] = place
@@ -101,7 +102,7 @@ class Blotter:
             return ticket
         page = self._archived_at.get(order_id // _PAGE)
         if page and (place := page[order_id % _PAGE]):
-            return _DECODER.decode(self._archive.read(place - 1, place)[0])
+            return restored(order_id, _DECODER.decode(self._archive.read(place - 1, place)[0]))
         return None
 
     def named(self, comp_id: str, client_id: str) -> Ticket | None:
@@ -111,7 +112,9 @@ class Blotter:
         while self._outdated:
             changes.clear(self._outdated.pop())
         if self._unsaved_tickets:
-            changes.to(_OPEN).update(self._unsaved_tickets)
+            rows = changes.to(_OPEN)
+            for order_id, ticket in self._unsaved_tickets.items():
+                rows[order_id] = None if ticket is None else ticket.stored()
             self._unsaved_tickets.clear()
         if self._unsaved_places:
             changes.to(_ARCHIVED_AT).update(self._unsaved_places)

@@ -9,8 +9,9 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from boxsim.model.events import Condition, OrderRouted, Party, TradeBusted, Traded
+from boxsim.model.events import OrderRouted, Party, TradeBusted, Traded
 from boxsim.model.prices import dollars
+from boxsim.model.terms import Account, Condition
 from boxsim.wire.fix.framing import text_field
 from gateways.fix.blotter import Blotter
 from gateways.fix.report_writer import (
@@ -42,6 +43,11 @@ _KINDS: Final = {
     Condition.CUSTOMER_CROSS: "828=F\x019459=D\x01",
     Condition.ISO: "828=F\x019459=W\x01",
 }
+
+
+_ADDED: Final = {condition: f"{fields}9730=A\x01" for condition, fields in _KINDS.items()}
+_REMOVED: Final = {condition: f"{fields}9730=R\x01" for condition, fields in _KINDS.items()}
+_CONTRAS: Final = {account: f"6005={account}\x01" for account in Account}
 
 
 class _Share:
@@ -93,22 +99,22 @@ class Fills:
             self._put_away(ticket)
 
     def _report_trade(self, trade: Traded, sign: int) -> None:
+        condition = trade.condition
         for share in _shares(trade):
             if (ticket := self._blotter.ticket(share.party.order_id)) is None:
                 continue
             self._count(ticket, sign * share.quantity, share.price_cents)
             name = f"T{trade.trade_id}{share.name}"
             exec_id, execution = self._execution(name, sign, ticket.status)
-            kind = f"{_KINDS[trade.condition]}9730={'R' if share.removes_liquidity else 'A'}\x01"
-            fields = kind + last_fields(share.quantity, share.price_cents, ticket.factor)
-            if trade.condition is Condition.CUSTOMER_CROSS:
-                fields += f"382=1\x01375={self._firms[ticket.comp_id]}\x01"
+            kind = _REMOVED[condition] if share.removes_liquidity else _ADDED[condition]
+            last = last_fields(share.quantity, share.price_cents, ticket.factor)
+            if condition is Condition.CUSTOMER_CROSS:
+                last += f"382=1\x01375={self._firms[ticket.comp_id]}\x01"
             if share.contra is not None:
-                self._writer.report_fill(
-                    ticket, execution, f"{fields}6005={share.contra.account}\x01"
-                )
+                contra = _CONTRAS[share.contra.account]
+                self._writer.report_fill(ticket, execution, f"{kind}{last}{contra}")
             else:
-                self._writer.report_fill(ticket, execution, f"{fields}442=3\x01")
+                self._writer.report_fill(ticket, execution, f"{kind}{last}442=3\x01")
                 link = f"{kind}442=2\x0110455={ticket.symbol}\x01527={exec_id}\x01"
                 self._report_legs(ticket, trade, name, sign, link)
             self._put_away(ticket)
@@ -120,6 +126,7 @@ class Fills:
             first, quantity = prints.get((each.series, each.price_cents), (number, 0))
             prints[each.series, each.price_cents] = first, quantity + each.quantity
         spelled = ticket.instrument
+        ticket.leg_progress = by_leg = ticket.leg_progress or {}
         legs = self._blotter.strategies[spelled] if isinstance(spelled, str) else spelled
         for index, leg in enumerate(legs):
             reference, open_close = leg_wording(ticket.wording, index)
@@ -131,18 +138,18 @@ class Fills:
                 open_close=open_close,
             )
             ordered = ticket.quantity // abs(ticket.factor) * abs(leg.ratio)
-            progress = ticket.leg_progress.setdefault(leg.series, Progress())
+            progress = by_leg.setdefault(leg.series, Progress())
             for (series, price_cents), (number, quantity) in prints.items():
                 if series != leg.series:
                     continue
-                _add(progress, sign * quantity, price_cents)
+                progress.add(sign * quantity, price_cents)
                 status = ticket.status if sign < 0 else _after_fill(progress, ordered)
                 leaves = ordered - progress.used if status in WORKING else 0
                 self._writer.send_report(
                     ticket.comp_id,
                     f"{self._execution(f'{name}{number}', sign, status)[1]}{order_fields(wording)}"
                     f"{auction_field(ticket)}{own_text_field(wording)}"
-                    f"{progress_fields(ordered, leaves, progress, 1)}"
+                    f"38={ordered}\x01{progress_fields(leaves, progress, 1)}"
                     f"{last_fields(quantity, price_cents, 1)}{link}654={reference}\x01",
                     is_fill=True,
                 )
@@ -150,12 +157,12 @@ class Fills:
     def _execution(self, name: str, sign: int, status: str) -> tuple[str, str]:
         """Return a fill's or a bust's ExecID, and the fields that its report starts with."""
         if sign > 0:
-            return name, f"17={name}\x0120=0\x01{_status_fields(status)}"
+            return name, f"17={name}\x0120=0\x01150={status}\x0139={status}\x01"
         exec_id = str(self._writer.next_exec_id())
         return exec_id, f"17={exec_id}\x0120=1\x0119={name}\x01{_status_fields(status)}"
 
     def _count(self, ticket: Ticket, quantity: int, price_cents: int) -> None:
-        _add(ticket.progress, quantity, price_cents)
+        ticket.progress.add(quantity, price_cents)
         if quantity > 0:
             ticket.status = _after_fill(ticket.progress, ticket.quantity)
         elif ticket.status in WORKING:
@@ -199,13 +206,6 @@ def _shares(trade: Traded) -> list[_Share]:
                 )
             )
     return shares
-
-
-def _add(progress: Progress, quantity: int, price_cents: int) -> None:
-    """Add a fill; or, with its quantity negated, bust it."""
-    progress.filled += quantity
-    progress.value_cents += quantity * price_cents
-    progress.used += max(quantity, 0)
 
 
 def _after_fill(progress: Progress, ordered: int) -> str:

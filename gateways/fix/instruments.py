@@ -49,9 +49,19 @@ def lone_series(fields: Fields) -> str:
 
 
 def _named_series(fields: Fields) -> str:
-    expiry = fields[Tag.MaturityMonthYear] + fields[Tag.MaturityDay].zfill(2)
-    is_call, strike = fields[Tag.PutOrCall] == "1", fields[Tag.StrikePrice]
-    return _series(fields[Tag.Symbol], expiry, is_call, strike, Reason.UNKNOWN_INSTRUMENT)
+    return _symbol(
+        fields[Tag.Symbol],
+        fields[Tag.MaturityMonthYear],
+        fields[Tag.MaturityDay],
+        fields[Tag.PutOrCall],
+        fields[Tag.StrikePrice],
+    )
+
+
+@lru_cache(maxsize=262_144)
+def _symbol(root: str, month: str, day: str, put_or_call: str, strike: str) -> str:
+    expiry = month + day.zfill(2)
+    return _series(root, expiry, put_or_call == "1", strike, Reason.UNKNOWN_INSTRUMENT)
 
 
 def _leg(entry: Fields) -> Leg:
@@ -94,7 +104,7 @@ def _ratio(entry: Fields, tag: int) -> int:
     return ratio
 
 
-@lru_cache(maxsize=262_144)
+@lru_cache(maxsize=16_384)
 def _series(root: str, expiry: str, is_call: bool, strike: str, reason: Reason) -> str:
     strike_mills = scaled(Decimal(strike), 3)
     # Outside these bounds, the OSI symbol could spell some other series.

@@ -21,7 +21,8 @@ from gateways.fix.report_writer import (
     refusal_field,
 )
 from gateways.fix.session import Session
-from gateways.fix.tickets import Ticket, Wording
+from gateways.fix.stored import Wording
+from gateways.fix.tickets import Ticket
 from gateways.fix.values import unsupported
 from gateways.fix.wording import wording_of
 

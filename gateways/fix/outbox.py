@@ -10,8 +10,8 @@ from math import ceil
 
 from boxsim.core.message_log import PIECE, MessageLog
 from boxsim.wire.fix.dictionary import SESSION_MESSAGES
-from boxsim.wire.fix.framing import SOH, frame
-from boxsim.wire.fix.timestamps import format_timestamp
+from boxsim.wire.fix.framing import BEGIN_STRING, SOH, frame, sealed
+from boxsim.wire.fix.timestamps import Stamper, format_timestamp
 
 
 class _Span:
@@ -29,6 +29,7 @@ class Outbox:
     ) -> None:
         self._ids = f"49={sender}\x0156={target}\x01"
         self._new_store = new_store
+        self._stamper = Stamper()
         self._store = store
         self.last_sequence = self._last_transmitted = len(store)
         self.owed: list[_Span] = []
@@ -36,7 +37,10 @@ class Outbox:
     def add(self, msg_type: str, body: str, now_ns: int, transmit: bool) -> None:
         """Number and store a message. If it is not transmitted, it waits for a ResendRequest."""
         sequence = self.last_sequence = self.last_sequence + 1
-        self._store.append(frame(self._header(msg_type, sequence, now_ns) + body))
+        header = self._header(msg_type, sequence, now_ns)
+        self._store.append(
+            sealed(f"8={BEGIN_STRING}\x019={len(header) + len(body)}\x01{header}{body}")
+        )
         if not transmit:
             return
         self._last_transmitted = sequence
@@ -100,4 +104,4 @@ class Outbox:
         )
 
     def _header(self, msg_type: str, sequence: int, now_ns: int) -> str:
-        return f"35={msg_type}\x01{self._ids}34={sequence}\x0152={format_timestamp(now_ns)}\x01"
+        return f"35={msg_type}\x01{self._ids}34={sequence}\x0152={self._stamper.format(now_ns)}\x01"

@@ -13,9 +13,10 @@ from boxsim.wire.fix.dictionary import meanings
 from boxsim.wire.fix.framing import SOH, text_field
 from boxsim.wire.fix.parsing import Fields
 from boxsim.wire.fix.tags import Tag
-from boxsim.wire.fix.timestamps import format_timestamp
+from boxsim.wire.fix.timestamps import Stamper
 from gateways.fix.roster import Roster
-from gateways.fix.tickets import Progress, Ticket, Wording
+from gateways.fix.stored import Wording
+from gateways.fix.tickets import Progress, Ticket
 from gateways.fix.wording import echo
 
 log = structlog.get_logger()
@@ -35,6 +36,7 @@ class ReportWriter:
     def __init__(self, roster: Roster, real_time_ns: Callable[[], int]) -> None:
         self.market_time_ns = 0
         self._roster = roster
+        self._stamper = Stamper()
         self._real_time_ns = real_time_ns
         self.last_exec_id = self.last_response_id = 0
 
@@ -54,7 +56,7 @@ class ReportWriter:
         return f"17={self.next_exec_id()}\x0120=0\x01"
 
     def transact_time_field(self) -> str:
-        return f"60={format_timestamp(self.market_time_ns)}\x01"
+        return f"60={self._stamper.format(self.market_time_ns)}\x01"
 
     def reject(self, comp_id: str, wording: Wording, fields: Fields, cause: str) -> None:
         """Report on an order that never reached a book. `cause` is its fields 103 and 58."""
@@ -70,25 +72,39 @@ class ReportWriter:
         self, ticket: Ticket, exec_type: str, fields: str = "", *, status: str = "", text: str = ""
     ) -> None:
         """Report anything but a fill. `status` and `text`, a whole field, are for this one only."""
-        execution = f"{self.new_execution()}150={exec_type}\x0139={status or ticket.status}\x01"
-        report = _ticket_fields(ticket, _NO_FILL + fields + _price_field(ticket), text)
-        self.send_report(ticket.comp_id, execution + report)
+        status = status or ticket.status
+        execution = f"17={self.next_exec_id()}\x0120=0\x01150={exec_type}\x0139={status}\x01"
+        self._send_all(
+            ticket.comp_id, self._report(ticket, execution, _no_fill(ticket, fields), text)
+        )
 
     def report_fill(self, ticket: Ticket, execution: str, fields: str) -> None:
-        self.send_report(ticket.comp_id, execution + _ticket_fields(ticket, fields), is_fill=True)
+        self._send_all(ticket.comp_id, self._report(ticket, execution, fields), is_fill=True)
 
     def report_status(self, ticket: Ticket, fields: str) -> None:
         """Answer a question. Nothing has happened, so drop copies do not hear of it."""
-        self.send(
-            ticket.comp_id,
-            "8",
+        execution = (
             f"17={self.next_exec_id()}\x0120=3\x01150={ticket.status}\x0139={ticket.status}\x01"
-            f"{_ticket_fields(ticket, _NO_FILL + fields + _price_field(ticket))}"
-            f"{self.transact_time_field()}",
         )
+        self.send(ticket.comp_id, "8", self._report(ticket, execution, _no_fill(ticket, fields)))
 
     def send_report(self, comp_id: str, fields: str, is_fill: bool = False) -> None:
-        fields += self.transact_time_field()
+        self._send_all(comp_id, fields + self.transact_time_field(), is_fill)
+
+    def _report(self, ticket: Ticket, execution: str, fields: str, text: str = "") -> str:
+        if not ticket.template:
+            ticket.template = (
+                f"37={ticket.order_id}\x01{order_fields(ticket.wording)}{auction_field(ticket)}"
+                f"38={ticket.quantity // abs(ticket.factor)}\x01"
+            )
+        leaves = ticket.quantity - ticket.progress.used if ticket.status in WORKING else 0
+        return (
+            f"{execution}{ticket.template}{progress_fields(leaves, ticket.progress, ticket.factor)}"
+            f"{fields}{text or own_text_field(ticket.wording)}"
+            f"60={self._stamper.format(self.market_time_ns)}\x01"
+        )
+
+    def _send_all(self, comp_id: str, fields: str, is_fill: bool = False) -> None:
         self.send(comp_id, "8", fields)
         if not self._roster.drop_copies:
             return
@@ -97,20 +113,10 @@ class ReportWriter:
                 self.send(copy.comp_id, "8", f"{fields}109={comp_id}\x01")
 
 
-def _ticket_fields(ticket: Ticket, fields: str, text: str = "") -> str:
-    wording, progress = ticket.wording, ticket.progress
-    leaves = ticket.quantity - progress.used if ticket.status in WORKING else 0
-    return (
-        f"37={ticket.order_id}\x01{order_fields(wording)}{auction_field(ticket)}"
-        f"{progress_fields(ticket.quantity, leaves, progress, ticket.factor)}"
-        f"{fields}{text or own_text_field(wording)}"
-    )
-
-
-def _price_field(ticket: Ticket) -> str:
+def _no_fill(ticket: Ticket, fields: str) -> str:
     if ticket.price_cents is None:
-        return ""
-    return f"44={dollars(ticket.price_cents * ticket.factor)}\x01"
+        return _NO_FILL + fields
+    return f"{_NO_FILL}{fields}44={dollars(ticket.price_cents * ticket.factor)}\x01"
 
 
 def _without_unknown_codes(fields: str) -> str:
@@ -155,7 +161,7 @@ def last_fields(quantity: int, price_cents: int, factor: int) -> str:
     return f"32={quotient(quantity, abs(factor))}\x0131={price}\x0144={price}\x01"
 
 
-def progress_fields(quantity: int, leaves: int, progress: Progress, factor: int) -> str:
+def progress_fields(leaves: int, progress: Progress, factor: int) -> str:
     units, filled, value_cents = abs(factor), progress.filled, progress.value_cents * factor
     if not filled:
         average = "0"
@@ -163,10 +169,7 @@ def progress_fields(quantity: int, leaves: int, progress: Progress, factor: int)
         average = quotient(value_cents, 100 * filled)
     else:
         average = dollars(value_cents // filled)
-    return (
-        f"38={quantity // units}\x01151={quotient(leaves, units)}\x01"
-        f"14={quotient(filled, units)}\x016={average}\x01"
-    )
+    return f"151={quotient(leaves, units)}\x0114={quotient(filled, units)}\x016={average}\x01"
 
 
 def quotient(numerator: int, denominator: int) -> str:

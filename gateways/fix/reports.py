@@ -41,7 +41,8 @@ from gateways.fix.report_writer import (
     series_fields,
 )
 from gateways.fix.roster import Roster
-from gateways.fix.tickets import Ticket, Wording
+from gateways.fix.stored import Wording
+from gateways.fix.tickets import Ticket
 from gateways.fix.values import SIDE_CODES
 
 _EXPOSED, _DIRECTED = "P", "Q"
@@ -167,12 +168,12 @@ class Reporter:
 
     def _on_auction_started(self, event: AuctionStarted) -> None:
         if ticket := self._blotter.open.get(event.agency.order_id):  # It may have been directed.
-            ticket.auction = event.auction
+            ticket.auction, ticket.template = event.auction, ""
             self._blotter.file(ticket)
 
     def _take_terms(self, ticket: Ticket, order: OrderState) -> None:
         ticket.quantity, ticket.price_cents = order.quantity, order.price_cents
-        ticket.wording.client_id = order.client_id
+        ticket.wording.client_id, ticket.template = order.client_id, ""
         if ticket.wording.legs:
             ticket.wording.instrument_fields = f"167=MLEG\x0155={order.symbol}\x01"
         self._blotter.file(ticket)
@@ -181,5 +182,5 @@ class Reporter:
 def _quote_ticket(order: OrderState) -> Ticket:
     """Each side of a quote is reported as a Day limit order, whose ClOrdID is the QuoteID."""
     side, fields = SIDE_CODES[order.side], "40=2\x0159=0\x0147=M\x01"
-    wording = Wording(order.client_id, side, series_fields(order.symbol), fields, None, None, [])
+    wording = Wording(order.client_id, side, series_fields(order.symbol), fields, None, None, ())
     return Ticket(order.participant, order.symbol, wording, is_quote=True)

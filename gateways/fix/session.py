@@ -116,7 +116,9 @@ class Session:
 
     def receive(self, message: Message, now_ns: int) -> None:
         """Take the next message. The first on a connection must be a Logon for this session."""
-        if self.state is State.CLOSING or self._loses(FaultKind.LOSE_RECEIVED, message.msg_type):
+        if self.state is State.CLOSING:
+            return
+        if self.faults and self._loses(FaultKind.LOSE_RECEIVED, message.msg_type):
             return
         if message.fault is not None and isinstance(message.fault, GarbledError):
             self._warn(f"garbled FIX ignored: {message.fault.text}")
@@ -161,7 +163,9 @@ class Session:
         if self._for_next_day is not None:
             self._for_next_day.append((msg_type, body))
             return
-        transmit = self.state is State.ACTIVE and not self._loses(FaultKind.LOSE_SENT, msg_type)
+        transmit = self.state is State.ACTIVE
+        if transmit and self.faults:
+            transmit = not self._loses(FaultKind.LOSE_SENT, msg_type)
         self.outbox.add(msg_type, body, now_ns, transmit)
         if transmit:
             self._sent_ns = now_ns
@@ -409,9 +413,7 @@ class Session:
 
     def _loses(self, kind: FaultKind, msg_type: str) -> bool:
         """Only application messages are lost, since the others come by real time."""
-        if not self.faults or msg_type in self._handlers:
-            return False
-        return self.faults.strike(kind) is not None
+        return msg_type not in self._handlers and self.faults.strike(kind) is not None
 
     def _beat(self, body: str) -> None:
         if self.faults.strike(FaultKind.WITHHOLD_HEARTBEATS):

@@ -6,7 +6,7 @@ from boxsim.wire.fix.dictionary import INSTRUMENT_TAGS
 from boxsim.wire.fix.forms import MIXED_OPEN_CLOSE
 from boxsim.wire.fix.parsing import Fields, Message
 from boxsim.wire.fix.tags import OUR_NAMES, Tag
-from gateways.fix.tickets import Wording
+from gateways.fix.stored import Wording
 
 _PREFIXES: Final = {tag: f"{tag}=" for tag in OUR_NAMES}
 _ECHOED: Final[tuple[int, ...]] = (
@@ -42,11 +42,11 @@ def wording_of(message: Message, entry: int | None = None) -> Wording:
         other += echo(fields, _AUCTION_ECHOED)
         if entry > 0:
             side, effect_tag = "2" if side == "1" else "1", Tag.ContraLegPositionEffect
-    legs = message.groups.get(Tag.NoLegs, [])
+    legs = message.groups.get(Tag.NoLegs)
     if legs:  # The root stands in until the strategy has a symbol.
         instrument = f"167=MLEG\x0155={legs[0][Tag.LegSymbol]}\x01"
     else:
-        instrument = echo(fields, INSTRUMENT_TAGS)
+        instrument = _instrument_fields(fields)
     return Wording(
         order[Tag.ClOrdID],
         side,
@@ -54,7 +54,7 @@ def wording_of(message: Message, entry: int | None = None) -> Wording:
         other + echo(order, _ECHOED),
         order.get(Tag.OpenClose),
         order.get(Tag.Text),
-        [(leg[Tag.LegRefID], leg.get(effect_tag)) for leg in legs],
+        tuple([(leg[Tag.LegRefID], leg.get(effect_tag)) for leg in legs]) if legs else (),
     )
 
 
@@ -65,3 +65,13 @@ def leg_wording(wording: Wording, index: int) -> tuple[str, str | None]:
         return reference, open_close or wording.open_close
     effects = MIXED_OPEN_CLOSE.get(wording.open_close or "")
     return str(index + 1), effects[index] if effects else wording.open_close
+
+
+def _instrument_fields(fields: Fields) -> str:
+    if fields[Tag.SecurityType] != "OPT":
+        return echo(fields, INSTRUMENT_TAGS)
+    return (
+        f"167=OPT\x0155={fields[Tag.Symbol]}\x01201={fields[Tag.PutOrCall]}\x01"
+        f"202={fields[Tag.StrikePrice]}\x01200={fields[Tag.MaturityMonthYear]}\x01"
+        f"205={fields[Tag.MaturityDay]}\x01"
+    )

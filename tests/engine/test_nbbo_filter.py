@@ -3,7 +3,8 @@
 import pytest
 
 from boxsim.model.commands import ExcludeAwayMarket
-from boxsim.model.events import AuctionEnded, Condition, Traded
+from boxsim.model.events import AuctionEnded, Traded
+from boxsim.model.terms import Condition
 from tests.support.desk import A_PLUS_B, Desk
 from tests.support.market import NICKEL, A
 

@@ -2,7 +2,8 @@
 
 import pytest
 
-from boxsim.model.events import Condition, Traded
+from boxsim.model.events import Traded
+from boxsim.model.terms import Condition
 from tests.support.desk import A_PLUS_B, Desk
 from tests.support.market import NICKEL, A
 

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import count
 
 from boxsim.model import commands, events
-from boxsim.model.terms import AuctionKind, OrderType, QuoteCondition, Role
+from boxsim.model.terms import AuctionKind, Condition, OrderType, QuoteCondition, Role
 from tests.support import rest_checks, trade_checks
 from tests.support.derived_model import LeggingModel
 from tests.support.market import A, B, C
@@ -166,7 +166,7 @@ class Observer:
         for leg in trade.legs:
             if leg.resting and not leg.hit_legging_order:
                 self._note_brief_rest(market.orders[leg.resting.order_id])
-        if trade.condition is events.Condition.OPENING:
+        if trade.condition is Condition.OPENING:
             for side in (BUY, SELL):
                 for order in market.standing(trade.symbol, side):
                     if order.terms and order.terms.order_type is OrderType.MARKET_ON_OPENING:

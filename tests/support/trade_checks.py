@@ -1,7 +1,7 @@
 """What must hold of each trade, given the market just before it."""
 
-from boxsim.model.events import Basis, Condition, Disregarded
-from boxsim.model.terms import UNFILTERED, Account, AuctionKind, Phase, Role
+from boxsim.model.events import Basis, Disregarded
+from boxsim.model.terms import UNFILTERED, Account, AuctionKind, Condition, Phase, Role
 from tests.support.observed_market import BUY, SELL, reaches
 
 

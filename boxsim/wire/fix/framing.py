@@ -12,7 +12,8 @@ from zlib import adler32
 BEGIN_STRING: Final = "FIX.4.2"
 SOH: Final = "\x01"
 MAX_TEXT_LENGTH = 80
-_SOH_BYTE: Final = 1
+_ZERO: Final = 48
+_USUAL_START: Final = b"8=FIX.4.2\x019="
 
 _START: Final = re.compile(rb"8=FIX[.T0-9]{1,8}\x019=(\d{1,9})\x01(?=35=)")
 _LONGEST_START = len("8=FIX12345678|9=123456789|35=")
@@ -26,14 +27,19 @@ _ASCII_BYTES_SUMMED: Final = _ADLER_MODULUS // 127
 
 def frame(body: str) -> bytes:
     """Wrap a body that starts at MsgType(35) and ends with its last separator."""
-    message = f"8={BEGIN_STRING}\x019={len(body)}\x01{body}".encode("latin-1")
+    return sealed(f"8={BEGIN_STRING}\x019={len(body)}\x01{body}")
+
+
+def sealed(text: str) -> bytes:
+    """Add the checksum to all that comes before it."""
+    message = text.encode("latin-1")
     return message + _TRAILERS[checksum(message)]
 
 
 def checksum(data: bytes) -> int:
     """Adler-32's low half is the sum of the bytes, as long as that stays under its modulus."""
     if len(data) <= _ANY_BYTES_SUMMED or (len(data) <= _ASCII_BYTES_SUMMED and data.isascii()):
-        return adler32(data, 0) % 256
+        return adler32(data, 0) & 255
     return sum(data) % 256
 
 
@@ -58,17 +64,29 @@ class Framer:
 
     def next_frame(self) -> bytes | None:
         """Return the next whole message, or None until more bytes are fed."""
-        buffer, at = self._buffer, self._at
-        # Nearly always, a sound one starts just here.
-        if (start := _START.match(buffer, at)) and (size := int(start[1])) <= self._most_body_bytes:
-            body_end = start.end() + size
-            end = body_end + _TRAILER_BYTES
-            if end <= len(buffer) and buffer[body_end - 1] == _SOH_BYTE:
-                frame = buffer[at:end]
-                if frame.endswith(_TRAILERS[checksum(buffer[at:body_end])]):
-                    self._at = end
-                    return frame
-        return self._search() if at < len(buffer) else None
+        if self._at == len(self._buffer):
+            return None
+        return self._search() if (frame := self._take_sound()) is None else frame
+
+    def _take_sound(self) -> bytes | None:
+        """Nearly always, a whole and sound message starts just here. `_search` explains others."""
+        buffer, start = self._buffer, self._at
+        if not buffer.startswith(_USUAL_START, start):
+            return None
+        at = digits_at = start + len(_USUAL_START)
+        size = 0
+        while at < min(len(buffer), digits_at + 9) and _ZERO <= buffer[at] <= _ZERO + 9:
+            size, at = 10 * size + buffer[at] - _ZERO, at + 1
+        body_end = at + 1 + size
+        end = body_end + _TRAILER_BYTES
+        if end > len(buffer) or not 3 < size <= self._most_body_bytes:
+            return None
+        if buffer[at : at + 4] != b"\x0135=" or buffer[body_end - 1] != 1:
+            return None
+        if buffer[body_end:end] != _TRAILERS[checksum(buffer[start:body_end])]:
+            return None
+        self._at = end
+        return buffer[start:end]
 
     def _search(self) -> bytes | None:
         buffer = self._buffer

@@ -7,58 +7,71 @@ parser, which alone says what is wrong with a message.
 """
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Final
 
 from boxsim.wire.fix import dictionary
-from boxsim.wire.fix.forms import ANY_VALUE, Form
+from boxsim.wire.fix.forms import ANY_VALUE, TEXT
 from boxsim.wire.fix.framing import BEGIN_STRING, SOH
-from boxsim.wire.fix.parsing import Message, parse
+from boxsim.wire.fix.parsing import Fields, Message, parse
 from boxsim.wire.fix.tags import Tag
 
 SIGHTINGS: Final = 8
 """A pattern takes as long to make as a few hundred messages take to parse."""
 _MOST_SHAPES: Final = 16
-_MOST_COUNTED: Final = 256
+_MOST_WATCHED: Final = 256
+_NEVER_STEADY: Final = frozenset(
+    {Tag.SendingTime, Tag.TransactTime, Tag.Side, Tag.OrderQty, Tag.Price}
+)
 
-_Key = tuple[str, tuple[int, ...], str | None]
-"""The type, the tags, and SecurityType(167), which decides what else is required."""
+_Tags = tuple[int, ...]
+_Steady = tuple[tuple[int, str], ...]
+"""The fields that have had one value so far."""
 
 
 class _Shape:
-    def __init__(self, key: _Key) -> None:
-        self._msg_type, tags, security_type = key
-        layout = dictionary.MESSAGES[self._msg_type]
-        self._tags = [tag for tag in tags if tag in layout.tags or tag in dictionary.HEADER.tags]
-        self._blank = dict.fromkeys(self._tags, "")
-        self._rechecked: list[tuple[int, Form]] = []
+    def __init__(self, msg_type: str, tags: _Tags, steady: _Steady) -> None:
+        layout = dictionary.REQUESTS[msg_type]
+        self._msg_type = msg_type
+        self._fields = dict(steady)
+        self._varying: list[int] = []
+        self._rechecked: list[tuple[int, Callable[[str], object]]] = []
         """The fields that no pattern can judge, such as whether a day is in its month."""
-        fixed = {Tag.MsgType: self._msg_type, Tag.SecurityType: security_type}
         pattern = f"8={re.escape(BEGIN_STRING)}{SOH}9=\\d+{SOH}"
         for tag in tags:
-            form = layout.forms.get(tag)
-            if tag not in self._blank:
-                value = ANY_VALUE
-            elif known := fixed.get(tag):
-                value = f"({re.escape(known)})"
-            elif form is None or form.expression is None:
-                value = f"({ANY_VALUE})"
-                self._rechecked += [(tag, form)] if form else []
+            if tag in self._fields:
+                value = re.escape(self._fields[tag])
+            elif tag in layout.tags or tag in dictionary.HEADER.tags:
+                form = layout.forms.get(tag, TEXT)
+                value = f"({form.expression or ANY_VALUE})"
+                self._rechecked += [] if form.expression else [(tag, form.accepts)]
+                self._varying.append(tag)
+                self._fields[tag] = ""
             else:
-                value = f"({form.expression})"
+                value = ANY_VALUE
             pattern += f"{tag}={value}{SOH}"
         self._match = re.compile(f"{pattern}10=\\d+{SOH}", re.ASCII).fullmatch
 
     def read(self, text: str) -> Message | None:
         if (match := self._match(text)) is None:
             return None
-        fields = self._blank.copy()
-        for tag, value in zip(self._tags, match.groups()):  # noqa: B905
-            fields[tag] = value
-        for tag, form in self._rechecked:
-            if not form.accepts(fields[tag]):
+        fields, values = self._fields.copy(), match.groups()
+        for at, tag in enumerate(self._varying):
+            fields[tag] = values[at]
+        for tag, accepts in self._rechecked:
+            if not accepts(fields[tag]):
                 return None
         return Message(BEGIN_STRING, self._msg_type, fields)
+
+
+class _Watch:
+    """What the full parser has seen of one sequence of tags."""
+
+    def __init__(self, fields: Fields) -> None:
+        self.steady = {tag: value for tag, value in fields.items() if tag not in _NEVER_STEADY}
+        self.sightings = 0
+        self.shape: _Shape | None = None
 
 
 class Parser:
@@ -67,7 +80,7 @@ class Parser:
     def __init__(self, strict: bool) -> None:
         self._strict = strict
         self._shapes: list[_Shape] = []
-        self._sightings: dict[_Key, int] = {}
+        self._watches: dict[tuple[str, str | None, _Tags], _Watch] = {}
 
     def parse(self, frame: bytes) -> Message:
         text = frame.decode("latin-1")
@@ -75,28 +88,41 @@ class Parser:
             if (message := shape.read(text)) is not None:
                 return message
         message = parse(frame, self._strict)
-        if message.fault is None and len(self._shapes) < _MOST_SHAPES:
-            self._learn(message, text)
+        if message.fault is None and (tags := _plain_tags(message, text)):
+            self._learn(message, tags)
         return message
 
-    def _learn(self, message: Message, text: str) -> None:
-        layout = dictionary.REQUESTS.get(message.msg_type)
-        if layout is None or message.groups or message.begin_string != BEGIN_STRING:
+    def _learn(self, message: Message, tags: _Tags) -> None:
+        """A field that varies after all brings its messages back here, for a wider pattern."""
+        # SecurityType(167) decides what else is required, so it is steady within a watch.
+        key = message.msg_type, message.fields.get(Tag.SecurityType), tags
+        if key not in self._watches and len(self._watches) < _MOST_WATCHED:
+            self._watches[key] = _Watch(message.fields)
+        if (watch := self._watches.get(key)) is None:
             return
-        tags: list[int] = []
-        for field in text.split(SOH)[2:-2]:
-            tag = int(field.partition("=")[0])
-            if tag in layout.groups or tag in dictionary.DATA_TAGS:
-                return
-            tags.append(tag)
-        if len(self._sightings) == _MOST_COUNTED:
-            self._sightings.clear()
-        key: _Key = (message.msg_type, tuple(tags), message.fields.get(Tag.SecurityType))
-        self._sightings[key] = self._sightings.get(key, 0) + 1
-        if self._sightings[key] == SIGHTINGS:
-            self._shapes.append(_shape(key))
+        watch.steady = {tag: it for tag, it in watch.steady.items() if message.fields[tag] == it}
+        watch.sightings += 1
+        if watch.sightings % SIGHTINGS == 0:
+            if watch.shape is not None:
+                self._shapes.remove(watch.shape)
+            if len(self._shapes) < _MOST_SHAPES:
+                watch.shape = _shape(message.msg_type, tags, tuple(watch.steady.items()))
+                self._shapes.append(watch.shape)
+
+
+def _plain_tags(message: Message, text: str) -> _Tags:
+    """Give a request's tags, unless it has a group or raw data, which no pattern can count."""
+    layout = dictionary.REQUESTS.get(message.msg_type)
+    if layout is None or message.groups or message.begin_string != BEGIN_STRING:
+        return ()
+    tags: list[int] = []
+    for field in text.split(SOH)[2:-2]:
+        tags.append(int(field.partition("=")[0]))
+        if tags[-1] in layout.groups or tags[-1] in dictionary.DATA_TAGS:
+            return ()
+    return tuple(tags)
 
 
 @lru_cache(maxsize=256)
-def _shape(key: _Key) -> _Shape:
-    return _Shape(key)
+def _shape(msg_type: str, tags: _Tags, steady: _Steady) -> _Shape:
+    return _Shape(msg_type, tags, steady)

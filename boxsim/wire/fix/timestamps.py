@@ -12,7 +12,21 @@ _SECONDS_LENGTH = len("YYYYMMDD-HH:MM:SS")
 
 
 def format_timestamp(time_ns: int) -> str:
-    return _format_milliseconds(time_ns // MILLISECOND_NS)
+    return (
+        f"{_format_seconds(time_ns // SECOND_NS)}.{str(time_ns // MILLISECOND_NS % 1_000).zfill(3)}"
+    )
+
+
+class Stamper:
+    """Formats the times of one clock, of which most are in the same millisecond as the last."""
+
+    def __init__(self) -> None:
+        self._time_ms, self._text = -1, ""
+
+    def format(self, time_ns: int) -> str:
+        if time_ns // MILLISECOND_NS != self._time_ms:
+            self._time_ms, self._text = time_ns // MILLISECOND_NS, format_timestamp(time_ns)
+        return self._text
 
 
 def is_timestamp(text: str) -> bool:
@@ -26,11 +40,6 @@ def parse_timestamp(text: str) -> int | None:
     if seconds is None or not _FRACTION.fullmatch(fraction):
         return None
     return seconds * SECOND_NS + int(fraction[1:].ljust(9, "0"))
-
-
-@lru_cache(maxsize=8)
-def _format_milliseconds(time_ms: int) -> str:
-    return f"{_format_seconds(time_ms // 1_000)}.{str(time_ms % 1_000).zfill(3)}"
 
 
 @lru_cache(maxsize=8)

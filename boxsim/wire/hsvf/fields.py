@@ -29,6 +29,7 @@ STATUSES: Final = {
 _MULTIPLIER_LETTERS: Final = "CDEFGHIJ"
 _MULTIPLIERS: dict[str, int] = {its: 10**power for power, its in enumerate(_MULTIPLIER_LETTERS, 2)}
 _PRICE_CODE = re.compile(f"{AT_OPENING}|0000T[0-9]{{2}}")
+_ZEROS: Final = ["0" * count for count in range(9)]
 _NO_PRICE: Final = "0000000"
 
 
@@ -91,7 +92,7 @@ def size(name: str, width: int) -> Field:
 def write_size(value: int, width: int) -> str:
     """When too large, the last character is a multiplier, rounding down."""
     if len(written := str(value)) <= width:
-        return written.zfill(width)
+        return _ZEROS[width - len(written)] + written
     cut = max(2, len(written) - width + 1)
     if cut - 2 < len(_MULTIPLIER_LETTERS):
         return written[:-cut].zfill(width - 1) + _MULTIPLIER_LETTERS[cut - 2]
@@ -118,11 +119,16 @@ def _read_number(raw: str) -> int:
 
 def write_px(price: Price) -> str:
     if isinstance(price, int):
-        return str(price).zfill(6) + "2" if price <= MAX_PRICE_CENTS else _write_large_px(price)
+        return _write_cents(price) if price <= MAX_PRICE_CENTS else _write_large_px(price)
     if isinstance(price, Decimal):
         places = -int(price.as_tuple().exponent)
         return f"{int(price.scaleb(places)):06d}{places}"
     return price or _NO_PRICE
+
+
+def _write_cents(price_cents: int) -> str:
+    written = str(price_cents)
+    return f"{_ZEROS[6 - len(written)]}{written}2"
 
 
 def _write_large_px(price_cents: int) -> str:

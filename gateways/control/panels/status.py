@@ -7,7 +7,7 @@ from litestar import get
 
 from boxsim.core.clock import ManualClock
 from boxsim.model import views
-from boxsim.model.events import Condition
+from boxsim.model.terms import Condition
 from boxsim.model.times import eastern
 from gateways.control.calls import Exchange
 from gateways.control.panels.desk import desk_of
