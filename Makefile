@@ -5,7 +5,6 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .
 PINS := pyproject.toml .ci/constraints.txt
 COMPILED := $(CURDIR)/build/compiled
 SOURCES := $(shell find boxsim gateways feeds -type f -not -name '*.pyc') .ci/compile_hook.py
-COMPILED_TESTS := $(addprefix tests/,core engine feeds fuzz gateways journal scenarios simulation wire)
 FUZZ_SECONDS ?= 600
 FUZZ_TARGETS := $(addprefix fuzz-,fix hsvf opra journal)
 BASE_TAR := build/stand-in-base.tar
@@ -28,8 +27,8 @@ test: $(VENV)/.dev ## Run the tests
 test-slow: $(VENV)/.dev ## Trade from QuickFIX (needs libquickfix-dev); drive the console (chromium); install from a wheel and git
 	$(BIN)/python -m pytest -m slow $(ARGS)
 
-test-compiled: compiled ## Run the tests of the hot path on a compiled install (needs a C compiler)
-	cd $(COMPILED)/tree && ../bin/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(or $(ARGS),$(COMPILED_TESTS))
+test-compiled: compiled ## Run the same tests on a compiled install (needs a C compiler)
+	cd $(COMPILED)/tree && ../bin/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 bench: compiled $(COMPILED)/quickfix_baseline ## Measure it beside QuickFIX (needs libquickfix-dev); ARGS=all measures everything
 	@cd $(COMPILED)/tree && ../bin/python -m tests.bench $(ARGS)

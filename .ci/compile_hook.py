@@ -42,8 +42,9 @@ class InParallel(build_ext):
 jobs, *sources = sys.argv[1:]
 options = ["--follow-imports=silent", "--ignore-missing-imports", *sources]
 modules = mypycify(options, opt_level="2", debug_level="0", multi_file=True, group_name="_boxsim")
-if sys.platform != "win32":  # Calls between the library's own functions are then direct.
-    modules[0].extra_compile_args = [*modules[0].extra_compile_args, "-fvisibility=hidden"]
+if sys.platform == "linux":  # Calls within the library, and into Python, are then direct.
+    direct = ["-fvisibility=hidden", "-fno-plt"]
+    modules[0].extra_compile_args = [*modules[0].extra_compile_args, *direct]
 setup(
     ext_modules=modules,
     cmdclass={"build_ext": InParallel},

@@ -3,6 +3,10 @@
 from importlib.util import find_spec
 
 
-def build_name() -> str:
+def is_compiled() -> bool:
     engine = find_spec("boxsim.engine.engine")
-    return "plain Python" if engine and str(engine.origin).endswith(".py") else "compiled"
+    return engine is not None and not str(engine.origin).endswith(".py")
+
+
+def build_name() -> str:
+    return "compiled" if is_compiled() else "plain Python"

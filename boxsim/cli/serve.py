@@ -1,6 +1,7 @@
 """`boxsim serve`: run the exchange until a signal stops it."""
 
 import asyncio
+import gc
 import os
 import time
 from contextlib import nullcontext
@@ -10,6 +11,7 @@ from typing import NoReturn
 
 import structlog
 
+from boxsim.cli.build import is_compiled
 from boxsim.cli.running import announce_ports, run_until_stopped
 from boxsim.cli.settings import load_config, variable_names
 from boxsim.core.breaker import HaltedError
@@ -33,6 +35,7 @@ _OPTION_VARIABLES = (
     "BOXSIM_LOG_",
 )
 _NAMES_SHOWN = 8
+_PLAIN = "  This is plain Python. For load tests, pip install . with a C compiler: it is faster"
 
 
 def serve(
@@ -49,7 +52,7 @@ def serve(
         config = load_config(config_path, os.environ, terms.first_day, demo)
         _warn_of_stray_variables()
         for each in () if earlier else config.classes:
-            if (expiry := min(its.expiry for its in each.series())) < today:
+            if (expiry := each.first_expiry()) < today:
                 log.warning(
                     "expired series trade until the roll", root=each.root, expiry=str(expiry)
                 )
@@ -66,10 +69,12 @@ def serve(
         try:
             run_until_stopped(run)
         except HaltedError as halt:
-            _explain(halt.__cause__, data_dir)
+            _explain(halt.cause, data_dir)
+        finally:
+            gc.freeze()  # Or Python would take a large book apart before it exits.
 
 
-def _explain(cause: BaseException | None, data_dir: Path | None) -> NoReturn:
+def _explain(cause: BaseException, data_dir: Path | None) -> NoReturn:
     if isinstance(cause, WriteError):
         raise InputError(
             f"{data_dir}: cannot write the journal: {cause}. The host has stopped, and nothing "
@@ -100,7 +105,7 @@ def _banner(
     host = f"[{host}]" if ":" in host else host
     firms = _some([each.comp_id for each in config.participants])
     classes = _some([each.root for each in config.classes])
-    count = sum(1 for each in config.classes for _ in each.series())
+    count = sum(each.count_series() for each in config.classes)
     rows = [
         ("FIX 4.2", f"{host}:{ports['fix']}", f"log on to {config.fix.comp_id} as {firms}"),
         ("HSVF", f"{host}:{ports['hsvf']}", f"watch it: boxsim feed --port {ports['hsvf']}"),
@@ -125,6 +130,7 @@ def _banner(
             *(f"  {name:<9} {address:<{width}}  {note}" for name, address, note in rows),
             f"  {count} series in {classes}, such as {next(config.classes[0].series()).symbol}",
             *_about_bots(config.bots),
+            *([] if is_compiled() else [_PLAIN]),
         ]
     )
 

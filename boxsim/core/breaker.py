@@ -4,7 +4,11 @@ from collections.abc import Callable
 
 
 class HaltedError(Exception):
-    """The exchange has stopped. Whoever stopped it has said why."""
+    """The exchange has stopped."""
+
+    def __init__(self, cause: BaseException) -> None:
+        super().__init__(repr(cause))
+        self.cause = cause
 
 
 class Breaker:
@@ -16,14 +20,14 @@ class Breaker:
 
     def check(self) -> None:
         if self.cause is not None:
-            raise HaltedError from self.cause
+            raise HaltedError(self.cause)
 
     def trip(self, cause: BaseException) -> HaltedError:
         """Return what to raise."""
-        if not self.cause:
+        if self.cause is None:
             self.cause = cause
             self.on_trip()
-        return HaltedError()
+        return HaltedError(self.cause)
 
     def __enter__(self) -> None:
         self.check()

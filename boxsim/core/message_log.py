@@ -8,17 +8,18 @@ stay in memory too, where readers that keep up find them.
 import struct
 from array import array
 from bisect import bisect_left
+from typing import Final
 
 from msgspec import msgpack
 
-PART = struct.Struct("<QQIIH")
+PART: Final = struct.Struct("<QQIIH")
 """The previous part's offset, the number of the first message, how many there are, their bytes,
 and the bytes of the log's name. Then come the name, and the messages as a MessagePack array."""
 PIECE = 256
 """So many messages can be read and sent without keeping an auction's end waiting."""
 KEPT_IN_MEMORY = 1_024
 
-_encode = msgpack.Encoder().encode
+_encode: Final = msgpack.Encoder().encode
 _decode = msgpack.Decoder(list[bytes]).decode
 
 
@@ -72,13 +73,13 @@ class MessageLog:
     def _want_filing(self) -> None:
         raise NotImplementedError
 
-    def _next_part(self, name: bytes) -> tuple[bytes, int]:
-        """Pack the next messages that are not filed. Also say how many they are."""
+    def _next_part(self, name: bytes) -> tuple[bytes, bytes, int]:
+        """Pack the next messages that are not filed: a heading, the payload, and their count."""
         at = self._filed - self._forgotten
         messages = self._recent[at : at + PIECE]
         packed, previous = _encode(messages), self._index.offsets[-1]
         header = PART.pack(previous, self._filed, len(messages), len(packed), len(name))
-        return header + name + packed, len(messages)
+        return header + name, packed, len(messages)
 
     def _note_filed(self, count: int, offset: int) -> None:
         self._filed += count

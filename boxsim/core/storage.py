@@ -67,7 +67,8 @@ class TemporaryLog(MessageLog):
     def _want_filing(self) -> None:
         try:
             while self._filed < len(self):
-                part, count = self._next_part(b"")
+                heading, packed, count = self._next_part(b"")
+                part = heading + packed
                 self._file.seek(self._size)  # Over whatever a failed attempt left.
                 write_all(self._file, part)
                 self._note_filed(count, self._size)

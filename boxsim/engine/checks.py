@@ -73,7 +73,7 @@ def check_account(account: Account, participant: Participant) -> None:
 
 
 def book_quantity(quantity: int, market: Market, factor: int) -> int:
-    most = market.traded_class.limits.quantity // abs(factor)
+    most = market.traded_class.most_quantity // abs(factor)
     if not 0 < quantity <= most:
         raise RefusedError(
             Reason.INVALID_QUANTITY, f"the quantity must be from 1 to {most}, not {quantity}"
@@ -82,7 +82,7 @@ def book_quantity(quantity: int, market: Market, factor: int) -> int:
 
 
 def book_price(price_cents: int, market: Market, factor: int) -> int:
-    most_cents = market.traded_class.limits.price_cents
+    most_cents = market.traded_class.most_cents
     least_cents = 1 if isinstance(market, SeriesMarket) else -most_cents
     if not least_cents <= price_cents <= most_cents:
         raise _bad_price(

@@ -14,7 +14,7 @@ class TradedClass:
     def __init__(self, root: str, ticks: TickTable, limits: Limits) -> None:
         self.root = root
         self.ticks = ticks
-        self.limits = limits
+        self.most_quantity, self.most_cents = limits.quantity, limits.price_cents
         self.phase = Phase.CLOSED
         self.excluded_exchanges: set[str] = set()
         self.series: list[SeriesMarket] = []

@@ -44,6 +44,7 @@ class Network(Section, frozen=True):
     retransmission_port: Port = 9881
     opra_port: Port = 9882
     http_port: Port = 9890
+    spin_us: Annotated[int, Meta(ge=0, le=1_000_000)] = 1_000
 
     def __post_init__(self) -> None:
         # An empty host would quietly mean every interface.
@@ -174,13 +175,22 @@ class OptionClass(Section, frozen=True, omit_defaults=True):
 
     def series(self) -> Iterator[Series]:
         """List the symbols, and every expiry and strike as a call and a put: each once."""
-        grid = product(self.expiries, map(listable_mills, self.strikes), (False, True))
-        named = (
-            (it.expiry, it.strike_mills, not it.is_call) for it in map(Series.parse, self.symbols)
-        )
-        # Keys in the order of listing. A dict keeps the runs that make the sort quick.
-        for expiry, strike_mills, is_put in sorted(dict.fromkeys(chain(grid, named))):
+        for expiry, strike_mills, is_put in sorted(self._keys()):
             yield Series(self.root, expiry, not is_put, strike_mills)
+
+    def count_series(self) -> int:
+        return len(self._keys()) if self.symbols else 2 * len(self.expiries) * len(self.strikes)
+
+    def first_expiry(self) -> date:
+        return min(chain(self.expiries, (Series.parse(each).expiry for each in self.symbols)))
+
+    def _keys(self) -> dict[tuple[date, int, bool], None]:
+        """A dict keeps the runs that make them quick to sort."""
+        grid = product(self.expiries, map(listable_mills, self.strikes), (False, True))
+        named = map(Series.parse, self.symbols)
+        return dict.fromkeys(
+            chain(grid, ((it.expiry, it.strike_mills, not it.is_call) for it in named))
+        )
 
 
 class Participant(Section, frozen=True):

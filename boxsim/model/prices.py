@@ -4,6 +4,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Final
 
+from boxsim.model.memo import Memo
+
 MAX_PRICE_CENTS: Final = 999_999
 """What the feed's six price digits hold."""
 
@@ -13,8 +15,6 @@ UNPRICED_CENTS: Final = 10**9
 _TICK_BREAK_CENTS: Final = 300
 _MAX_DIGITS = 14
 """Once scaled, it still fits the journal's 64 bits."""
-
-_CENTS: Final = [f".{cents:02d}" for cents in range(100)]
 
 
 class TickTable(StrEnum):
@@ -62,6 +62,11 @@ def scaled(number: Decimal, places: int) -> int | None:
 
 
 def dollars(cents: int) -> str:
-    if cents < 0:
-        return f"-{dollars(-cents)}"
-    return f"{cents // 100}{_CENTS[cents % 100]}"
+    return _DOLLARS.of(cents)
+
+
+def _in_dollars(cents: int) -> str:
+    return f"{'-' if cents < 0 else ''}{abs(cents) // 100}.{abs(cents) % 100:02d}"
+
+
+_DOLLARS: Final = Memo(_in_dollars, 65_536)

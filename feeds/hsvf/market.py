@@ -7,13 +7,14 @@ from typing import Final
 
 from boxsim.model.events import BookChanged, QuoteRequested, TradeBusted, Traded
 from boxsim.model.terms import Condition
-from boxsim.wire.hsvf.fields import STATUSES, write_px, write_size, write_spx
+from boxsim.wire.hsvf.fields import STATUSES, sizes, write_px, write_spx
 from feeds.hsvf.history import Topic
 from feeds.hsvf.quotes import DEPTH_ROWS, DERIVED_ROW, TOP
 from feeds.hsvf.records import Handlers, Records
 from feeds.hsvf.times import hhmmss
 
 _MARKERS: Final = {Condition.PIP: "C", Condition.OPENING: "O", Condition.ISO: "W"}
+_VOLUMES: Final = sizes(8)
 
 
 class MarketRecords:
@@ -56,7 +57,7 @@ class MarketRecords:
         records.add(
             Topic.TRADES,
             known,
-            f"C{known.name}{write_size(trade.quantity, 8)}{write_px(price_cents)}"
+            f"C{known.name}{_VOLUMES.of(trade.quantity)}{write_px(price_cents)}"
             f"{write_spx(known.change_cents(price_cents))} 00000{hhmmss(records.time_ns)}0000000 "
             f"{_marker(trade)}",
         )

@@ -9,7 +9,7 @@ from typing import Final
 from boxsim.model.events import DEPTH_LEVELS, BookChanged, Level
 from boxsim.model.prices import UNPRICED_CENTS
 from boxsim.model.terms import BUY, SELL, Side
-from boxsim.wire.hsvf.fields import AT_OPENING, Price, write_px, write_size, write_spx
+from boxsim.wire.hsvf.fields import AT_OPENING, Price, sizes, write_px, write_spx
 
 _LEVEL_NAMES: Final = "12345PA"
 _CUSTOMERS: Final = 5
@@ -19,6 +19,8 @@ _DERIVED: Final = 6
 DEPTH_ROWS: Final = (1 << _DERIVED) - 1
 DERIVED_ROW: Final = 1 << _DERIVED
 TOP: Final = 1 << 7
+_SIZES: Final = sizes(5)
+_COUNTS: Final = sizes(2)
 
 
 class ShownSide:
@@ -32,7 +34,8 @@ class ShownSide:
         """Each level's price, size and number of orders."""
         self.price: Price = None
         self.size = self.customer_size = 0
-        """Those three are the top of the book."""
+        """Those three are the top of the book, and these the same as they are written."""
+        self.top, self.customer_top = self._write_price(None) + _SIZES.of(0), _SIZES.of(0)
 
     def show(self, levels: tuple[Level, ...], derived: Level | None) -> int:
         """Return a bit for each row that has changed, and `TOP` if that has."""
@@ -55,9 +58,6 @@ class ShownSide:
         self._levels, self._derived = levels, derived
         return changed | self._set_top(best, None if self._is_strategy else derived)
 
-    def top(self) -> str:
-        return self._write_price(self.price) + write_size(self.size, 5)
-
     def _set(self, at: int, row: str) -> int:
         if row == self.rows[at]:
             return 0
@@ -79,6 +79,8 @@ class ShownSide:
         if size == self.size and customer_size == self.customer_size and price == self.price:
             return 0
         self.price, self.size, self.customer_size = price, size, customer_size
+        self.top = f"{self._write_price(price)}{_SIZES.of(size)}"
+        self.customer_top = _SIZES.of(customer_size)
         return TOP
 
     def _level_row(self, level: Level | None) -> str:
@@ -87,7 +89,7 @@ class ShownSide:
         return self._row(_price(level), level.quantity, level.orders)
 
     def _row(self, price: Price, size: int, orders: int) -> str:
-        return f"{self._write_price(price)}{write_size(size, 5)}{write_size(orders, 2)}"
+        return f"{self._write_price(price)}{_SIZES.of(size)}{_COUNTS.of(orders)}"
 
     def _write_price(self, price: Price) -> str:
         return write_spx(price) if self._is_strategy else write_px(price)
@@ -114,10 +116,7 @@ class ShownBook:
     def top_fields(self, status: str) -> str:
         """Write what follows the instrument in an F or FS."""
         bids, asks = self.bids, self.asks
-        return (
-            f"{bids.top()}{asks.top()}{self._filler}{status}"
-            f"{write_size(bids.customer_size, 5)}{write_size(asks.customer_size, 5)}"
-        )
+        return f"{bids.top}{asks.top}{self._filler}{status}{bids.customer_top}{asks.customer_top}"
 
     def depth_fields(self, status: str, rows: int) -> str:
         """Write the same of an H or HS that has these rows. An emptied one is all zeros."""

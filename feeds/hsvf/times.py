@@ -1,12 +1,13 @@
 """The feed's times of day, which are US Eastern."""
 
-from functools import lru_cache
+from typing import Final
 
+from boxsim.model.memo import Memo
 from boxsim.model.times import MILLISECOND_NS, SECOND_NS, eastern
 
 
 def hhmmss(time_ns: int) -> str:
-    return _hhmmss(time_ns // SECOND_NS)
+    return _BY_SECOND.of(time_ns // SECOND_NS)
 
 
 def hhmmsscc(time_ns: int) -> str:
@@ -18,6 +19,8 @@ def hhmmssmmm(time_ns: int) -> str:
     return f"{hhmmss(time_ns)}{time_ns % SECOND_NS // MILLISECOND_NS:03d}"
 
 
-@lru_cache(maxsize=4)
 def _hhmmss(seconds: int) -> str:
     return f"{eastern(seconds * SECOND_NS):%H%M%S}"
+
+
+_BY_SECOND: Final = Memo(_hhmmss, 4)

@@ -8,8 +8,8 @@ UDP cannot be paused, so datagrams wait in a queue, and those that find it full 
 import asyncio
 import json
 from collections import OrderedDict, deque
+from collections.abc import Iterable
 from typing import Any, cast
-from weakref import WeakSet
 
 from boxsim.core.sequencer import Sequencer
 from feeds.opra.counters import Counters, Trouble
@@ -25,46 +25,50 @@ class OpraInput:
     def __init__(self, sequencer: Sequencer) -> None:
         self.counters = Counters()
         self._sequencer = sequencer
-        self._sources: WeakSet[Source] = WeakSet()
-        self._transports: set[asyncio.BaseTransport] = set()
+        self._sockets: set[_Socket] = set()
 
     def accept(self) -> asyncio.BufferedProtocol:
-        return _Stream(self, self._transports)
+        return _Stream(self, self._sockets)
 
     def count_connections(self) -> int:
-        return sum(isinstance(each.get_protocol(), _Stream) for each in self._transports)
+        return sum(isinstance(each, _Stream) for each in self._sockets)
 
     def datagrams(self) -> asyncio.DatagramProtocol:
-        return _Datagrams(self, self._transports)
+        return _Datagrams(self, self._sockets)
 
     def new_source(self, address: tuple[Any, ...]) -> Source:
-        source = Source(f"{address[0]}:{address[1]}", self._sequencer, self.counters)
-        self._sources.add(source)
-        return source
+        return Source(f"{address[0]}:{address[1]}", self._sequencer, self.counters)
 
     def start_afresh(self, sequencer: Sequencer) -> None:
         """Senders stay connected through a reset, but nothing that they sent is remembered."""
         self._sequencer = sequencer
-        for source in self._sources:
-            source.start_afresh(sequencer)
+        for socket in self._sockets:
+            for source in socket.sources():
+                source.start_afresh(sequencer)
 
     def close(self) -> None:
-        for transport in list(self._transports):
-            transport.close()
+        for socket in list(self._sockets):
+            socket.close()
 
 
 class _Socket(asyncio.BaseProtocol):
-    def __init__(self, opra: OpraInput, registry: set[asyncio.BaseTransport]) -> None:
+    def __init__(self, opra: OpraInput, registry: set["_Socket"]) -> None:
         self._opra = opra
         self._registry = registry
         self._loop = asyncio.get_running_loop()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
-        self._registry.add(transport)
+        self._registry.add(self)
 
     def connection_lost(self, error: Exception | None) -> None:
-        self._registry.discard(self._transport)
+        self._registry.discard(self)
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def sources(self) -> Iterable[Source]:
+        raise NotImplementedError
 
 
 class _Stream(_Socket, asyncio.BufferedProtocol):
@@ -72,6 +76,9 @@ class _Stream(_Socket, asyncio.BufferedProtocol):
         super().connection_made(transport)
         self._source = self._opra.new_source(transport.get_extra_info("peername") or ("unknown", 0))
         self._buffer = memoryview(bytearray(_BATCH_BYTES))
+
+    def sources(self) -> Iterable[Source]:
+        return [self._source]
 
     def get_buffer(self, size_hint: int) -> memoryview:
         return self._buffer
@@ -96,6 +103,9 @@ class _Datagrams(_Socket, asyncio.DatagramProtocol):
         self._sources: OrderedDict[tuple[Any, ...], Source] = OrderedDict()
         self._queue: deque[tuple[Source, bytes, bool]] = deque()
         self._had_turn = False
+
+    def sources(self) -> Iterable[Source]:
+        return {*self._sources.values(), *(source for source, _, _ in self._queue)}
 
     def datagram_received(self, data: bytes, address: tuple[Any, ...]) -> None:
         source = self._source(address)

@@ -6,9 +6,10 @@ that it replaced is no longer there either. Nothing is rounded.
 
 from collections.abc import Callable
 from decimal import Decimal
-from functools import lru_cache
+from typing import Final
 
 from boxsim.model.commands import AwaySide, SetAwayQuote, SetAwaySide
+from boxsim.model.memo import Memo
 from boxsim.model.prices import MAX_PRICE_CENTS, scaled
 from boxsim.model.terms import AWAY_EXCHANGES, QuoteCondition, Side
 from boxsim.wire.opra.messages import BOX, CONDITIONS, ONLY_BID_FIRM, ONLY_OFFER_FIRM, Quote
@@ -47,11 +48,12 @@ def _whole_quote(quote: Quote, report: Report) -> SetAwayQuote:
         report(Trouble.UNKNOWN_CODE, f"quote type {quote.type!a}")
         condition = QuoteCondition.NON_FIRM
     bid = offer = None
-    if quote.type != ONLY_OFFER_FIRM:
-        bid = _side(quote.series, Side.BUY, quote.bid, quote.bid_size, report)
-    if quote.type != ONLY_BID_FIRM:
-        offer = _side(quote.series, Side.SELL, quote.offer, quote.offer_size, report)
-    return SetAwayQuote(quote.series, quote.participant, bid, offer, condition)
+    kind, series = quote.type, quote.series
+    if kind != ONLY_OFFER_FIRM:
+        bid = _side(series, Side.BUY, quote.bid, quote.bid_size, report)
+    if kind != ONLY_BID_FIRM:
+        offer = _side(series, Side.SELL, quote.offer, quote.offer_size, report)
+    return SetAwayQuote(series, quote.participant, bid, offer, condition)
 
 
 def _side(
@@ -59,7 +61,7 @@ def _side(
 ) -> AwaySide | None:
     if not size:
         return None
-    if price_cents := _usable_cents(price):
+    if price_cents := _USABLE.of(price):
         return AwaySide(price_cents, size)
     if price != 0 or side is Side.SELL:  # A bid of zero is a usual way to say that there is none.
         shown = "an unknown denominator" if price is None else price
@@ -67,7 +69,10 @@ def _side(
     return None
 
 
-@lru_cache(1 << 14)
-def _usable_cents(price: Decimal | None) -> int | None:
+def _usable_cents(price: Decimal | None) -> int:
+    """Return 0 for a price that cannot be used."""
     price_cents = scaled(price, 2) if price else None
-    return price_cents if price_cents and 0 < price_cents <= MAX_PRICE_CENTS else None
+    return price_cents if price_cents and 0 < price_cents <= MAX_PRICE_CENTS else 0
+
+
+_USABLE: Final = Memo(_usable_cents, 1 << 16)

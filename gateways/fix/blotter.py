@@ -45,6 +45,7 @@ class Blotter:
         for order_id, place in storage.read(_ARCHIVED_AT).items():
             self._set_place(order_id, place)
         self._is_saved = storage.is_lasting
+        self._newest_saved = max(self.open, default=0)
         self._outdated: list[Table[int, int] | Table[str, int]] = []
         self._unsaved_tickets: dict[int, Ticket | None] = {}
         self._unsaved_places: dict[int, int] = {}
@@ -89,7 +90,9 @@ class Blotter:
         """Put away a finished order's ticket, or one that has changed since."""
         order_id = ticket.order_id
         self.open.pop(order_id, None)
-        if self._is_saved:
+        if order_id > self._newest_saved:  # It came and went within one batch.
+            self._unsaved_tickets.pop(order_id, None)
+        else:
             self._unsaved_tickets[order_id] = None
         if ticket.progress.used or not ticket.is_quote:  # Nobody can ask after any other.
             self._archive.append(_encode(ticket.stored()))
@@ -115,6 +118,7 @@ class Blotter:
             rows = changes.to(_OPEN)
             for order_id, ticket in self._unsaved_tickets.items():
                 rows[order_id] = None if ticket is None else ticket.stored()
+                self._newest_saved = max(self._newest_saved, order_id)
             self._unsaved_tickets.clear()
         if self._unsaved_places:
             changes.to(_ARCHIVED_AT).update(self._unsaved_places)

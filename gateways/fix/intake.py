@@ -11,8 +11,10 @@ from boxsim.wire.fix.shapes import Parser
 from gateways.fix.session import Session
 from gateways.fix.traffic import Traffic
 
-_MESSAGES_PER_TURN: Final = 64
-"""After this many, other sockets get a turn: one client's burst must not make a response late."""
+_MESSAGES_PER_TURN: Final = 160
+"""After this many, other sockets get a turn."""
+_DURING_AN_AUCTION: Final = 32
+"""One client's burst must not make another's response late."""
 
 
 class Intake:
@@ -41,9 +43,11 @@ class Intake:
 
     def take_turn(self) -> bool:
         """Say whether more may be waiting."""
-        for _ in range(_MESSAGES_PER_TURN):
+        for count in range(_MESSAGES_PER_TURN):
             if self._is_stopped:
                 return False
+            if count >= _DURING_AN_AUCTION and self._sequencer.queries.has_running_auction():
+                break
             if self.session is not None and self.session.has_work():
                 self._as_one(None, b"")
             elif (frame := self.framer.next_frame()) is not None:

@@ -8,9 +8,9 @@ and a long resend is served a piece at a time.
 from collections.abc import Callable
 from math import ceil
 
-from boxsim.core.message_log import PIECE, MessageLog
+from boxsim.core.message_log import KEPT_IN_MEMORY, PIECE, MessageLog
 from boxsim.wire.fix.dictionary import SESSION_MESSAGES
-from boxsim.wire.fix.framing import BEGIN_STRING, SOH, frame, sealed
+from boxsim.wire.fix.framing import SOH, sealed
 from boxsim.wire.fix.timestamps import Stamper, format_timestamp
 
 
@@ -27,7 +27,7 @@ class Outbox:
     def __init__(
         self, sender: str, target: str, store: MessageLog, new_store: Callable[[], MessageLog]
     ) -> None:
-        self._ids = f"49={sender}\x0156={target}\x01"
+        self._ids = f"\x0149={sender}\x0156={target}\x0134="
         self._new_store = new_store
         self._stamper = Stamper()
         self._store = store
@@ -37,10 +37,7 @@ class Outbox:
     def add(self, msg_type: str, body: str, now_ns: int, transmit: bool) -> None:
         """Number and store a message. If it is not transmitted, it waits for a ResendRequest."""
         sequence = self.last_sequence = self.last_sequence + 1
-        header = self._header(msg_type, sequence, now_ns)
-        self._store.append(
-            sealed(f"8={BEGIN_STRING}\x019={len(header) + len(body)}\x01{header}{body}")
-        )
+        self._store.append(self._frame(msg_type, sequence, now_ns, body))
         if not transmit:
             return
         self._last_transmitted = sequence
@@ -62,12 +59,15 @@ class Outbox:
     def take(self, now_ns: int) -> bytes:
         """Return the next piece of what is owed."""
         frames: list[bytes] = []
-        room = PIECE
-        while self.owed and room:
+        room = KEPT_IN_MEMORY
+        while self.owed and room > 0:
             span = self.owed[0]
-            stored = self._store.read_out(span.first - 1, min(span.last, span.first - 1 + room))
+            # What must be read from the file, or written again, takes much longer.
+            is_quick = not span.resend and self.last_sequence - span.first < KEPT_IN_MEMORY
+            most = room if is_quick else min(room, PIECE)
+            stored = self._store.read_out(span.first - 1, min(span.last, span.first - 1 + most))
             frames += self._again(span, stored, now_ns) if span.resend else stored
-            room -= len(stored)
+            room -= len(stored) * (1 if is_quick else KEPT_IN_MEMORY // PIECE)
             span.first += len(stored)
             if span.first > span.last:
                 self.owed.pop(0)
@@ -92,16 +92,19 @@ class Outbox:
             if span.gap_from:
                 frames.append(self._gap_fill(span.gap_from, sequence, now_ns))
                 span.gap_from = None
-            header = self._header(msg_type, sequence, now_ns)
-            body = rest[: -len("10=000|")]
-            frames.append(frame(f"{header}43=Y\x01122={sent.removeprefix('52=')}\x01{body}"))
+            body = f"43=Y\x01122={sent.removeprefix('52=')}\x01{rest[: -len('10=000|')]}"
+            frames.append(self._frame(msg_type, sequence, now_ns, body))
         return frames
 
     def _gap_fill(self, sequence: int, next_sequence: int, now_ns: int) -> bytes:
-        return frame(
-            f"{self._header('4', sequence, now_ns)}43=Y\x01122={format_timestamp(now_ns)}\x01"
-            f"123=Y\x0136={next_sequence}\x01"
-        )
+        body = f"43=Y\x01122={format_timestamp(now_ns)}\x01123=Y\x0136={next_sequence}\x01"
+        return self._frame("4", sequence, now_ns, body)
 
-    def _header(self, msg_type: str, sequence: int, now_ns: int) -> str:
-        return f"35={msg_type}\x01{self._ids}34={sequence}\x0152={self._stamper.format(now_ns)}\x01"
+    def _frame(self, msg_type: str, sequence: int, now_ns: int, body: str) -> bytes:
+        """The header's length is added up, so that the whole is put together only once."""
+        number, sent = str(sequence), self._stamper.format(now_ns)
+        size = len("35=") + len(msg_type) + len(self._ids) + len(number)
+        size += len("|52=|") + len(sent) + len(body)
+        return sealed(
+            f"8=FIX.4.2\x019={size}\x0135={msg_type}{self._ids}{number}\x0152={sent}\x01{body}"
+        )

@@ -29,6 +29,7 @@ REPLACED: Final = "5"
 REJECTED: Final = "8"
 EXPIRED: Final = "C"
 WORKING: Final = frozenset({NEW, PARTIAL, REPLACED})
+_SMALL_NUMBERS: Final = [str(number) for number in range(1_000)]
 _NO_FILL: Final = "32=0\x0131=0\x01"
 
 
@@ -164,8 +165,8 @@ def last_fields(quantity: int, price_cents: int, factor: int) -> str:
 def progress_fields(leaves: int, progress: Progress, factor: int) -> str:
     units, filled, value_cents = abs(factor), progress.filled, progress.value_cents * factor
     if not filled:
-        average = "0"
-    elif value_cents % filled:
+        return f"151={quotient(leaves, units)}\x0114=0\x016=0\x01"
+    if value_cents % filled:
         average = quotient(value_cents, 100 * filled)
     else:
         average = dollars(value_cents // filled)
@@ -174,6 +175,8 @@ def progress_fields(leaves: int, progress: Progress, factor: int) -> str:
 
 def quotient(numerator: int, denominator: int) -> str:
     """Divide by a positive number, to at most six decimal places."""
+    if denominator == 1 and 0 <= numerator < len(_SMALL_NUMBERS):
+        return _SMALL_NUMBERS[numerator]
     if numerator % denominator == 0:
         return str(numerator // denominator)
     millionths, rest = divmod(abs(numerator) * 10**6, denominator)

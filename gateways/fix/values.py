@@ -1,9 +1,9 @@
 """Reads the numbers in a request, and words the refusal of a field."""
 
 from decimal import Decimal
-from functools import lru_cache
 from typing import Final
 
+from boxsim.model.memo import Memo
 from boxsim.model.prices import scaled
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Side
@@ -24,14 +24,14 @@ _UNSUPPORTED_VALUES = {
 
 
 def whole(fields: Fields, tag: int) -> int:
-    if (quantity := _scaled(fields[tag], 0)) is None:
+    if (quantity := _WHOLES.of(fields[tag])) is None:
         text = f"{label(tag)} should be a whole number, not {fields[tag]}"
         raise RefusedError(Reason.INVALID_QUANTITY, text)
     return quantity
 
 
 def cents(fields: Fields, tag: int) -> int:
-    if (price_cents := _scaled(fields[tag], 2)) is None:
+    if (price_cents := _CENTS.of(fields[tag])) is None:
         text = f"{label(tag)}: {fields[tag]} is off the tick: not whole cents (Rule 7050)"
         raise RefusedError(Reason.INVALID_PRICE, text)
     return price_cents
@@ -47,6 +47,13 @@ def bad_field(text: str) -> RefusedError:
     return RefusedError(Reason.INVALID_FIELD, text)
 
 
-@lru_cache(maxsize=16_384)
-def _scaled(number: str, places: int) -> int | None:
-    return scaled(Decimal(number), places)
+def _as_whole(number: str) -> int | None:
+    return scaled(Decimal(number), 0)
+
+
+def _as_cents(number: str) -> int | None:
+    return scaled(Decimal(number), 2)
+
+
+_WHOLES: Final = Memo(_as_whole, 16_384)
+_CENTS: Final = Memo(_as_cents, 16_384)

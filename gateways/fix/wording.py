@@ -22,8 +22,8 @@ _ECHOED: Final[tuple[int, ...]] = (
 _AUCTION_ECHOED = (Tag.QtyType, Tag.PriceImprovement, Tag.AddQty)
 
 
-def echo(fields: Fields, tags: tuple[int, ...]) -> str:
-    echoed = ""
+def echo(fields: Fields, tags: tuple[int, ...], echoed: str = "") -> str:
+    """Write those of the tags that are given, after what is echoed already."""
     for tag in tags:
         if (value := fields.get(tag)) is not None:
             echoed = f"{echoed}{_PREFIXES[tag]}{value}\x01"
@@ -51,7 +51,7 @@ def wording_of(message: Message, entry: int | None = None) -> Wording:
         order[Tag.ClOrdID],
         side,
         instrument,
-        other + echo(order, _ECHOED),
+        echo(order, _ECHOED, other),
         order.get(Tag.OpenClose),
         order.get(Tag.Text),
         tuple([(leg[Tag.LegRefID], leg.get(effect_tag)) for leg in legs]) if legs else (),

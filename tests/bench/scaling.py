@@ -30,7 +30,10 @@ BATCH, TURNS = 60, 150
 class Floor:
     def __init__(self, bench, config):
         bench.enter_context(patch("asyncio.get_running_loop", lambda: Loop(0)))
-        today, settings = date(2034, 12, 1), config + "journal = { snapshot_every = 1000000000 }"
+        today, settings = (
+            date(2034, 12, 1),
+            config + "journal.snapshot_every = 1000000000\nnetwork.spin_us = 0",
+        )
         config = completed(convert(tomllib.loads(settings), Config), today)
         journal = bench.enter_context(held_folder(bench.folder / str(id(self)))).resume(
             config.journal

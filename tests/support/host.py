@@ -54,7 +54,9 @@ class Host(ExitStack):
         self.banner = ""
         while not self.banner.startswith(("boxsim is", "Publishing")):
             self.banner = self.process.stdout.readline()
-            assert self.banner, self.log()
+            if not self.banner:
+                self.close()
+                raise AssertionError(self.log())
         self.ports = json.loads(self.ports_file.read_text())
 
     def log(self):

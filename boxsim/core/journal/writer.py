@@ -6,7 +6,7 @@ is to be sent is first committed. So nothing can leave the host that a restart w
 
 import os
 from collections.abc import Callable
-from typing import IO, Protocol
+from typing import IO, Final, Protocol
 
 from msgspec import msgpack
 
@@ -16,7 +16,7 @@ from boxsim.core.message_log import PART, Index, MessageLog
 from boxsim.core.storage import Storage, write_all
 from boxsim.model.tables import Changes, K, Keeper, Table, V
 
-_encode = msgpack.Encoder().encode
+_encode: Final = msgpack.Encoder().encode
 _HEADING = records.heading("journal")
 
 
@@ -131,10 +131,11 @@ class _JournalLog(MessageLog):
     def file_into(self, parts: list[bytes], offset: int) -> int:
         """Add the new messages to a record, at that offset in the file. Return the next."""
         while True:
-            part, count = self._next_part(self._name)
-            parts.append(part)
+            heading, packed, count = self._next_part(self._name)
+            parts.append(heading)
+            parts.append(packed)
             self._note_filed(count, offset)
-            offset += len(part)
+            offset += len(heading) + len(packed)
             if self._filed == len(self):
                 break
         self._forget_filed()

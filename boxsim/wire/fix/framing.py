@@ -6,8 +6,8 @@ Text is Latin-1 throughout, which carries any byte through unchanged.
 """
 
 import re
+import zlib
 from typing import Final
-from zlib import adler32
 
 BEGIN_STRING: Final = "FIX.4.2"
 SOH: Final = "\x01"
@@ -20,9 +20,8 @@ _LONGEST_START = len("8=FIX12345678|9=123456789|35=")
 _TRAILER = re.compile(rb"\x0110=(\d{3})\x01")
 _TRAILER_BYTES: Final = len("10=000|")
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
-_ADLER_MODULUS: Final = 65_521
-_ANY_BYTES_SUMMED: Final = _ADLER_MODULUS // 255
-_ASCII_BYTES_SUMMED: Final = _ADLER_MODULUS // 127
+_adler32: Final = zlib.adler32
+_SUMMED_AT_ONCE: Final = 256
 
 
 def frame(body: str) -> bytes:
@@ -37,10 +36,13 @@ def sealed(text: str) -> bytes:
 
 
 def checksum(data: bytes) -> int:
-    """Adler-32's low half is the sum of the bytes, as long as that stays under its modulus."""
-    if len(data) <= _ANY_BYTES_SUMMED or (len(data) <= _ASCII_BYTES_SUMMED and data.isascii()):
-        return adler32(data, 0) & 255
-    return sum(data) % 256
+    """Adler-32's low half is the sum of the bytes, while that is under its modulus, 65,521."""
+    if len(data) <= _SUMMED_AT_ONCE:
+        return _adler32(data, 0) & 255
+    total = 0
+    for at in range(0, len(data), _SUMMED_AT_ONCE):
+        total += _adler32(data[at : at + _SUMMED_AT_ONCE], 0)
+    return total & 255
 
 
 def text_field(text: str) -> str:
@@ -71,9 +73,9 @@ class Framer:
     def _take_sound(self) -> bytes | None:
         """Nearly always, a whole and sound message starts just here. `_search` explains others."""
         buffer, start = self._buffer, self._at
-        if not buffer.startswith(_USUAL_START, start):
-            return None
         at = digits_at = start + len(_USUAL_START)
+        if buffer[start:at] != _USUAL_START:
+            return None
         size = 0
         while at < min(len(buffer), digits_at + 9) and _ZERO <= buffer[at] <= _ZERO + 9:
             size, at = 10 * size + buffer[at] - _ZERO, at + 1

@@ -3,7 +3,9 @@
 import re
 from datetime import UTC, datetime
 from functools import lru_cache
+from typing import Final
 
+from boxsim.model.memo import Memo
 from boxsim.model.times import MILLISECOND_NS, SECOND_NS
 
 _SECONDS = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)", re.ASCII)
@@ -33,9 +35,12 @@ def is_timestamp(text: str) -> bool:
     return parse_timestamp(text) is not None
 
 
-@lru_cache(maxsize=64)
 def parse_timestamp(text: str) -> int | None:
     """Return the time in nanoseconds, or None if this is no timestamp."""
+    return _PARSED.of(text)
+
+
+def _parse(text: str) -> int | None:
     seconds, fraction = _parse_seconds(text[:_SECONDS_LENGTH]), text[_SECONDS_LENGTH:]
     if seconds is None or not _FRACTION.fullmatch(fraction):
         return None
@@ -57,3 +62,6 @@ def _parse_seconds(text: str) -> int | None:
         return int(datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()) + second
     except ValueError:
         return None
+
+
+_PARSED: Final = Memo(_parse, 64)

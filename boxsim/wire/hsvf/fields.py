@@ -8,6 +8,7 @@ from enum import IntEnum
 from typing import Any, Final, NamedTuple
 
 from boxsim.model.instruments import EXPIRY_YEARS, Series
+from boxsim.model.memo import Memo
 from boxsim.model.prices import MAX_PRICE_CENTS
 from boxsim.model.terms import Phase
 
@@ -29,7 +30,6 @@ STATUSES: Final = {
 _MULTIPLIER_LETTERS: Final = "CDEFGHIJ"
 _MULTIPLIERS: dict[str, int] = {its: 10**power for power, its in enumerate(_MULTIPLIER_LETTERS, 2)}
 _PRICE_CODE = re.compile(f"{AT_OPENING}|0000T[0-9]{{2}}")
-_ZEROS: Final = ["0" * count for count in range(9)]
 _NO_PRICE: Final = "0000000"
 
 
@@ -92,11 +92,16 @@ def size(name: str, width: int) -> Field:
 def write_size(value: int, width: int) -> str:
     """When too large, the last character is a multiplier, rounding down."""
     if len(written := str(value)) <= width:
-        return _ZEROS[width - len(written)] + written
+        return written.zfill(width)
     cut = max(2, len(written) - width + 1)
     if cut - 2 < len(_MULTIPLIER_LETTERS):
         return written[:-cut].zfill(width - 1) + _MULTIPLIER_LETTERS[cut - 2]
     return "9" * (width - 1) + "J"
+
+
+def sizes(width: int) -> Memo[int, str]:
+    """For a field that is written very often."""
+    return Memo(lambda value: write_size(value, width), 65_536)
 
 
 def px(name: str) -> Field:
@@ -119,7 +124,7 @@ def _read_number(raw: str) -> int:
 
 def write_px(price: Price) -> str:
     if isinstance(price, int):
-        return _write_cents(price) if price <= MAX_PRICE_CENTS else _write_large_px(price)
+        return _PRICES.of(price)
     if isinstance(price, Decimal):
         places = -int(price.as_tuple().exponent)
         return f"{int(price.scaleb(places)):06d}{places}"
@@ -127,8 +132,9 @@ def write_px(price: Price) -> str:
 
 
 def _write_cents(price_cents: int) -> str:
-    written = str(price_cents)
-    return f"{_ZEROS[6 - len(written)]}{written}2"
+    if price_cents > MAX_PRICE_CENTS:
+        return _write_large_px(price_cents)
+    return str(price_cents).zfill(6) + "2"
 
 
 def _write_large_px(price_cents: int) -> str:
@@ -136,6 +142,9 @@ def _write_large_px(price_cents: int) -> str:
     if (dimes := price_cents // 10) < 10**6:
         return f"{dimes}1"
     return f"{min(dimes // 10, 10**6 - 1)}0"
+
+
+_PRICES: Final = Memo(_write_cents, 65_536)
 
 
 def _read_px(raw: str) -> Price:

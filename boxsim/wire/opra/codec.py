@@ -7,10 +7,11 @@ after a message of an unknown category can be read.
 
 import struct
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Final
 
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.opra import fields
-from boxsim.wire.opra.fields import read_number, read_series
+from boxsim.wire.opra.fields import CENTS, read_number, read_series
 from boxsim.wire.opra.messages import (
     LONG_QUOTE,
     SHORT_QUOTE,
@@ -28,12 +29,12 @@ _VERSION = 6
 _BLOCK = struct.Struct(">BHccBIBIIH")
 _CHECKSUM_AT = _BLOCK.size - 2
 _HEADER = struct.Struct(">4sII")
-_LONG = struct.Struct(">4sII14sciIiI")
-_SHORT = struct.Struct(">4sII9sHHHH")
+_LONG: Final = struct.Struct(">4sII14sciIiI")
+_SHORT: Final = struct.Struct(">4sII9sHHHH")
 _APPENDAGE = struct.Struct(">cciI")
 _SKIPPED_BYTES = {"a": 43, "d": 30, "f": 72, "R": 155, "Y": 27}
-_WITH_BEST_BID, _WITH_BEST_OFFER = frozenset("MNOP"), frozenset("CGKO")
-_CENTS = b"B"
+_WITH_BEST_BID: Final = frozenset("MNOP")
+_WITH_BEST_OFFER: Final = frozenset("CGKO")
 
 
 def checked(raw: bytes) -> bytes:
@@ -109,7 +110,7 @@ def _read_messages(raw: bytes, count: int) -> tuple[tuple[Quote | Skipped, ...],
             _, transaction, reference, series, bid, bid_size, offer, offer_size = (
                 _SHORT.unpack_from(raw, at)
             )
-            denominator, at = _CENTS, at + _SHORT.size
+            denominator, at = CENTS, at + _SHORT.size
         elif category == LONG_QUOTE:
             _, transaction, reference, series, denominator, bid, bid_size, offer, offer_size = (
                 _LONG.unpack_from(raw, at)
@@ -155,7 +156,7 @@ def _write_quote(header: tuple[bytes, int, int], quote: Quote) -> bytes:
     if quote.category == LONG_QUOTE:
         return _LONG.pack(*header, fields.write_long_series(quote.series), denominator, *sides)
     series = fields.write_short_series(quote.series)
-    if series is None or denominator != _CENTS:
+    if series is None or denominator != CENTS:
         raise OpraError(f"{quote.series} at {quote.bid} and {quote.offer} needs a long quote")
     return _SHORT.pack(*header, series, *sides)
 

@@ -7,12 +7,15 @@ import re
 from decimal import Decimal
 from functools import lru_cache
 from struct import Struct
+from typing import Final
 
 from boxsim.model.instruments import EXPIRY_YEARS, ROOT_PATTERN, Series
+from boxsim.model.memo import Memo
 from boxsim.model.prices import scaled
 from boxsim.wire.opra.messages import OpraError
 
 LONG_ROOT_BYTES = 5
+CENTS: Final = b"B"
 
 _SHORT_ROOT_BYTES = 4
 _LONG_SERIES, _SHORT_SERIES = Struct(">5sxBBBci"), Struct(">4sBBBH")
@@ -21,10 +24,15 @@ _FIRST_MONTH_CODE = ord("A")
 _REMEMBERED = 1 << 18
 
 
-@lru_cache(_REMEMBERED)
 def read_number(digits: int, denominator: bytes) -> Decimal | None:
+    if denominator == CENTS:
+        return _IN_CENTS.of(digits)
     places = _PLACES.get(denominator)
     return None if places is None else Decimal(digits).scaleb(-places)
+
+
+def _from_cents(digits: int) -> Decimal:
+    return Decimal(digits).scaleb(-2)
 
 
 def write_numbers(*numbers: Decimal | None) -> tuple[bytes, list[int]]:
@@ -37,9 +45,12 @@ def write_numbers(*numbers: Decimal | None) -> tuple[bytes, list[int]]:
     raise OpraError(f"no denominator fits {', '.join(map(str, numbers))}")
 
 
-@lru_cache(_REMEMBERED)
 def read_series(raw: bytes) -> str:
     """Read a long or a short quote's series, as an OSI symbol."""
+    return _SYMBOLS.of(raw)
+
+
+def _symbol(raw: bytes) -> str:
     if len(raw) == _LONG_SERIES.size:
         padded, month_code, day, year, denominator, digits = _LONG_SERIES.unpack(raw)
     else:
@@ -79,3 +90,7 @@ def write_short_series(symbol: str) -> bytes | None:
 def _expiry(series: Series) -> tuple[int, int, int]:
     month_code = _FIRST_MONTH_CODE + series.expiry.month - 1 + (0 if series.is_call else 12)
     return month_code, series.expiry.day, series.expiry.year - EXPIRY_YEARS.start
+
+
+_IN_CENTS: Final = Memo(_from_cents, _REMEMBERED)
+_SYMBOLS: Final = Memo(_symbol, _REMEMBERED)
