@@ -1,8 +1,10 @@
 # From the repository's top level: docker build -f docker/Dockerfile -t boxsim .
 # Any base will do whose python3 is 3.11 or later, with venv and pip 22.3 or later.
 ARG BASE=python:3.11-slim-bookworm
+# The same Python with a C compiler beside it, such as python:3.11-bookworm, gives a faster image.
+ARG BUILD_BASE=${BASE}
 
-FROM ${BASE} AS build
+FROM ${BUILD_BASE} AS build
 COPY . /src
 # The base's pip fills the venv, so that the venv needs none of its own. The optional secrets are
 # for a private index: unlike build arguments, they stay out of the image and its history.

@@ -50,9 +50,16 @@ def opra():
 
 
 def restart():
+    yield _restart(lambda load: load.any_order())
+    yield _restart(lambda load: load.order("1", 1, 100))
+
+
+def _restart(order):
     with Bench() as bench:
         host = bench.host(listing(1))
-        bench.load(host.ports["fix"]).measure(0, MILLION)
+        load = bench.load(host.ports["fix"])
+        for _ in range(0, MILLION, PIECE):
+            load.burst([order(load) for _ in range(PIECE)])
         size = (bench.folder / "data" / "000001.journal").stat().st_size
         seconds = []
         for _ in range(3):
@@ -60,7 +67,7 @@ def restart():
             host.process.wait()
             seconds.append((host := bench.host(listing(1))).ready_s)
         resting = metric(host, "open_orders")
-    yield (
+    return (
         f"Restart after a million orders and kill -9, with {resting:,.0f} resting and "
         f"{size / 1e9:.1f} GB of journal: {', '.join(f'{each:.1f}' for each in seconds)} s"
     )

@@ -10,6 +10,10 @@ from tests.support.host import ENVIRONMENT, REPOSITORY, Host, run
 
 pytestmark = pytest.mark.slow
 
+PLAIN = ENVIRONMENT | {"BOXSIM_COMPILE": "0"}
+"""`make test-compiled` tests the other kind."""
+BROKEN_COMPILER = ENVIRONMENT | {"CC": "false"}
+
 
 OWN_PACKAGES_TEST = """
 import feeds, gateways
@@ -26,18 +30,27 @@ def succeed(*command, **options):
     return result.stdout
 
 
-def installed(folder, *requirements):
+def installed(folder, *requirements, env=ENVIRONMENT):
     """Return the Python of a new venv that has these."""
     succeed(sys.executable, "-m", "venv", folder / "venv")
     python = folder / "venv" / "bin" / "python"
-    succeed(python, "-m", "pip", "install", "-c", REPOSITORY / ".ci/constraints.txt", *requirements)
+    succeed(
+        python,
+        "-m",
+        "pip",
+        "install",
+        "-c",
+        REPOSITORY / ".ci/constraints.txt",
+        *requirements,
+        env=env,
+    )
     return python
 
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel")
-    succeed(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", folder, REPOSITORY)
+    succeed(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", folder, REPOSITORY, env=PLAIN)
     [built] = folder.glob("boxsim-*.whl")
     return built
 
@@ -67,7 +80,10 @@ def test_the_example_test_passes_under_xdist_beside_a_users_own_packages(tmp_pat
 def test_an_installed_boxsim_trades(tmp_path, source, wheel, lacking):
     if source == "git" and not (REPOSITORY / ".git").exists():
         lacking("needs a git checkout")
-    python = installed(tmp_path, wheel if source == "wheel" else f"git+{REPOSITORY.as_uri()}")
+    python = installed(
+        tmp_path, wheel if source == "wheel" else f"git+{REPOSITORY.as_uri()}", env=BROKEN_COMPILER
+    )
+    assert "plain Python" in succeed(python.with_name("boxsim"), "--version")
     if source == "git":  # One of the two shows that plain asyncio serves as well.
         succeed(python, "-m", "pip", "uninstall", "-y", "uvloop")
 
