@@ -145,12 +145,14 @@ class Host:
 
     def _resume(self, folder: Folder, earlier: Opening, clock: Clock) -> None:
         terms = earlier.terms
-        with blaming(folder.journal_path):
-            config = amended(self._config, terms.changes, terms.day)
-            check_agrees(earlier, with_bot_participants(config), isinstance(clock, ManualClock))
-            with unpacking("its state"):
-                self.exchange = self._build(config, clock, terms, folder.resume(config.journal))
-        folder.check()
+        try:
+            with blaming(folder.journal_path):
+                config = amended(self._config, terms.changes, terms.day)
+                check_agrees(earlier, with_bot_participants(config), isinstance(clock, ManualClock))
+                with unpacking("its state"):
+                    self.exchange = self._build(config, clock, terms, folder.resume(config.journal))
+        finally:
+            folder.check()  # Damage is the cause to name, whatever else has come of it.
         self.exchange.open(added_series(earlier.config, config))
 
     def _build(self, config: Config, clock: Clock, terms: Terms, storage: Storage) -> Exchange:

@@ -1,6 +1,7 @@
 """What a host makes of a folder that is torn, damaged, foreign or not its own to use."""
 
 import io
+from contextlib import closing
 from datetime import date
 from itertools import pairwise
 
@@ -91,6 +92,16 @@ def test_other_faults_are_refused_by_name(folder, spoil, problem):
     before = bytes_in(folder)
     with pytest.raises(InputError, match=problem):
         opened(folder)
+    assert bytes_in(folder) == before
+
+
+def test_reading_a_log_changes_nothing(folder):
+    with (folder / JOURNAL).open("ab") as file:
+        file.write(b"torn")
+    (folder / "000002.7.draft").touch()
+    before = bytes_in(folder)
+    with closing(opened(folder)) as journal:
+        assert journal.log("feed").read(0, 1)
     assert bytes_in(folder) == before
 
 

@@ -2,6 +2,9 @@
 
 import json
 
+import pytest
+
+from boxsim.core.journal.snapshots import from_snapshot, write_snapshot
 from boxsim.testing import FeedClient
 from tests.journal.conftest import FIXTURE, bytes_in
 from tests.support.fix import LOGON, SERIES_A, picks
@@ -73,4 +76,21 @@ def test_it_is_reported_on_and_published_and_left_as_it_was(folder, tmp_path):
             assert feed.book(B).bid.size == 7
         replay.process.terminate()
         assert replay.process.wait(20) == 0
+    assert bytes_in(folder) == before
+
+
+@pytest.mark.parametrize("spoils_the_feed", [False, True])
+def test_damage_under_the_snapshot_is_named_and_leaves_a_torn_end_alone(
+    folder, start, spoils_the_feed
+):
+    """A host reads the end of the feed as it is built, while the journal is being checked."""
+    journal = folder / "000002.journal"
+    write_snapshot(journal, journal.stat().st_size)
+    data = bytearray(journal.read_bytes())
+    at = from_snapshot(journal).logs["feed"].offsets[-1] + 7 if spoils_the_feed else 100
+    data[at] ^= 1
+    journal.write_bytes(data + b"torn")
+    before = bytes_in(folder)
+    with pytest.raises(AssertionError, match=r"^boxsim: data/000002.journal: damaged at byte \d"):
+        start(config=CONFIG)
     assert bytes_in(folder) == before

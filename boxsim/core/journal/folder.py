@@ -94,8 +94,8 @@ class Folder:
 
     def _writer(self, path: Path, contents: Contents, settings: config.Journal) -> Journal:
         snapshots = BackgroundSnapshots(path, contents, settings.snapshot_every)
-        open_file = partial(self._open, path, contents.end, settings.fsync)
-        return Journal(contents, open_file, settings.fsync, snapshots)
+        prepare = partial(self._prepare, path, contents.end, settings.fsync)
+        return Journal(contents, partial(self._open, path), settings.fsync, snapshots, prepare)
 
     def _check_covered(self, contents: Contents) -> None:
         if not (end := contents.snapshot_end):
@@ -108,20 +108,18 @@ class Folder:
                     raise records.DamageError(whole.end, "a record fails its checksum")
                 raise InputError(f"{snapshot_path(self.journal_path).name} is not of this journal")
 
-    def _open(self, path: Path, end: int, fsync: bool) -> IO[bytes]:
-        file = path.open("a+b", buffering=0)
-        try:
-            if file.seek(0, os.SEEK_END) > end:
-                _set_aside(path, file, end)
-            if fsync:
-                os.fsync(self._descriptor)
-        except OSError:
-            file.close()
-            raise
+    def _open(self, path: Path) -> IO[bytes]:
+        self.check()  # A log's parts have no checksums of their own, and point to one another.
+        return path.open("a+b", buffering=0)
+
+    def _prepare(self, path: Path, end: int, fsync: bool, file: IO[bytes]) -> None:
+        if file.seek(0, os.SEEK_END) > end:
+            _set_aside(path, file, end)
+        if fsync:
+            os.fsync(self._descriptor)
         for draft in self.path.glob(f"{path.stem}.*.draft"):
             with suppress(OSError):
                 draft.unlink()
-        return file
 
 
 def _set_aside(path: Path, file: IO[bytes], end: int) -> None:

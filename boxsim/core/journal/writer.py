@@ -38,14 +38,19 @@ class Journal(Storage):
         open_file: Callable[[], IO[bytes]],
         fsync: bool,
         snapshots: Snapshots,
+        prepare: Callable[[IO[bytes]], None] | None = None,
     ) -> None:
-        """The file must end where its contents do, and append. It is opened when first needed."""
+        """The file must append, and is opened when first needed.
+
+        It must end where its contents do, or be made to by `prepare`, before the first write.
+        """
         super().__init__()
         self.is_lasting = True
         self._contents = contents
         self._end = contents.end
         self._open_file = open_file
         self._file: IO[bytes] | None = None
+        self._prepare = prepare
         self._fsync = fsync
         self._snapshots = snapshots
         self._keepers: list[Keeper] = []
@@ -101,6 +106,9 @@ class Journal(Storage):
         self.grown.clear()
         try:
             file = self._opened()
+            if (prepare := self._prepare) is not None:
+                self._prepare = None
+                prepare(file)
             write_all(file, heading + records.sealed(b"".join(parts)))
             if self._fsync:
                 os.fsync(file.fileno())
