@@ -119,6 +119,19 @@ def test_a_snapshot_changes_nothing_but_the_time_taken(folder):
     assert opened(folder).read(ORDERS) == with_old == with_new != {}
 
 
+def test_a_killed_hosts_snapshot_stays_out_of_a_folder_made_anew(folder, monkeypatch):
+    def wipe(_):
+        for path in folder.iterdir():
+            if path.suffix != ".draft":
+                path.unlink()
+        (folder / JOURNAL).touch()
+
+    end = record_ends(folder)[-1]
+    monkeypatch.setattr("os.fsync", wipe)
+    write_snapshot(folder / JOURNAL, end)
+    assert bytes_in(folder) == {JOURNAL: b""}
+
+
 def one_class(**changes):
     return {"classes": [{"root": "X", "expiries": ["2035-01-19"], "strikes": [5]} | changes]}
 

@@ -75,15 +75,17 @@ def write_snapshot(journal: Path, end: int) -> None:
         contents.catch_up(file, end)
         data = contents.snapshot(file)
         os.fsync(file.fileno())  # A snapshot must never outlast the records that it points to.
-    draft = journal.with_suffix(f".{os.getpid()}.draft")
-    try:
-        with draft.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(snapshot_path(journal))
-    finally:
-        draft.unlink(missing_ok=True)
+        draft = journal.with_suffix(f".{os.getpid()}.draft")
+        try:
+            with draft.open("wb") as output:
+                output.write(data)
+                output.flush()
+                os.fsync(output.fileno())
+            # This process outlives a killed host, whose folder may since have been made anew.
+            if os.path.samestat(os.fstat(file.fileno()), journal.stat()):
+                draft.replace(snapshot_path(journal))
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 _COMMAND = f"""
