@@ -80,9 +80,12 @@ class Exchange:
 
     def open(self, new_series: Iterable[Series] = ()) -> None:
         if self._is_restarting:
+            # One record: the next start takes the series of this config to be listed already.
+            self.sequencer.begin_message()
             self.sequencer.restart()
             for series in new_series:
                 self.sequencer.submit(ListSeries(series))
+            self.sequencer.end_message()
         self.sequencer.wake()  # A new exchange's first deadline begins the day.
         self.sequencer.flush()
 
