@@ -23,14 +23,14 @@ def exempt_code() -> None:
 
 
 @contextmanager
-def building() -> Iterator[None]:
-    """Make an exchange's many lasting objects, and then collect the one that it replaces."""
+def building(replaces: bool = False) -> Iterator[None]:
+    """Make an exchange's many lasting objects, and then move them to the oldest generation."""
     gc.disable()
     try:
         yield
     finally:
         gc.enable()
-    gc.collect()
+    gc.collect(2 if replaces else 1)  # One that a reset has replaced is all cyclic garbage.
 
 
 def collect_when_quiet(is_quiet: Callable[[], bool]) -> None:

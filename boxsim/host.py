@@ -16,7 +16,7 @@ from boxsim.core.breaker import HaltedError
 from boxsim.core.clock import Clock, ManualClock
 from boxsim.core.journal.contents import unpacking
 from boxsim.core.journal.folder import Folder
-from boxsim.core.journal.openings import Opening, Terms, added_series, check_agrees
+from boxsim.core.journal.openings import Opening, Terms, added_series, check_admitted, check_agrees
 from boxsim.core.storage import Storage
 from boxsim.exchange import Exchange
 from boxsim.listeners import BACKLOG, allow_descriptors, ipv4_interface, listen, listen_both
@@ -120,7 +120,7 @@ class Host:
         terms = Terms(self._first_day, eastern(clock.now_ns()).date(), json.encode(changes))
         config = amended(self._config, changes, terms.day)
         storage = self._folder.begin_run(config.journal) if self._folder else Storage()
-        with building():
+        with building(replaces=True):
             new = self._build(config, clock, terms, storage)
             self.exchange.close("the exchange has been reset: log on again from MsgSeqNum(34)=1")
             self.exchange = new
@@ -149,6 +149,7 @@ class Host:
             with blaming(folder.journal_path):
                 config = amended(self._config, terms.changes, terms.day)
                 check_agrees(earlier, with_bot_participants(config), isinstance(clock, ManualClock))
+                check_admitted(folder.admitted, config)
                 with unpacking("its state"):
                     self.exchange = self._build(config, clock, terms, folder.resume(config.journal))
         finally:

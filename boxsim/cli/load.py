@@ -103,7 +103,7 @@ class Load:
 
     def measure(self, pings: int, orders: int, rate: float | None = None) -> Figures:
         trips_us = sorted(self._round_trip_us() for _ in range(pings))
-        elapsed_s, most = 0.0, round(rate * _TIMEOUT_S) if rate else _PREPARED
+        elapsed_s, most = 0.0, min(_PREPARED, round(rate * _TIMEOUT_S) if rate else _PREPARED)
         for done in range(0, orders, most):
             elapsed_s += self.burst(
                 [self.any_order() for _ in range(min(most, orders - done))], rate

@@ -92,11 +92,14 @@ class MessageLog:
 
     def _read_filed(self, start: int, stop: int) -> list[bytes]:
         offset = self._index.offsets[bisect_left(self._index.lengths, stop)]
-        parts, first = [], stop
+        parts, first, following = [], stop, offset + 1
         while first > start:
-            previous, first, _, size, name_size = PART.unpack(self._read_at(offset, PART.size))
+            header = self._read_at(offset, PART.size) if offset < following else b""
+            if len(header) < PART.size:
+                raise ValueError(f"a log's index leads to no part at byte {offset}")
+            previous, first, _, size, name_size = PART.unpack(header)
             if first < stop:
                 messages = _decode(self._read_at(offset + PART.size + name_size, size))
                 parts.append(messages[max(0, start - first) : stop - first])
-            offset = previous
+            offset, following = previous, offset
         return [message for part in reversed(parts) for message in part]

@@ -4,6 +4,7 @@ from tempfile import TemporaryFile
 from typing import IO
 
 import structlog
+from msgspec import Raw
 
 from boxsim.core.breaker import Breaker
 from boxsim.core.message_log import KEPT_IN_MEMORY, Index, MessageLog
@@ -21,6 +22,10 @@ class Storage:
 
     def read(self, table: Table[K, V]) -> dict[K, V]:
         """Give the rows that an earlier host left."""
+        return {}
+
+    def read_packed(self, table: Table[K, V]) -> dict[K, Raw]:
+        """Give the same still packed, for an owner that may never need most of them."""
         return {}
 
     def log(self, name: str) -> MessageLog:

@@ -29,7 +29,9 @@ _PAGE: Final = 256
 class Blotter:
     def __init__(self, storage: Storage, comp_ids: Iterable[str]) -> None:
         self._storage = storage
-        self.open = {each: restored(each, stored) for each, stored in storage.read(_OPEN).items()}
+        self._open: dict[int, Ticket] = {}
+        self._dormant = storage.read_packed(_OPEN)
+        """The open tickets that an earlier host left, each unpacked when it is first needed."""
         self.series: list[str] = []
         self.strategies: dict[str, tuple[Leg, ...]] = {}
         self.strategy_symbols: dict[tuple[Leg, ...], str] = {}
@@ -45,7 +47,7 @@ class Blotter:
         for order_id, place in storage.read(_ARCHIVED_AT).items():
             self._set_place(order_id, place)
         self._is_saved = storage.is_lasting
-        self._newest_saved = max(self.open, default=0)
+        self._newest_saved = max(self._dormant, default=0)
         self._outdated: list[Table[int, int] | Table[str, int]] = []
         self._unsaved_tickets: dict[int, Ticket | None] = {}
         self._unsaved_places: dict[int, int] = {}
@@ -64,8 +66,17 @@ class Blotter:
         self._order_ids.clear()
         self._archived_at.clear()
         self._archive = self._storage.new_log(_ARCHIVE)
-        for ticket in self.open.values():
-            self.file(ticket)
+        for order_id in self.open_ids():
+            if (ticket := self.open(order_id)) is not None:
+                self.file(ticket)
+
+    def open_ids(self) -> list[int]:
+        return sorted([*self._dormant, *self._open])
+
+    def open(self, order_id: int) -> Ticket | None:
+        if self._dormant and (packed := self._dormant.pop(order_id, None)) is not None:
+            self._open[order_id] = restored(order_id, _DECODER.decode(packed))
+        return self._open.get(order_id)
 
     def claim(self, comp_id: str, client_id: str) -> bool:
         """Use up a ClOrdID. Say whether it was new."""
@@ -76,7 +87,7 @@ class Blotter:
 
     def file(self, ticket: Ticket) -> None:
         """Make an open order findable under its present ClOrdID."""
-        self.open[ticket.order_id] = ticket
+        self._open[ticket.order_id] = ticket
         self.note(ticket)
         if not ticket.is_quote:
             self._name(ticket.comp_id, ticket.wording.client_id, ticket.order_id)
@@ -89,7 +100,7 @@ class Blotter:
     def close(self, ticket: Ticket) -> None:
         """Put away a finished order's ticket, or one that has changed since."""
         order_id = ticket.order_id
-        self.open.pop(order_id, None)
+        self._open.pop(order_id, None)
         if order_id > self._newest_saved:  # It came and went within one batch.
             self._unsaved_tickets.pop(order_id, None)
         else:
@@ -101,7 +112,7 @@ class Blotter:
                 self._unsaved_places[order_id] = place
 
     def ticket(self, order_id: int) -> Ticket | None:
-        if (ticket := self.open.get(order_id)) is not None:
+        if (ticket := self.open(order_id)) is not None:
             return ticket
         page = self._archived_at.get(order_id // _PAGE)
         if page and (place := page[order_id % _PAGE]):

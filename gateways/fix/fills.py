@@ -84,7 +84,7 @@ class Fills:
         self._report_trade(bust.trade, sign=-1)
 
     def on_routed(self, route: OrderRouted) -> None:
-        if (ticket := self._blotter.open.get(route.order_id)) is None:
+        if (ticket := self._blotter.open(route.order_id)) is None:
             return
         text = text_field(
             f"{route.quantity} routed to {route.exchange} at {dollars(route.price_cents)} "

@@ -32,9 +32,9 @@ class MassRequests:
 
     def _statuses(self, comp_id: str, request_id: str) -> Iterator[None]:
         """Each is as of its own moment, and an order that finishes before that gets none."""
-        for order_id in list(self._blotter.open):
+        for order_id in self._blotter.open_ids():
             self._writer.market_time_ns = self._sequencer.meet_deadlines()
-            ticket = self._blotter.open.get(order_id)
+            ticket = self._blotter.open(order_id)
             if ticket and ticket.comp_id == comp_id and not ticket.is_quote:
                 self._writer.report_status(ticket, request_id)
             yield

@@ -128,7 +128,7 @@ class Reporter:
                 self._writer.report_state(ticket, NEW)
 
     def _on_replaced(self, event: OrderReplaced) -> None:
-        if ticket := self._blotter.open.get(event.order.order_id):
+        if ticket := self._blotter.open(event.order.order_id):
             previous = f"41={ticket.wording.client_id}\x01"
             if request := self._blotter.pending.get(event.order.client_id):
                 ticket.instrument, ticket.wording = request.instrument, request.wording
@@ -138,7 +138,7 @@ class Reporter:
                 self._writer.report_state(ticket, REPLACED, previous)
 
     def _on_cancelled(self, event: OrderCancelled) -> None:
-        if (ticket := self._blotter.open.get(event.order.order_id)) is None:
+        if (ticket := self._blotter.open(event.order.order_id)) is None:
             return
         ticket.status = _CANCELLED_STATUSES.get(event.reason, CANCELLED)
         if event.reason is not Reason.REQUESTED:
@@ -154,20 +154,20 @@ class Reporter:
         self._blotter.close(ticket)
 
     def _on_exposed(self, event: OrderExposed) -> None:
-        if ticket := self._blotter.open.get(event.order.order_id):
+        if ticket := self._blotter.open(event.order.order_id):
             size = quotient(event.quantity, abs(ticket.factor))
             rule = "7240(b)(3)(iii)" if ticket.symbol in self._blotter.strategies else "7130(b)"
             text = f"{size} exposed at {dollars(event.price_cents * ticket.factor)} (Rule {rule})"
             self._writer.report_state(ticket, NEW, status=_EXPOSED, text=text_field(text))
 
     def _on_directed(self, event: OrderDirected) -> None:
-        if ticket := self._blotter.open.get(event.order.order_id):
+        if ticket := self._blotter.open(event.order.order_id):
             text = text_field(f"directed to {event.firm} (Rule 8040)")
             self._writer.report_state(ticket, NEW, status=_DIRECTED, text=text)
         self._notices.offer(event)
 
     def _on_auction_started(self, event: AuctionStarted) -> None:
-        if ticket := self._blotter.open.get(event.agency.order_id):  # It may have been directed.
+        if ticket := self._blotter.open(event.agency.order_id):  # It may have been directed.
             ticket.auction, ticket.template = event.auction, ""
             self._blotter.file(ticket)
 

@@ -14,7 +14,7 @@ from boxsim.wire.hsvf.codec import Splitter
 from gateways.fix.report_writer import series_fields
 from tests.bench.common import Bench, call, listing, metric, percentile
 
-RUNNING, SECONDS, AUCTION_NS = 100, 8, 100_000_000
+RUNNING, SECONDS, AUCTION_NS = 100, 5, 100_000_000
 _SO_TIMESTAMPNS = 35
 
 

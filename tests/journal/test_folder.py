@@ -10,7 +10,7 @@ from structlog.testing import capture_logs
 
 from boxsim.core.journal.contents import Contents
 from boxsim.core.journal.folder import held_folder
-from boxsim.core.journal.openings import Opening, Terms, check_agrees, stored_config
+from boxsim.core.journal.openings import Opening, Terms, check_admitted, check_agrees, stored_config
 from boxsim.core.journal.snapshots import write_snapshot
 from boxsim.model.config import Journal
 from boxsim.model.decoding import InputError
@@ -180,3 +180,9 @@ def test_only_the_clock_is_held_against_a_config_that_adds_and_tunes():
     agree(changes)
     with pytest.raises(InputError, match="recorded with --clock manual"):
         agree(changes, is_manual=False)
+
+
+def test_a_comp_id_that_was_admitted_may_be_configured_only_as_it_was():
+    check_admitted({"ONE": "1", "GUEST": "7001"}, config(**one_firm()))
+    with pytest.raises(InputError, match="ONE was admitted as a participant of firm 7001"):
+        check_admitted({"ONE": "7001"}, config(**one_firm()))

@@ -52,6 +52,12 @@ class Contents:
             rows: dict[K, V] = _latest(map(decode, self._tables.get(table.name, ())), None)
         return rows
 
+    def read_packed(self, table: Table[K, V]) -> dict[K, Raw]:
+        decode = msgpack.Decoder(dict[table.key_type, Raw]).decode  # type: ignore[name-defined]
+        with unpacking(f"table {table.name}"):
+            rows: dict[K, Raw] = _latest(map(decode, self._tables.get(table.name, ())), _NIL)
+        return rows
+
     def load_snapshot(self, file: IO[bytes]) -> None:
         start = records.read_heading(file, "snapshot")
         found = list(records.read_records(file, start, file.seek(0, 2))) if start else []
@@ -63,8 +69,8 @@ class Contents:
         self.snapshot_checksum = snapshot.checksum
         self._tables = {name: [rows] for name, rows in snapshot.tables.items()}
         for name, (lengths, offsets) in snapshot.logs.items():
-            if not lengths or len(lengths) != len(offsets):
-                raise DamageError(start, f"the index of log {name!r} is lopsided")
+            if not lengths or len(lengths) != len(offsets) or max(offsets) > snapshot.end:
+                raise DamageError(start, f"the index of log {name!r} makes no sense")
             index = self.logs[name] = Index()
             index.lengths, index.offsets = array("Q", lengths), array("Q", offsets)
 

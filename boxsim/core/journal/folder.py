@@ -23,7 +23,7 @@ from boxsim.core.journal.snapshots import BackgroundSnapshots, from_snapshot, sn
 from boxsim.core.journal.writer import Journal
 from boxsim.model import config
 from boxsim.model.decoding import InputError, blaming
-from boxsim.model.saved import ONLY
+from boxsim.model.saved import ONLY, PARTICIPANTS
 
 log = structlog.get_logger()
 
@@ -74,6 +74,8 @@ class Folder:
             with blaming(self.journal_path), self.journal_path.open("rb") as file:
                 self._contents.catch_up(file, file.seek(0, os.SEEK_END))
         with blaming(self.journal_path):
+            people = self._contents.read(PARTICIPANTS).get(ONLY)
+            self.admitted = people.admitted if people else {}
             self.opening = self._contents.read(OPENING).get(ONLY)
         """That of the last host to have used this run, if any has."""
 
@@ -117,7 +119,7 @@ class Folder:
             _set_aside(path, file, end)
         if fsync:
             os.fsync(self._descriptor)
-        for draft in self.path.glob(f"{path.stem}.*.draft"):
+        for draft in self.path.glob("[0-9]*.*.draft"):
             with suppress(OSError):
                 draft.unlink()
 

@@ -72,7 +72,19 @@ def check_agrees(earlier: Opening, config: Config, is_manual: bool) -> None:
     if earlier.is_manual != is_manual:
         kind = "manual" if earlier.is_manual else "real"
         raise InputError(f"it was recorded with --clock {kind}")
-    if problem := _contradiction(earlier.config, config):
+    _refuse(_contradiction(earlier.config, config))
+
+
+def check_admitted(admitted: dict[str, str], config: Config) -> None:
+    firms = {each.comp_id: each.firm for each in config.participants}
+    firms |= {each.comp_id: "" for each in config.drop_copies}
+    for comp_id, firm in admitted.items():
+        if firms.get(comp_id, firm) != firm:
+            _refuse(f"{comp_id} was admitted as a participant of firm {firm}")
+
+
+def _refuse(problem: str | None) -> None:
+    if problem:
         raise InputError(
             f"the config contradicts it: {problem}; put that back, or use a new folder"
         )

@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable
 from typing import IO, Final, Protocol
 
-from msgspec import msgpack
+from msgspec import Raw, msgpack
 
 from boxsim.core.journal import records
 from boxsim.core.journal.contents import Contents
@@ -58,6 +58,9 @@ class Journal(Storage):
 
     def read(self, table: Table[K, V]) -> dict[K, V]:
         return self._contents.read(table)
+
+    def read_packed(self, table: Table[K, V]) -> dict[K, Raw]:
+        return self._contents.read_packed(table)
 
     def log(self, name: str) -> MessageLog:
         return _JournalLog(self, name, self._contents.logs.get(name) or Index())
