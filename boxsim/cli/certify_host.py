@@ -68,8 +68,10 @@ def own(plan: Plan, path: Path | None, udp: str | None, ports_file: Path | None)
             path.write_text(_config_text(plan, udp))
         config = load_config(path, os.environ, eastern(time.time_ns()).date())
         options = ["--clock", "manual", "--log-level", "warning", "--config", str(path)]
+        # The user's own journal is no place for a run's orders, nor for its manual clock.
+        environment = {**os.environ, "BOXSIM_DATA_DIR": ""}
         try:
-            process = stack.enter_context(HostProcess(options, os.environ))
+            process = stack.enter_context(HostProcess(options, environment))
         except RuntimeError as error:
             raise InputError(str(error).replace("boxsim: ", "")) from None
         host, ports = config.network.host, process.ports

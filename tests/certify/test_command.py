@@ -81,6 +81,14 @@ def test_a_mistake_gets_one_line(options, problem):
     assert (result.exit_code, problem in line) == (1, True), line
 
 
+def test_a_host_of_its_own_leaves_the_users_data_folder_alone(tmp_path):
+    options = "certify --profile agency --unattended --timeout 0.1 --case logon"
+    environment = ENVIRONMENT | FREE_PORTS | {"BOXSIM_DATA_DIR": str(tmp_path / "data")}
+    result = run(*BOXSIM, *options.split(), env=environment)
+    assert "No Logon" in result.stdout, result.stderr
+    assert not (tmp_path / "data").exists()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("profile", Profile)
 def test_the_self_test_passes_every_case(profile, tmp_path):
