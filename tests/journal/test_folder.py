@@ -8,6 +8,7 @@ from itertools import pairwise
 import pytest
 from structlog.testing import capture_logs
 
+from boxsim.bots.crew import with_bot_participants
 from boxsim.core.journal.contents import Contents
 from boxsim.core.journal.folder import held_folder
 from boxsim.core.journal.openings import Opening, Terms, check_admitted, check_agrees, stored_config
@@ -168,6 +169,13 @@ def agree(changes, is_manual=True):
 def test_a_config_that_contradicts_the_data_is_refused(changes, problem):
     with pytest.raises(InputError, match=problem):
         agree(changes)
+
+
+def test_a_missing_bot_is_traced_to_its_option():
+    terms = Terms(date(2030, 1, 2), date(2030, 1, 2))
+    earlier = with_bot_participants(config(**EARLIER, bots={"taker": True}))
+    with pytest.raises(InputError, match=r"BOT-TAKER was .* \(bots come from --demo"):
+        check_agrees(Opening(terms, True, 0, stored_config(earlier)), config(**EARLIER), True)
 
 
 def test_only_the_clock_is_held_against_a_config_that_adds_and_tunes():

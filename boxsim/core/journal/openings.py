@@ -107,7 +107,9 @@ def _contradiction(old: Config, new: Config) -> str | None:
     for each in old.participants:
         if firms.get(each.comp_id) != (each.firm, each.market_maker):
             kind = "market maker" if each.market_maker else "participant"
-            problems.append(f"{each.comp_id} was a {kind} of firm {each.firm}")
+            is_bot = each.comp_id.startswith("BOT-") and each.comp_id not in firms
+            hint = " (bots come from --demo or [bots])" if is_bot else ""
+            problems.append(f"{each.comp_id} was a {kind} of firm {each.firm}{hint}")
     lines = {each.name: each.content for each in new.hsvf_lines}
     for line in old.hsvf_lines:  # Its content decides its numbers.
         if lines.get(line.name, line.content) != line.content:
