@@ -113,7 +113,7 @@ def replay(
     ] = None,
     ports_file: Annotated[Path | None, Option(metavar="FILE", help="Write the ports here.")] = None,
 ) -> None:
-    """Run a recorded day again, check that its events are the same, and publish its feed."""
+    """Check that a journal gives the same events again; with --publish, serve its feed."""
     from boxsim.cli import replay
     from boxsim.cli.logs import configure_logging
 
