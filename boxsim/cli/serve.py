@@ -77,8 +77,8 @@ def serve(
 def _explain(cause: BaseException, data_dir: Path | None) -> NoReturn:
     if isinstance(cause, WriteError):
         raise InputError(
-            f"{data_dir}: cannot write the journal: {cause}. The host has stopped, and nothing "
-            "was acknowledged that is not in it: mend that, and start again"
+            f"{data_dir}: cannot write the journal: {cause}. Nothing "
+            "was acknowledged that is not in it: mend that, and start the host again"
         )
     log.critical("unexpected error", exc_info=cause)
     raise InputError(
