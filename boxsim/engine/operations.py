@@ -60,9 +60,9 @@ class Operations:
 
     def bust_trade(self, command: BustTrade) -> None:
         """The orders stay as they are: what was busted does not go back on the book."""
+        tallies = {self._listings.market(symbol): its for symbol, its in command.tallies.items()}
         self._ledger.events.append(TradeBusted(command.trade, command.traded_ns, command.tallies))
-        for symbol, tally in command.tallies.items():
-            market = self._listings.market(symbol)
+        for market, tally in tallies.items():
             market.tally = tally
             self._ledger.touch(market)
 

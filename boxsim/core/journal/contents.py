@@ -20,7 +20,8 @@ from boxsim.model.tables import K, Table, V
 
 _Count = Annotated[int, Meta(ge=0, le=2**63 - 1)]
 _NONSENSE = (
-    MsgspecError, ArithmeticError, LookupError, RecursionError, RefusedError, TypeError, ValueError,
+    ArithmeticError, AssertionError, LookupError, MsgspecError, RecursionError, RefusedError,
+    StopIteration, TypeError, ValueError,
 )  # fmt: skip
 """What comes of data that passes its checksum and still makes no sense."""
 _NIL = Raw(b"\xc0")
