@@ -29,7 +29,7 @@ ALL = 1 << 30
 
 
 class Simulation(ExitStack):
-    def __init__(self, seed):
+    def __init__(self, seed, is_manual=None):
         super().__init__()
         self.random = random = Random(seed)
         self.config = config(
@@ -40,7 +40,7 @@ class Simulation(ExitStack):
             limits={"held_messages": random.choice((2, 1_000))},
         )
         self.disk, self.loop = Disk(), Loop(ManualClock(TODAY).now_ns())
-        self.is_manual = random.random() < 0.5
+        self.is_manual = random.random() < 0.5 if is_manual is None else is_manual
         self.firms = [Firm(name, self.loop, random) for name in ("FIRM1", "FIRM2", "MM1")]
         self.line, self.datagrams, self._in_flight = LineRecovery("11"), [], []
         self.crashes, self._auctions = 0, []
@@ -59,10 +59,10 @@ class Simulation(ExitStack):
         for firm in self.firms:
             firm.garbles = self.random.choice((0, 0.03))
         for _ in range(steps):
-            self._surviving(self._step)
+            self.surviving(self._step)
         for firm in self.firms:
             firm.garbles = 0
-        while not self._surviving(self._come_to_rest):
+        while not self.surviving(self._come_to_rest):
             pass
 
     def on_step(self, step):
@@ -80,7 +80,7 @@ class Simulation(ExitStack):
         self.sequencer.add_listener(self)
         self.exchange.open()
 
-    def _surviving(self, act):
+    def surviving(self, act):
         try:
             act()
         except Killed:
@@ -98,14 +98,14 @@ class Simulation(ExitStack):
         self.loop.run(self.random.choice((1, 30, 3_000)) * MILLISECOND_NS)
         if self.random.random() < 0.2:  # It may die again as it starts.
             self.disk.fail_next_write(self.random.random())
-        self._surviving(self._start)
+        self.surviving(self._start)
         return False
 
     def _step(self):
         random, chance = self.random, self.random.random()
         firm = random.choice(self.firms)
         if not (firm.link and firm.link.is_open):
-            self._connect(firm, random.choice((0, 100, ALL)))
+            self.connect(firm, random.choice((0, 100, ALL)))
         elif chance < 0.30:
             for _ in range(random.choice((1, 1, 1, 2, 5))):
                 firm.trade()
@@ -137,7 +137,7 @@ class Simulation(ExitStack):
         if random.random() < 0.8:
             self.loop.run()
 
-    def _connect(self, firm, last_bytes):
+    def connect(self, firm, last_bytes):
         if firm.link:
             firm.read(last_bytes)
         firm.connect(Link(self.loop, self.exchange.protocols["fix"]()))
@@ -181,7 +181,7 @@ class Simulation(ExitStack):
             self._wait(11 * SECOND_NS // MILLISECOND_NS)  # Long enough to be asked again.
             for firm in self.firms:
                 if not (firm.link and firm.link.is_open):
-                    self._connect(firm, 0)
+                    self.connect(firm, 0)
                 firm.link.set_room(True)
                 firm.ask_again() if firm.is_missing_some() else firm.send("0")
             self._carry_all()
