@@ -18,10 +18,12 @@ class AwayQuotes:
         """Of the quotes that count."""
 
     def set(self, exchange: str, quote: AwaySide | None) -> None:
-        old, best_cents = self.quotes.pop(exchange, None), self.best_cents
+        old, best_cents = self.quotes.get(exchange), self.best_cents
+        if old is not None:
+            del self.quotes[exchange]
         if quote is not None:
             self.quotes[exchange] = quote
-        if exchange in self._excluded:
+        if self._excluded and exchange in self._excluded:
             return
         if quote is not None:
             price_cents = quote.price_cents

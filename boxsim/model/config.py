@@ -44,7 +44,6 @@ class Network(Section, frozen=True):
     retransmission_port: Port = 9881
     opra_port: Port = 9882
     http_port: Port = 9890
-    spin_us: Annotated[int, Meta(ge=0, le=1_000_000)] = 1_000
 
     def __post_init__(self) -> None:
         # An empty host would quietly mean every interface.

@@ -15,8 +15,8 @@ from boxsim.core.sequencer import Sequencer
 from feeds.opra.counters import Counters, Trouble
 from feeds.opra.source import Source
 
-_BATCH_BYTES = 2_048
-"""About 64 short quotes."""
+_BATCH_BYTES = 4_096
+"""About 128 short quotes."""
 _QUEUED_BATCHES = 8_192
 _UDP_SOURCES = 64
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 
 from boxsim.core.paced import PacedProtocol
 from boxsim.core.sequencer import Sequencer
-from boxsim.core.spin import Spin
 from boxsim.model.config import Config
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.parsing import Message
@@ -30,13 +29,11 @@ class Connection(PacedProtocol):
         registry: dict["Connection", None],
         sequencer: Sequencer,
         real_time_ns: Callable[[], int],
-        spin: Spin,
     ) -> None:
         super().__init__()
         self._config = config.fix
         self._session_named = session_named
         self._registry = registry
-        self._spin = spin
         self._end_batch = sequencer.flush
         self.delay = Delay(sequencer.agenda, self.flush)
         self._real_time_ns = real_time_ns
@@ -59,7 +56,6 @@ class Connection(PacedProtocol):
         self._has_spoken = True
         self._framer.feed(data)
         self._take_turn()
-        self._spin.prolong()
 
     def eof_received(self) -> None:
         """Free the session now: the loop's own close waits until all that is written is read."""

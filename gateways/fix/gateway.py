@@ -8,7 +8,6 @@ from functools import partial
 import structlog
 
 from boxsim.core.sequencer import Sequencer
-from boxsim.core.spin import Spin
 from boxsim.model.commands import AdmitParticipant, BeginSession, EndSession
 from boxsim.model.config import Config
 from boxsim.model.events import DayEnded
@@ -62,7 +61,6 @@ class FixGateway:
             self._open_participant(comp_id)
         for copy in config.drop_copies:
             self._open(copy.comp_id, self._dispatcher.from_drop_copy, lambda _: None)
-        self._spin = Spin(config.network.spin_us)
         self._connections: dict[Connection, None] = {}
         self._saved_sessions = storage.read(_SESSIONS)
         self._watched: dict[Session, None] = {}
@@ -97,7 +95,6 @@ class FixGateway:
             self._connections,
             self._sequencer,
             self._real_time_ns,
-            self._spin,
         )
 
     def session_named(self, comp_id: str) -> Session:

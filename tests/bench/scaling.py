@@ -32,7 +32,7 @@ class Floor:
         bench.enter_context(patch("asyncio.get_running_loop", lambda: Loop(0)))
         today, settings = (
             date(2034, 12, 1),
-            config + "journal.snapshot_every = 1000000000\nnetwork.spin_us = 0",
+            config + "journal.snapshot_every = 1000000000",
         )
         config = completed(convert(tomllib.loads(settings), Config), today)
         journal = bench.enter_context(held_folder(bench.folder / str(id(self)))).resume(

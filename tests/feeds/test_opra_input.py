@@ -194,7 +194,7 @@ def test_a_tcp_flood_gets_one_small_batch_a_turn(venue):
     ):
         sender.sendall(b"".join(flood(30)))
         assert max(batches_by_turn(venue, start, 900)) == 1
-    assert max(venue.batches) <= 90
+    assert max(venue.batches) <= 150
 
 
 def test_a_udp_flood_gets_one_datagram_a_turn(venue):

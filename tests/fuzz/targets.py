@@ -32,7 +32,7 @@ from tests.support.market import config
 from tests.support.opra import appendage, block, header, long, short
 
 LINE = {"name": "11", "content": "top", "address": "127.0.0.1:9"}
-CONFIG = config(network={"spin_us": 0}, fix={"admit_unknown": True}, hsvf_lines=[LINE])
+CONFIG = config(fix={"admit_unknown": True}, hsvf_lines=[LINE])
 STORED = Path(__file__).parents[1] / "journal" / "version-1" / "data"
 ALL = 1 << 20
 

@@ -33,7 +33,6 @@ class Simulation(ExitStack):
         super().__init__()
         self.random = random = Random(seed)
         self.config = config(
-            network={"spin_us": 0},
             fix={"daily_reset": False},
             hsvf_lines=[{"name": "11", "content": "depth", "address": "127.0.0.1:9"}],
             rules={"exposure_ms": 70, "directed_ms": 90},

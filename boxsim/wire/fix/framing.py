@@ -6,8 +6,9 @@ Text is Latin-1 throughout, which carries any byte through unchanged.
 """
 
 import re
-import zlib
 from typing import Final
+
+from boxsim.wire.sums import byte_sum
 
 BEGIN_STRING: Final = "FIX.4.2"
 SOH: Final = "\x01"
@@ -20,8 +21,6 @@ _LONGEST_START = len("8=FIX12345678|9=123456789|35=")
 _TRAILER = re.compile(rb"\x0110=(\d{3})\x01")
 _TRAILER_BYTES: Final = len("10=000|")
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
-_adler32: Final = zlib.adler32
-_SUMMED_AT_ONCE: Final = 256
 
 
 def frame(body: str) -> bytes:
@@ -36,13 +35,7 @@ def sealed(text: str) -> bytes:
 
 
 def checksum(data: bytes) -> int:
-    """Adler-32's low half is the sum of the bytes, while that is under its modulus, 65,521."""
-    if len(data) <= _SUMMED_AT_ONCE:
-        return _adler32(data, 0) & 255
-    total = 0
-    for at in range(0, len(data), _SUMMED_AT_ONCE):
-        total += _adler32(data[at : at + _SUMMED_AT_ONCE], 0)
-    return total & 255
+    return byte_sum(data) & 255
 
 
 def text_field(text: str) -> str:

@@ -22,6 +22,7 @@ from boxsim.wire.opra.messages import (
     Quote,
     Skipped,
 )
+from boxsim.wire.sums import byte_sum
 
 MAX_BLOCK_BYTES = 1_000
 
@@ -46,7 +47,7 @@ def checked(raw: bytes) -> bytes:
     if (size := raw[1] << 8 | raw[2]) != len(raw):
         raise OpraError(f"the block says that it is {size} bytes, and is {len(raw)}")
     high, low = raw[_CHECKSUM_AT], raw[_CHECKSUM_AT + 1]
-    if (total := sum(raw) - high - low & 0xFFFF) != high << 8 | low:
+    if (total := byte_sum(raw) - high - low & 0xFFFF) != high << 8 | low:
         raise ChecksumError(f"the checksum is {high << 8 | low}, and should be {total}")
     return raw
 
@@ -182,4 +183,4 @@ def _seal(
     flag = b"V" if retransmitted else b" "
     header = (_VERSION, size, b"O", flag, session, sequence % 2**32, count)
     unsealed = _BLOCK.pack(*header, *divmod(time_ns, SECOND_NS), 0)[:_CHECKSUM_AT]
-    return unsealed + (sum(unsealed) + sum(body) & 0xFFFF).to_bytes(2) + body
+    return unsealed + (byte_sum(unsealed + body) & 0xFFFF).to_bytes(2) + body
