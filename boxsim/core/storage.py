@@ -25,7 +25,6 @@ class Storage:
         return {}
 
     def read_packed(self, table: Table[K, V]) -> dict[K, Raw]:
-        """Give the same still packed, for an owner that may never need most of them."""
         return {}
 
     def log(self, name: str) -> MessageLog:

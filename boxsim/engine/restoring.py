@@ -3,6 +3,8 @@
 from collections import deque
 from operator import attrgetter
 
+from msgspec import Raw, msgpack
+
 from boxsim.engine.auction import Auction, CustomerPip
 from boxsim.engine.bands import Band
 from boxsim.engine.markets import Market, SeriesMarket
@@ -27,7 +29,7 @@ def restore(parts: Parts, tables: Tables) -> list[events.Event]:
     ledger.events += [
         events.PhaseChanged(root, its.phase) for root, its in listings.classes.items()
     ]
-    _restore_orders(parts, tables.read(saved.ORDERS))
+    _restore_orders(parts, tables.read_packed(saved.ORDERS))
     auctions = []
     for symbol, row in tables.read(saved.MARKETS).items():
         market = listings.market(symbol)
@@ -57,22 +59,20 @@ def _restore_settings(parts: Parts, tables: Tables) -> None:
     parts.listings.participants.locked.update(people.locked)
 
 
-def _restore_orders(parts: Parts, rows: dict[int, saved.SavedOrder]) -> None:
-    ledger, participant, market = (
+def _restore_orders(parts: Parts, rows: dict[int, Raw]) -> None:
+    ledger, listings, unpack = (
         parts.ledger,
-        parts.listings.participants.known,
-        parts.listings.market,
+        parts.listings,
+        msgpack.Decoder(saved.SavedOrder).decode,
     )
-    exposed = []
-    # Orders mostly came in the order of their priority, so this sort has little to do.
-    in_time = sorted(rows.items(), key=_priority, reverse=True)
-    rows.clear()
-    while in_time:
-        order_id, row = in_time.pop()
+    orders: list[Order] = []
+    in_progress: dict[Order, saved.SavedProgress] = {}
+    for order_id, packed in rows.items():
+        row = unpack(packed)
         order = Order(
-            participant(row.participant),
+            listings.participants.known(row.participant),
             row.client_id,
-            market(row.symbol),
+            listings.market(row.symbol),
             row.factor,
             row.side,
             row.terms,
@@ -80,8 +80,14 @@ def _restore_orders(parts: Parts, rows: dict[int, saved.SavedOrder]) -> None:
             row.auction,
         )
         order.order_id, order.priority, order.filled = order_id, row.priority, row.filled
+        orders.append(order)
+        if row.progress is not None:
+            in_progress[order] = row.progress
+    rows.clear()
+    exposed = []
+    for order in sorted(orders, key=attrgetter("priority")):
         ledger.index(order)
-        if (progress := row.progress) is None:
+        if (progress := in_progress.get(order)) is None:
             order.market.book(order.side).add(order)
             order.resting = True
             continue
@@ -94,10 +100,6 @@ def _restore_orders(parts: Parts, rows: dict[int, saved.SavedOrder]) -> None:
     for progress, price_cents, order in sorted(exposed, key=lambda its: its[0].exposure_ends_ns):
         ledger.expose(order, price_cents, progress.exposure_ends_ns, progress.exposure_is_final)
     ledger.take_stale()
-
-
-def _priority(item: tuple[int, saved.SavedOrder]) -> int:
-    return item[1].priority
 
 
 def _restore_market(market: Market, row: saved.SavedMarket, orders: dict[int, Order]) -> None:

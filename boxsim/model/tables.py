@@ -7,6 +7,8 @@ of each row, and a release that has corrected a rule still finds what its foreru
 
 from typing import Any, Generic, Protocol, TypeVar
 
+from msgspec import Raw
+
 K = TypeVar("K")
 V = TypeVar("V")
 
@@ -40,6 +42,9 @@ class Changes:
 class Tables(Protocol):
     def read(self, table: Table[K, V]) -> dict[K, V]:
         """Give a table's rows, in the order in which they first went in."""
+
+    def read_packed(self, table: Table[K, V]) -> dict[K, Raw]:
+        """Give the same still in MessagePack, where they are too many to unpack at once."""
 
 
 class Keeper(Protocol):

@@ -36,11 +36,12 @@ def test_the_example_client_prints_what_the_readme_shows(tmp_path):
 def test_the_commands(host, tmp_path):
     path = os.pathsep.join([str(Path(sys.executable).parent), ENVIRONMENT["PATH"]])
     environment = ENVIRONMENT | {"PATH": path, "no_proxy": "*"}
-    pages = ("control-api", "fix", "hsvf", "reports")
+    pages = ("control-api", "fix", "hsvf", "reports", "performance")
     for script in [each for page in pages for each in blocks(f"docs/{page}.md", "sh")]:
         script = script.replace(":9890", f":{host.ports['http']}")
         script = script.replace("boxsim feed", f"boxsim feed --port {host.ports['hsvf']}")
         script = re.sub(r"boxsim report \w+", rf"\g<0> --port {host.ports['http']}", script)
+        script = script.replace("boxsim load", f"boxsim load --port {host.ports['fix']}")
         result = run("sh", "-ec", script, env=environment, cwd=tmp_path)
         assert (result.returncode, result.stderr) == (0, ""), script
 

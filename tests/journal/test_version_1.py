@@ -7,6 +7,7 @@ import pytest
 from boxsim.core.journal.snapshots import from_snapshot, write_snapshot
 from boxsim.testing import FeedClient
 from tests.journal.conftest import FIXTURE, bytes_in
+from tests.support.docs import blocks
 from tests.support.fix import LOGON, SERIES_A, picks
 from tests.support.host import BOXSIM, Replay, run
 from tests.support.market import A, B
@@ -94,3 +95,9 @@ def test_damage_under_the_snapshot_is_named_and_leaves_a_torn_end_alone(
     with pytest.raises(AssertionError, match=r"^boxsim: data/000002.journal: damaged at byte \d"):
         start(config=CONFIG)
     assert bytes_in(folder) == before
+
+
+def test_the_docs_commands(folder, tmp_path):
+    for line in blocks("docs/operations.md", "sh")[1].splitlines():
+        result = run(*BOXSIM, *line.split()[1:], cwd=tmp_path)
+        assert (result.returncode, result.stderr) == (0, ""), line

@@ -144,7 +144,8 @@ def unpacking(what: str) -> Iterator[None]:
 def _latest(versions: Iterator[dict[K, Any]], deleted: object) -> dict[K, Any]:
     rows: dict[K, Any] = {}
     for newer in versions:
-        gone = [key for key, row in newer.items() if row == deleted]
+        has_deleted = deleted in newer.values()  # Much quicker than the search, on a large table.
+        gone = [key for key, row in newer.items() if row == deleted] if has_deleted else []
         if rows:
             rows |= newer
         else:
