@@ -18,6 +18,7 @@ class PacedProtocol(asyncio.Protocol):
         self.loop = asyncio.get_running_loop()
         self._has_room = True
         self._next_turn: asyncio.Handle | None = None
+        self._owed_at_turn = 0
 
     def has_output(self) -> bool:
         raise NotImplementedError
@@ -49,6 +50,9 @@ class PacedProtocol(asyncio.Protocol):
         return self.pieces_owed() if self.can_write() else 0
 
     def flush(self) -> None:
+        # One that is behind has a piece each turn. A batch earns it another only by adding one.
+        if self._next_turn and self.pieces_owed() <= self._owed_at_turn:
+            return
         if self.has_output() and self.can_write():
             self.write_piece()
             if self.has_output():
@@ -57,4 +61,9 @@ class PacedProtocol(asyncio.Protocol):
     def _flush_next_turn(self) -> None:
         if self._next_turn:
             self._next_turn.cancel()
-        self._next_turn = self.loop.call_soon(self.flush)
+        self._next_turn = self.loop.call_soon(self._write_turn)
+        self._owed_at_turn = self.pieces_owed()
+
+    def _write_turn(self) -> None:
+        self._next_turn = None
+        self.flush()

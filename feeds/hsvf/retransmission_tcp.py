@@ -36,6 +36,10 @@ class Requester(PacedProtocol):
     def has_output(self) -> bool:
         return self._session.has_output()
 
+    def pieces_owed(self) -> int:
+        """An answer is made as it is taken, so only the next piece is known of."""
+        return int(self.has_output())
+
     def write_piece(self) -> None:
         self.transport.write(self._session.take())
         if self._session.is_over:

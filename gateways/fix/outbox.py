@@ -8,10 +8,13 @@ and a long resend is served a piece at a time.
 from collections.abc import Callable
 from math import ceil
 
-from boxsim.core.message_log import KEPT_IN_MEMORY, PIECE, MessageLog
+from boxsim.core.message_log import KEPT_IN_MEMORY, MessageLog
 from boxsim.wire.fix.dictionary import SESSION_MESSAGES
 from boxsim.wire.fix.framing import SOH, sealed
 from boxsim.wire.fix.timestamps import Stamper, format_timestamp
+
+_PIECE_OF_WORK = 1_024
+"""So much can be done without keeping an auction's end waiting."""
 
 
 class _Span:
@@ -54,24 +57,30 @@ class Outbox:
         self.owed.append(_Span(self._last_transmitted, self._last_transmitted, resend=poss_dup))
 
     def pieces_owed(self) -> int:
-        return ceil(sum(span.last - span.first + 1 for span in self.owed) / PIECE)
+        work = sum((span.last - span.first + 1) * self._cost(span) for span in self.owed)
+        return ceil(work / _PIECE_OF_WORK)
 
     def take(self, now_ns: int) -> bytes:
         """Return the next piece of what is owed."""
         frames: list[bytes] = []
-        room = KEPT_IN_MEMORY
+        room = _PIECE_OF_WORK
         while self.owed and room > 0:
             span = self.owed[0]
-            # What must be read from the file, or written again, takes much longer.
-            is_quick = not span.resend and self.last_sequence - span.first < KEPT_IN_MEMORY
-            most = room if is_quick else min(room, PIECE)
-            stored = self._store.read_out(span.first - 1, min(span.last, span.first - 1 + most))
+            cost = self._cost(span)
+            stop = min(span.last, span.first - 1 + ceil(room / cost))
+            stored = self._store.read_out(span.first - 1, stop)
             frames += self._again(span, stored, now_ns) if span.resend else stored
-            room -= len(stored) * (1 if is_quick else KEPT_IN_MEMORY // PIECE)
+            room -= len(stored) * cost
             span.first += len(stored)
             if span.first > span.last:
                 self.owed.pop(0)
         return b"".join(frames)
+
+    def _cost(self, span: _Span) -> int:
+        """Weigh the work on each of its messages, against sending one that is still in memory."""
+        if span.resend:
+            return 16
+        return 1 if self.last_sequence - span.first < KEPT_IN_MEMORY else 4
 
     def reset(self) -> None:
         self._store = self._new_store()
