@@ -15,10 +15,11 @@ from msgspec import convert
 from boxsim.certify.reference.books import Books
 from boxsim.certify.reference.client import ReferenceClient
 from boxsim.certify.reference.line import reset_with_line
-from boxsim.cli.running import write_ports
+from boxsim.cli.remote import read_remote
+from boxsim.cli.running import announce_ports
 from boxsim.cli.settings import load_config
 from boxsim.model.certification import Certification, Plan, Profile
-from boxsim.model.config import Control, HsvfLine, Network, Participant
+from boxsim.model.config import HsvfLine, Participant
 from boxsim.model.decoding import InputError, blaming
 from boxsim.model.times import eastern
 from boxsim.testing import ApiClient, ApiError, Host
@@ -46,13 +47,9 @@ class Venue(NamedTuple):
 
 @contextmanager
 def running(plan: Plan, host: str | None, port: int | None, token: str | None) -> Iterator[Venue]:
-    with blaming("--host"):
-        network = Network(host) if host else Network()
-    with blaming("--token"):
-        control = Control(token or "")
-    port = port or network.http_port
-    api = ApiClient(port, host=network.host, token=control.token)
-    venue = Venue(api, f"The host's API is at {network.host}:{port}.")
+    remote = read_remote(host, port, token)
+    api = ApiClient(remote.port, host=remote.host, token=remote.token)
+    venue = Venue(api, f"The host's API is at {remote.host}:{remote.port}.")
     venue.call("POST", plan=plan)
     yield venue
 
@@ -83,9 +80,8 @@ def own(plan: Plan, path: Path | None, udp: str | None, ports_file: Path | None)
         api = ApiClient(ports["http"], host=host, token=config.control.token)
         venue = Venue(api, directions, process.log)
         venue.call("POST", plan=plan)
-        if ports_file:  # Only now, so that a driver that waits for it finds the run.
-            write_ports(ports_file, ports)
-            stack.callback(ports_file.unlink, missing_ok=True)
+        # Only now, so that a driver that waits for the file finds the run.
+        stack.enter_context(announce_ports(ports_file, ports))
         yield venue
 
 

@@ -31,7 +31,7 @@ def run_until_stopped(run: Callable[[asyncio.Event], Awaitable[None]]) -> None:
 @contextmanager
 def announce_ports(path: Path | None, ports: dict[str, int]) -> Iterator[None]:
     if path:
-        write_ports(path, ports)
+        _write_ports(path, ports)
     try:
         yield
     finally:
@@ -47,7 +47,7 @@ def _loop_factory() -> Callable[[], asyncio.AbstractEventLoop] | None:
     return uvloop.new_event_loop
 
 
-def write_ports(path: Path, ports: dict[str, int]) -> None:
+def _write_ports(path: Path, ports: dict[str, int]) -> None:
     if path.exists() and not path.is_file():
         raise InputError(f"cannot write the ports file {path}: it is not a regular file")
     draft = path.with_name(f".{path.name}.{os.getpid()}")

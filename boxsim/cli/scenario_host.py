@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from http import HTTPStatus
 from typing import Any
 
-from boxsim.model.config import Control, Network
-from boxsim.model.decoding import InputError, blaming
+from boxsim.cli.remote import read_remote
+from boxsim.model.decoding import InputError
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.scenarios.forms import Kind
 from boxsim.scenarios.script import Scenario
@@ -31,11 +31,8 @@ def private_host(scenarios: list[Scenario]) -> Iterator[Call]:
 
 @contextmanager
 def running_host(host: str | None, port: int | None, token: str | None) -> Iterator[Call]:
-    with blaming("--host"):
-        network = Network(host) if host else Network()
-    with blaming("--token"):
-        control = Control(token or "")
-    call = caller(Http(network.host, port or network.http_port, control.token, _TIMEOUT_S))
+    remote = read_remote(host, port, token)
+    call = caller(Http(remote.host, remote.port, remote.token, _TIMEOUT_S))
     if call("GET", "/healthz", None)["clock"] != "manual":
         raise InputError("that host's clock is real: start it with --clock manual")
     yield call

@@ -1,0 +1,21 @@
+"""Reads the options that say where a running host's API is."""
+
+from typing import NamedTuple
+
+from boxsim.model.config import Control, Network
+from boxsim.model.decoding import blaming
+
+
+class Remote(NamedTuple):
+    host: str
+    port: int
+    token: str
+
+
+def read_remote(host: str | None, port: int | None, token: str | None) -> Remote:
+    """Check them as a config's would be, and fill in its defaults."""
+    with blaming("--host"):
+        network = Network(host) if host else Network()
+    with blaming("--token"):
+        control = Control(token or "")
+    return Remote(network.host, port or network.http_port, control.token)
