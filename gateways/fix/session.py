@@ -1,7 +1,7 @@
 """The acceptor's side of a FIX 4.2 session, with no I/O and no clock.
 
 A session outlives its connections, and so do its sequence numbers. Its owner passes in messages
-with the time, asks `deadline_ns` when to call `on_timer`, writes what `take_output` returns, and
+with the time, asks `deadline_ns` when to call `on_timer`, writes what `take_output` returns,
 calls `work` while it `has_work`, and hangs up when it `is_finished`.
 
     DISCONNECTED --Logon--> ACTIVE --we send Logout--> LOGGING_OUT
