@@ -18,6 +18,7 @@ from pathlib import Path
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 PACKAGES = ("boxsim", "gateways", "feeds")
+SHORTCUTS = Path(__file__).resolve().with_name("shortcuts.h")
 SETUP = """
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -39,9 +40,11 @@ class InParallel(build_ext):
         self.compiler.compile = compile_each
         super().build_extensions()
 
-jobs, *sources = sys.argv[1:]
+jobs, shortcuts, *sources = sys.argv[1:]
 options = ["--follow-imports=silent", "--ignore-missing-imports", *sources]
 modules = mypycify(options, opt_level="2", debug_level="0", multi_file=True, group_name="_boxsim")
+with open("build/__native_internal__boxsim.h", "ab") as header, open(shortcuts, "rb") as added:
+    header.write(added.read())  # Each module's C includes it.
 if sys.platform == "linux":  # Calls within the library, and into Python, are then direct.
     direct = ["-fvisibility=hidden", "-fno-plt"]
     modules[0].extra_compile_args = [*modules[0].extra_compile_args, *direct]
@@ -70,8 +73,7 @@ class Compile(BuildHookInterface):
         found = {path for pattern in patterns for path in folder.glob(f"{pattern}.py")}
         found -= {folder / f"{name}.py" for name in self.config["except"]}
         sources = sorted(str(it.relative_to(folder)) for it in found if it.stem != "__init__")
-        command = [sys.executable, "-P", "-c", SETUP, str(os.cpu_count() or 1), *sources]
-        if subprocess.run(command, cwd=folder, check=False).returncode:
+        if not compile_in(folder, sources):
             if os.environ.get("BOXSIM_COMPILE") == "1":
                 raise RuntimeError("the compilation failed, and BOXSIM_COMPILE=1")
             self.app.display_warning("boxsim could not be compiled, and will be plain Python")
@@ -83,6 +85,12 @@ class Compile(BuildHookInterface):
     def finalize(self, version, build_data, artifact_path):
         if self._folder:
             self._folder.cleanup()
+
+
+def compile_in(folder, sources):
+    """Put the compiled modules in the folder's `built`, and say whether that worked."""
+    command = [sys.executable, "-P", "-c", SETUP, str(os.cpu_count() or 1), SHORTCUTS, *sources]
+    return subprocess.run(command, cwd=folder, check=False).returncode == 0
 
 
 def _is_wanted():
