@@ -24,9 +24,13 @@ def refresh(ledger: Ledger) -> None:
             if market.is_pair:
                 _affect_legs(market, affected)
         elif isinstance(market, SeriesMarket):
-            for pair in market.pairs:
-                if pair.has_orders():
-                    _affect_legs(pair, affected)
+            has_new_away = market.take_away_change()
+            if market.take_top_change():
+                for pair in market.pairs:
+                    if pair.has_orders():
+                        _affect_legs(pair, affected)
+            elif has_new_away:
+                _affect(market, affected)
     for series in affected:
         series.is_affected = False
         generated = _generate(series)
@@ -37,15 +41,19 @@ def refresh(ledger: Ledger) -> None:
 
 def _affect_legs(pair: StrategyMarket, affected: list[SeriesMarket]) -> None:
     for leg in pair.legs:
-        if not leg.is_affected:
-            leg.is_affected = True
-            affected.append(leg)
+        _affect(leg, affected)
+
+
+def _affect(series: SeriesMarket, affected: list[SeriesMarket]) -> None:
+    if not series.is_affected:
+        series.is_affected = True
+        affected.append(series)
 
 
 def _are_same(generated: list[LeggingOrder], earlier: list[LeggingOrder]) -> bool:
     if len(generated) != len(earlier):
         return False
-    return all(each.is_like(earlier[at]) for at, each in enumerate(generated))
+    return all(generated[at].is_like(earlier[at]) for at in range(len(earlier)))
 
 
 def _generate(series: SeriesMarket) -> list[LeggingOrder]:

@@ -147,7 +147,7 @@ class Listings:
         for leg in market.legs:
             leg.strategies.append(market)
             if market.is_pair:
-                leg.pairs.append(market)
+                leg.add_pair(market)
 
     def _new_strategy(self, legs: tuple[Leg, ...], symbol: str = "") -> StrategyMarket:
         markets = tuple(self.series(leg.series, Reason.INVALID_STRATEGY) for leg in legs)

@@ -5,7 +5,7 @@ A series counts as a strategy with one leg, itself. That lets auctions treat the
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import cast
+from typing import Final, cast
 
 from boxsim.engine.away import AwayQuotes
 from boxsim.engine.bands import Band
@@ -35,6 +35,10 @@ def better(side: Side, one_cents: int | None, other_cents: int | None) -> int | 
 Depth = tuple[tuple[Level, ...], tuple[Level, ...]]
 Standing = tuple[Order | LeggingOrder, int]
 """What an incoming order can trade with, and at what price."""
+_Top = tuple[bool, tuple[int, int, bool], tuple[int, int, bool]]
+"""All that a leg gives to its pairs' Implied Orders, and to their other legs' Legging Orders."""
+_NO_TOP: Final = (False, (0, 0, False), (0, 0, False))
+_NO_AWAY: Final = (0, 0)
 
 
 class Market(ABC):
@@ -122,14 +126,9 @@ class Market(ABC):
 
 class SeriesMarket(Market):
     __slots__ = (
-        "away_asks",
-        "away_bids",
-        "is_affected",
-        "legging",
-        "pairs",
-        "series",
-        "strategies",
-    )
+        "_away_seen", "_top_seen", "away_asks", "away_bids", "has_new_top", "is_affected",
+        "legging", "pairs", "series", "strategies",
+    )  # fmt: skip
 
     def __init__(self, symbol: str, series: Series, traded_class: TradedClass) -> None:
         super().__init__(symbol, traded_class, (self,), (1,))
@@ -142,6 +141,40 @@ class SeriesMarket(Market):
         self.legging: list[LeggingOrder] = []
         self.is_affected = False
         """Its Legging Orders are about to be generated again."""
+        self.has_new_top = False
+        """Its pairs' Implied Orders have yet to be published."""
+        self._top_seen: _Top = _NO_TOP
+        self._away_seen: tuple[int, int] = _NO_AWAY
+
+    def add_pair(self, pair: "StrategyMarket") -> None:
+        """Changes are followed only while it has pairs, so those until now are passed over."""
+        self.pairs.append(pair)
+        self._top_seen, self._away_seen = self._top(), self._away_cents()
+
+    def take_top_change(self) -> bool:
+        """Say whether what its pairs lean on has changed since this was last asked."""
+        before, self._top_seen = self._top_seen, self._top()
+        has_changed = self._top_seen != before
+        self.has_new_top |= has_changed
+        return has_changed
+
+    def take_away_change(self) -> bool:
+        """Say the same of the away prices, against which its own Legging Orders slide."""
+        before, self._away_seen = self._away_seen, self._away_cents()
+        return self._away_seen != before
+
+    def _top(self) -> _Top:
+        if self.traded_class.phase is not Phase.TRADING:
+            return _NO_TOP
+        return bool(self.exposed), self._leaned_on(self.bids.best), self._leaned_on(self.asks.best)
+
+    def _leaned_on(self, level: PriceLevel | None) -> tuple[int, int, bool]:
+        if level is None:
+            return 0, 0, False
+        return level.price_cents, level.quantity, self.away_allows(level.price_cents)
+
+    def _away_cents(self) -> tuple[int, int]:
+        return self.away_bids.best_cents or 0, self.away_asks.best_cents or 0
 
     def away(self, side: Side) -> AwayQuotes:
         return self.away_bids if side is BUY else self.away_asks
@@ -169,9 +202,15 @@ class SeriesMarket(Market):
         for level in self.exposed[side].levels() if side in self.exposed else ():
             line.append((level.first, _short_of(away_cents, side, level.price_cents)))
         line.sort(key=lambda each: cast(Order, each[0]).priority)
+        first = max(line, key=lambda each: side * each[1], default=None)
         # Rule 7240(c)(3): after all else at its price, and never through the NBBO.
-        line += [each for each in self.legging_on(side) if band.holds(each[1])]
-        return max(line, key=lambda each: side * each[1], default=None)
+        for each in self.legging:
+            if each.side is side:
+                price_cents = _short_of(away_cents, each.sign, each.ranked_cents)
+                is_better = first is None or each.sign * (price_cents - first[1]) > 0
+                if is_better and band.holds(price_cents):
+                    first = each, price_cents
+        return first
 
     def legging_on(self, side: Side) -> list[tuple[LeggingOrder, int]]:
         """List a side's Legging Orders in their Complex Orders' time, each with its price now."""
@@ -184,11 +223,10 @@ class SeriesMarket(Market):
 
     def box_best(self, side: Side) -> int | None:
         best_cents = self.book(side).best_cents()
-        if not self.legging:
-            return best_cents
-        # Rule 7240(c)(1): a Legging Order is in the BBO.
-        displayed = (each.displayed_cents for each in self.legging if each.side is side)
-        return best_of(side, (best_cents, *displayed))
+        for each in self.legging:  # Rule 7240(c)(1): a Legging Order is in the BBO.
+            if each.side is side:
+                best_cents = better(side, best_cents, each.displayed_cents)
+        return best_cents
 
     def national_best(self, side: Side) -> int | None:
         return better(side, self.box_best(side), self.away(side).best_cents)
@@ -292,6 +330,6 @@ def _is_between(bid_cents: int | None, price_cents: int, ask_cents: int | None) 
     )
 
 
-def _short_of(away_cents: int | None, side: Side, price_cents: int) -> int:
+def _short_of(away_cents: int | None, sign: int, price_cents: int) -> int:
     """Since an order took its price, an away market may have come to one it cannot pass."""
-    return side * min(side * price_cents, side * (away_cents or price_cents))
+    return sign * min(sign * price_cents, sign * (away_cents or price_cents))

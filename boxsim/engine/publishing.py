@@ -1,6 +1,7 @@
 """Reports the books that a command changed, with their Legging and Implied Orders."""
 
 from boxsim.engine import legging
+from boxsim.engine.book import PriceLevel
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.markets import Market, SeriesMarket, StrategyMarket
 from boxsim.model.events import BookChanged, Level
@@ -14,7 +15,8 @@ def publish_books(ledger: Ledger) -> None:
     for market in touched:
         _publish(ledger, market)
     for market in touched:
-        if isinstance(market, SeriesMarket):
+        if isinstance(market, SeriesMarket) and market.has_new_top:
+            market.has_new_top = False
             for strategy in market.pairs:
                 _publish(ledger, strategy)
 
@@ -68,14 +70,15 @@ def _implied_order(strategy: StrategyMarket, side: Side, published: Level | None
     first, second = strategy.leg_level(0, side), strategy.leg_level(1, side)
     if first is None or second is None:
         return None
-    for leg, level in ((strategy.legs[0], first), (strategy.legs[1], second)):
-        if leg.exposed or not leg.may_print_at(level.price_cents):  # Rule 7240(d)(4)
-            return None
+    if not (_may_imply(strategy.legs[0], first) and _may_imply(strategy.legs[1], second)):
+        return None
     price_cents = first.price_cents + strategy.ratios[1] * second.price_cents
     quantity = min(first.quantity, second.quantity)
-    if published is not None and (published.price_cents, published.quantity) == (
-        price_cents,
-        quantity,
-    ):
+    if published and published.price_cents == price_cents and published.quantity == quantity:
         return published
     return Level(price_cents, quantity, 1, 0, 0)
+
+
+def _may_imply(leg: SeriesMarket, level: PriceLevel) -> bool:
+    """Rule 7240(d)(4)."""
+    return not leg.exposed and leg.may_print_at(level.price_cents)

@@ -6,7 +6,7 @@ only those of a level that has changed are written again.
 
 from typing import Final
 
-from boxsim.model.events import DEPTH_LEVELS, BookChanged, Level
+from boxsim.model.events import BookChanged, Level
 from boxsim.model.prices import UNPRICED_CENTS
 from boxsim.model.terms import BUY, SELL, Side
 from boxsim.wire.hsvf.fields import AT_OPENING, Price, sizes, write_px, write_spx
@@ -39,24 +39,25 @@ class ShownSide:
 
     def show(self, levels: tuple[Level, ...], derived: Level | None) -> int:
         """Return a bit for each row that has changed, and `TOP` if that has."""
-        before, changed = self._levels, 0
-        if levels is before and derived is self._derived:
+        if levels is self._levels and derived is self._derived:
             return 0
-        for at in range(DEPTH_LEVELS):
-            level = levels[at] if at < len(levels) else None
-            if level is not (before[at] if at < len(before) else None):
-                changed |= self._set(at, self._level_row(level))
-        best = levels[0] if levels else None
-        if best is not None and (quantity := best.customer_quantity):
-            changed |= self._set(
-                _CUSTOMERS, self._row(_price(best), quantity, best.customer_orders)
-            )
-        else:
-            changed |= self._set(_CUSTOMERS, self.blank)
+        changed = 0 if levels is self._levels else self._show_levels(levels)
         if derived is not self._derived:
             changed |= self._set(_DERIVED, self._level_row(derived))
         self._levels, self._derived = levels, derived
+        best = levels[0] if levels else None
         return changed | self._set_top(best, None if self._is_strategy else derived)
+
+    def _show_levels(self, levels: tuple[Level, ...]) -> int:
+        before, changed = self._levels, 0
+        for at in range(max(len(levels), len(before))):
+            level = levels[at] if at < len(levels) else None
+            if level is not (before[at] if at < len(before) else None):
+                changed |= self._set(at, self._level_row(level))
+        customers = self.blank
+        if levels and (best := levels[0]).customer_quantity:
+            customers = self._row(_price(best), best.customer_quantity, best.customer_orders)
+        return changed | self._set(_CUSTOMERS, customers)
 
     def _set(self, at: int, row: str) -> int:
         if row == self.rows[at]:

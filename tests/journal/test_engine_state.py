@@ -27,9 +27,11 @@ class Forgetful:
         if self.engine is None or self.random.random() < 0.7:
             self._restart(step.time_ns)
         assert self.engine.apply(step.command, step.time_ns) == step.events
-        if any(isinstance(event, events.DayStarted) for event in step.events):
-            self.trades.clear()
-        self.trades += [each.trade_id for each in step.events if isinstance(each, events.Traded)]
+        for event in step.events:
+            if isinstance(event, events.DayStarted):
+                self.trades.clear()
+            elif isinstance(event, events.Traded):
+                self.trades.append(event.trade_id)
 
     def flush(self):
         pass
