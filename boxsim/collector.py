@@ -9,10 +9,11 @@ import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_YOUNG_THRESHOLDS = (700, 5)
+_YOUNG_THRESHOLDS = (200, 2)
+"""Small, since a collection takes about a microsecond for each young object."""
 _NEVER = 2**31 - 1
 _LOOK_EVERY_S = 30
-_WORTH_A_FULL_ONE = 20
+_WORTH_A_FULL_ONE = 120
 """Collections of the middle generation, each of which may have let some garbage grow old."""
 
 

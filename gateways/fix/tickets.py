@@ -1,9 +1,12 @@
 """What the gateway remembers of an order, so as to report on it in the sender's own terms."""
 
+from mypy_extensions import mypyc_attr
+
 from boxsim.model.instruments import Instrument
 from gateways.fix.stored import StoredTicket, Wording
 
 
+@mypyc_attr(acyclic=True)
 class Progress:
     """How far an order, or one leg of it, has filled."""
 
@@ -22,6 +25,7 @@ class Progress:
         self.used += max(quantity, 0)
 
 
+@mypyc_attr(acyclic=True)
 class Ticket:
     __slots__ = (
         "auction", "comp_id", "factor", "instrument", "is_quote", "leg_progress", "order_id",
