@@ -26,7 +26,7 @@ class Bench:
 
     def call_later(self, wait_s, callback):
         self.timers.append(timer := (wait_s, callback))
-        return Mock(cancel=lambda: timer in self.timers and self.timers.remove(timer))
+        return Mock(cancel=lambda: self.timers.remove(timer) if timer in self.timers else None)
 
     def start(self, series):
         self.sequencer.submit(
@@ -51,11 +51,12 @@ def bench(request, monkeypatch):
     return bench
 
 
-def test_a_timer_that_rings_early_is_set_again_for_a_whole_millisecond(bench):
+def test_it_wakes_short_of_a_deadline_and_then_looks_on_each_turn(bench):
     ends_ns = bench.start(A)
-    assert bench.ring(ends_ns - 1_000) == 0.1
+    assert bench.ring(ends_ns - 1_900_000) == 0.099
+    assert bench.ring(ends_ns - 1) == 0
     assert bench.sequencer.next_deadline_ns() == ends_ns
-    assert bench.ring(ends_ns) == 0.001
+    assert bench.ring(ends_ns) == 0
     assert (bench.sequencer.next_deadline_ns(), bench.timers) == (None, [])
 
 
@@ -63,9 +64,18 @@ def test_one_timer_serves_each_deadline_in_turn(bench):
     first_ns = bench.start(A)
     bench.clock.set(first_ns - 70 * MS)
     second_ns = bench.start(B)
-    assert bench.ring(first_ns) == 0.1
-    assert bench.ring(second_ns) == 0.03
+    assert bench.ring(first_ns) == 0.099
+    assert bench.ring(second_ns) == 0.029
     assert (bench.sequencer.next_deadline_ns(), bench.timers) == (None, [])
+
+
+def test_a_bots_timer_that_rings_early_is_set_again_for_a_whole_millisecond(bench):
+    bench.sequencer.meet_deadlines()
+    call, due_ns = Mock(return_value=None), bench.sequencer.now_ns() + 50 * MS
+    bench.sequencer.agenda.after(50 * MS, call)
+    bench.sequencer.flush()
+    assert (bench.ring(due_ns - 1_000), call.call_count) == (0.05, 0)
+    assert (bench.ring(due_ns), call.call_count) == (0.001, 1)
 
 
 @pytest.mark.parametrize("bench", [True], indirect=True)
@@ -76,5 +86,5 @@ def test_it_rings_each_second_and_for_a_deadline_in_between(bench):
     bench.clock.set(bell_ns + 1_950 * MS)
     ends_ns = bench.start(A)
     assert bench.ring(bell_ns + 2_000 * MS) == 1
-    assert bench.ring(ends_ns) == 0.05
+    assert bench.ring(ends_ns) == 0.049
     assert bench.ring(bell_ns + 3_000 * MS) == 0.95

@@ -5,6 +5,8 @@ from heapq import heappop, heappush
 from itertools import count
 from unittest.mock import Mock
 
+TURN_NS = 300_000
+
 
 class Call:
     def __init__(self, function, arguments):
@@ -23,11 +25,15 @@ class Loop:
         return self.now_ns / 1e9
 
     def call_soon(self, function, *arguments):
-        return self.call_later(0, function, *arguments)
+        return self._call_after(0, function, arguments)
 
     def call_later(self, delay_s, function, *arguments):
+        """Even with no delay it takes a turn, so that whoever watches the clock sees it move."""
+        return self._call_after(round(delay_s * 1e9) or TURN_NS, function, arguments)
+
+    def _call_after(self, delay_ns, function, arguments):
         call = Call(function, arguments)
-        heappush(self._calls, (self.now_ns + round(delay_s * 1e9), next(self._numbers), call))
+        heappush(self._calls, (self.now_ns + delay_ns, next(self._numbers), call))
         return call
 
     def create_future(self):
