@@ -11,7 +11,7 @@ from boxsim.core.activity import Activity
 from boxsim.core.alarm import Alarm
 from boxsim.core.backlog import Backlog
 from boxsim.core.clock import Clock, ManualClock
-from boxsim.core.journal.openings import Opener, Opening, Terms, stored_config
+from boxsim.core.journal.openings import OPENING, Opening, Terms, stored_config
 from boxsim.core.meter import Meter
 from boxsim.core.sequencer import Listener, Sequencer
 from boxsim.core.storage import Storage
@@ -20,6 +20,7 @@ from boxsim.core.tape import Tape
 from boxsim.model.commands import ListSeries
 from boxsim.model.config import Config
 from boxsim.model.instruments import Series
+from boxsim.model.saved import ONLY
 from boxsim.reports.day import DayReports
 from boxsim.reports.firms import Firms
 from feeds.hsvf.feed import Feed
@@ -44,7 +45,7 @@ class Exchange:
         if storage.is_lasting:
             is_manual, start_ns = isinstance(clock, ManualClock), self.sequencer.start_ns
             opening = Opening(terms, is_manual, start_ns, stored_config(self.config))
-            storage.add_keeper(Opener(opening))
+            storage.put(OPENING, ONLY, opening)
         self.fix = FixGateway(self.config, self.sequencer, real_time_ns)
         self.tape, self.meter, self.activity = Tape(storage), Meter(), Activity(Backlog(storage))
         self.stories = Stories()
@@ -81,11 +82,11 @@ class Exchange:
     def open(self, new_series: Iterable[Series] = ()) -> None:
         if self._is_restarting:
             # One record: the next start takes the series of this config to be listed already.
-            self.sequencer.begin_message()
+            self.sequencer.begin_whole()
             self.sequencer.restart()
             for series in new_series:
                 self.sequencer.submit(ListSeries(series))
-            self.sequencer.end_message()
+            self.sequencer.end_whole()
         self.sequencer.wake()  # A new exchange's first deadline begins the day.
         self.sequencer.flush()
 

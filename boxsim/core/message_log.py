@@ -8,6 +8,7 @@ stay in memory too, where readers that keep up find them.
 import struct
 from array import array
 from bisect import bisect_left
+from collections.abc import Sequence
 from typing import Final
 
 from msgspec import msgpack
@@ -19,6 +20,7 @@ PIECE = 256
 """So many messages can be read and sent without keeping an auction's end waiting."""
 KEPT_IN_MEMORY = 1_024
 
+_pack_part: Final = PART.pack
 _encode: Final = msgpack.Encoder().encode
 _decode = msgpack.Decoder(list[bytes]).decode
 
@@ -26,22 +28,35 @@ _decode = msgpack.Decoder(list[bytes]).decode
 class Index:
     """Where some of a log's parts lie, the last among them, and how long each left the log."""
 
-    def __init__(self) -> None:
-        self.lengths, self.offsets = array("Q", [0]), array("Q", [0])
+    def __init__(self, lengths: Sequence[int] = (0,), offsets: Sequence[int] = (0,)) -> None:
+        """The last part's are kept apart, since most parts only take the place of the last."""
+        self._lengths, self._offsets = (
+            array("Q", lengths[:-1] or [0]),
+            array("Q", offsets[:-1] or [0]),
+        )
+        self.length, self.offset = lengths[-1], offsets[-1]
+        self._kept_length = self._lengths[-1]
 
     def add(self, length: int, offset: int) -> None:
-        lengths = self.lengths
-        if len(lengths) > 1 and lengths[-1] - lengths[-2] < PIECE:
-            lengths[-1], self.offsets[-1] = length, offset
-        else:
-            lengths.append(length)
-            self.offsets.append(offset)
+        if self.length - self._kept_length >= PIECE:
+            self._kept_length = self.length
+            self._lengths.append(self.length)
+            self._offsets.append(self.offset)
+        self.length, self.offset = length, offset
+
+    def offset_reaching(self, length: int) -> int:
+        """Give the first part known here that left the log at least so long."""
+        at = bisect_left(self._lengths, length)
+        return self._offsets[at] if at < len(self._offsets) else self.offset
+
+    def as_lists(self) -> tuple[list[int], list[int]]:
+        return [*self._lengths, self.length], [*self._offsets, self.offset]
 
 
 class MessageLog:
     def __init__(self, index: Index, file_after: int) -> None:
         self._index = index
-        self._filed = self._forgotten = index.lengths[-1]
+        self._filed = self._forgotten = index.length
         self._recent: list[bytes] = []
         self._file_at = file_after
         """How many messages in memory call for `_want_filing`."""
@@ -77,8 +92,8 @@ class MessageLog:
         """Pack the next messages that are not filed: a heading, the payload, and their count."""
         at = self._filed - self._forgotten
         messages = self._recent[at : at + PIECE]
-        packed, previous = _encode(messages), self._index.offsets[-1]
-        header = PART.pack(previous, self._filed, len(messages), len(packed), len(name))
+        packed, previous = _encode(messages), self._index.offset
+        header = _pack_part(previous, self._filed, len(messages), len(packed), len(name))
         return header + name, packed, len(messages)
 
     def _note_filed(self, count: int, offset: int) -> None:
@@ -91,7 +106,7 @@ class MessageLog:
             self._forgotten += surplus
 
     def _read_filed(self, start: int, stop: int) -> list[bytes]:
-        offset = self._index.offsets[bisect_left(self._index.lengths, stop)]
+        offset = self._index.offset_reaching(stop)
         parts, first, following = [], stop, offset + 1
         while first > start:
             header = self._read_at(offset, PART.size) if offset < following else b""

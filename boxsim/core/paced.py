@@ -4,10 +4,12 @@ import asyncio
 from typing import cast
 
 import structlog
+from mypy_extensions import mypyc_attr
 
 log = structlog.get_logger()
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class PacedProtocol(asyncio.Protocol):
     """Takes output only while the socket has room, a piece for each turn of the loop.
 

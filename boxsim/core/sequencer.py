@@ -23,6 +23,7 @@ from boxsim.core.storage import Storage
 from boxsim.engine.engine import Engine
 from boxsim.model.commands import Command, PassTime, Restart, StartAuction
 from boxsim.model.config import Config
+from boxsim.model.deadlines import sooner
 from boxsim.model.events import AuctionStarted, Event, Rejected
 from boxsim.model.reasons import RefusedError
 from boxsim.model.saved import ONLY
@@ -62,7 +63,7 @@ class Sequencer:
         """A heap of auctions' deadlines, each with the later time at which it is met."""
         self._unannounced: list[tuple[int, int]] = []
         """The deadline and the start of each auction whose broadcast has yet to be written."""
-        self._is_in_message = self._owes_flush = False
+        self._is_in_whole = self._owes_flush = False
         storage.add_keeper(self)
 
     def take_restated(self) -> Step | None:
@@ -94,8 +95,8 @@ class Sequencer:
 
     def next_wake_ns(self) -> int | None:
         """Say when `wake` will next have something to do."""
-        times_ns = (self.next_deadline_ns(), self.agenda.next_ns(), self._next_second_ns())
-        return min(filter(None, times_ns), default=None)
+        soonest_ns = sooner(self.next_deadline_ns(), self.agenda.next_ns())
+        return sooner(soonest_ns, self._next_second_ns())
 
     def submit(self, command: Command) -> list[Event]:
         now_ns = self.meet_deadlines()
@@ -154,23 +155,27 @@ class Sequencer:
         self.wake()
         self.flush()  # The clock has moved, if nothing else has.
 
-    def begin_message(self) -> None:
+    def begin_whole(self) -> None:
+        """All that is done until `end_whole` goes in one record of the journal."""
         self.breaker.check()
-        self._is_in_message = True
+        self._is_in_whole = True
 
-    def end_message(self) -> None:
-        self._is_in_message = False
+    def end_whole(self) -> None:
+        self._is_in_whole = False
         if self._owes_flush:
             self.flush()
 
     def flush(self) -> None:
-        self._owes_flush = self._is_in_message
-        if self._is_in_message:
+        self._owes_flush = self._is_in_whole
+        if self._is_in_whole:
             return
-        with self.breaker:
+        self.breaker.check()
+        try:
             self.storage.commit()
             for listener in self._listeners:
                 listener.flush()
+        except Exception as error:
+            raise self.breaker.trip(error) from error
         while self._unannounced:
             ends_ns, started_ns = self._unannounced.pop()
             heappush(self._held, (ends_ns, ends_ns + self.now_ns() - started_ns))

@@ -38,6 +38,9 @@ class Storage:
     def add_keeper(self, keeper: Keeper) -> None:
         pass
 
+    def put(self, table: Table[K, V], key: K, row: V) -> None:
+        """Have the next record hold a row that no keeper looks after."""
+
     def commit(self) -> None:
         """Record all that has happened, before anyone is told of it."""
 

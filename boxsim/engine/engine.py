@@ -30,6 +30,7 @@ from boxsim.engine.trading_day import TradingDay
 from boxsim.engine.unrelated import UnrelatedOrders
 from boxsim.model import commands
 from boxsim.model.config import Config
+from boxsim.model.deadlines import sooner
 from boxsim.model.events import Event, Rejected
 from boxsim.model.reasons import RefusedError
 from boxsim.model.saved import DAY
@@ -131,9 +132,9 @@ class Engine:
 
     def next_deadline(self) -> int | None:
         """Return the time, in nanoseconds, at which the engine next needs a `PassTime`."""
-        soonest_ns = _sooner(self._auctions.next_deadline(), self._incoming.next_deadline())
-        soonest_ns = _sooner(soonest_ns, self._directed.next_deadline())
-        return _sooner(soonest_ns, self._day.next_deadline())
+        soonest_ns = sooner(self._auctions.next_deadline(), self._incoming.next_deadline())
+        soonest_ns = sooner(soonest_ns, self._directed.next_deadline())
+        return sooner(soonest_ns, self._day.next_deadline())
 
     def _pass_time(self, _: commands.PassTime) -> None:
         """Meet one deadline, so that each has a command and a timestamp of its own."""
@@ -144,7 +145,3 @@ class Engine:
                 if timed.next_deadline() == deadline_ns:
                     timed.meet_deadline()
                     break
-
-
-def _sooner(one_ns: int | None, other_ns: int | None) -> int | None:
-    return one_ns if other_ns is None or (one_ns is not None and one_ns < other_ns) else other_ns

@@ -32,7 +32,13 @@ class Changes:
 
     def to(self, table: Table[K, V]) -> dict[K, V | None]:
         """Give the place for a table's changed rows. None deletes one."""
-        return self.rows.setdefault(table.name, {})
+        if (rows := self.rows.get(table.name)) is None:
+            rows = self.rows[table.name] = {}
+        return rows
+
+    def give(self, table: Table[K, V], rows: dict[K, V]) -> None:
+        """Hand over all of a table's changed rows at once."""
+        self.rows[table.name] = rows
 
     def clear(self, table: Table[Any, Any]) -> None:
         self.cleared.append(table.name)

@@ -4,7 +4,6 @@ A ticket is in memory while its order is open, and then in a log.
 """
 
 from array import array
-from collections import defaultdict
 from collections.abc import Iterable
 from typing import Final
 
@@ -26,6 +25,15 @@ _NO_ORDER: Final = 0
 _PAGE: Final = 256
 
 
+class _ClientIds:
+    """One participant's ClOrdIDs of the day, each with its order's ID."""
+
+    def __init__(self, comp_id: str) -> None:
+        self.table = _ORDER_IDS.of(comp_id)
+        self.order_ids: dict[str, int] = {}
+        self.unsaved: dict[str, int] = {}
+
+
 class Blotter:
     def __init__(self, storage: Storage, comp_ids: Iterable[str]) -> None:
         self._storage = storage
@@ -39,8 +47,9 @@ class Blotter:
         """By ClOrdID, the tickets of the one request that is with the engine."""
         self.is_quoting = False
         """That request is of quotes. What comes by another way in gets no ticket and no report."""
-        self._order_ids: dict[str, dict[str, int]] = defaultdict(dict)
-        self._order_ids |= {each: storage.read(_ORDER_IDS.of(each)) for each in comp_ids}
+        self._client_ids: dict[str, _ClientIds] = {}
+        for ids in map(self._ids_of, comp_ids):
+            ids.order_ids = storage.read(ids.table)
         self._archive = storage.log(_ARCHIVE)
         self._archived_at: dict[int, array[int]] = {}
         """Each ticket's place in the archive, from 1, in pages: four bytes for an order."""
@@ -51,7 +60,7 @@ class Blotter:
         self._outdated: list[Table[int, int] | Table[str, int]] = []
         self._unsaved_tickets: dict[int, Ticket | None] = {}
         self._unsaved_places: dict[int, int] = {}
-        self._unsaved_ids: dict[str, dict[str, int]] = defaultdict(dict)
+        self._unsaved_ids: list[_ClientIds] = []
         storage.add_keeper(self)
 
     def start_day(self) -> None:
@@ -60,10 +69,10 @@ class Blotter:
         self.strategies.clear()
         self.strategy_symbols.clear()
         if self._is_saved:
-            self._outdated += [_ARCHIVED_AT, *map(_ORDER_IDS.of, self._order_ids)]
+            self._outdated += [_ARCHIVED_AT, *map(_ORDER_IDS.of, self._client_ids)]
         self._unsaved_places.clear()
         self._unsaved_ids.clear()
-        self._order_ids.clear()
+        self._client_ids.clear()
         self._archived_at.clear()
         self._archive = self._storage.new_log(_ARCHIVE)
         for order_id in self.open_ids():
@@ -80,9 +89,9 @@ class Blotter:
 
     def claim(self, comp_id: str, client_id: str) -> bool:
         """Use up a ClOrdID. Say whether it was new."""
-        if client_id in self._order_ids[comp_id]:
+        if client_id in (ids := self._ids_of(comp_id)).order_ids:
             return False
-        self._name(comp_id, client_id, _NO_ORDER)
+        self._name(ids, client_id, _NO_ORDER)
         return True
 
     def file(self, ticket: Ticket) -> None:
@@ -90,7 +99,7 @@ class Blotter:
         self._open[ticket.order_id] = ticket
         self.note(ticket)
         if not ticket.is_quote:
-            self._name(ticket.comp_id, ticket.wording.client_id, ticket.order_id)
+            self._name(self._ids_of(ticket.comp_id), ticket.wording.client_id, ticket.order_id)
 
     def note(self, ticket: Ticket) -> None:
         """Hear that an open order's ticket has changed."""
@@ -120,7 +129,7 @@ class Blotter:
         return None
 
     def named(self, comp_id: str, client_id: str) -> Ticket | None:
-        return self.ticket(self._order_ids[comp_id].get(client_id, _NO_ORDER))
+        return self.ticket(self._ids_of(comp_id).order_ids.get(client_id, _NO_ORDER))
 
     def save(self, changes: Changes) -> None:
         while self._outdated:
@@ -132,16 +141,24 @@ class Blotter:
                 self._newest_saved = max(self._newest_saved, order_id)
             self._unsaved_tickets.clear()
         if self._unsaved_places:
-            changes.to(_ARCHIVED_AT).update(self._unsaved_places)
-            self._unsaved_places.clear()
+            changes.give(_ARCHIVED_AT, self._unsaved_places)
+            self._unsaved_places = {}
         while self._unsaved_ids:
-            comp_id, order_ids = self._unsaved_ids.popitem()
-            changes.to(_ORDER_IDS.of(comp_id)).update(order_ids)
+            ids = self._unsaved_ids.pop()
+            changes.give(ids.table, ids.unsaved)
+            ids.unsaved = {}
 
-    def _name(self, comp_id: str, client_id: str, order_id: int) -> None:
-        self._order_ids[comp_id][client_id] = order_id
+    def _ids_of(self, comp_id: str) -> _ClientIds:
+        if (ids := self._client_ids.get(comp_id)) is None:
+            ids = self._client_ids[comp_id] = _ClientIds(comp_id)
+        return ids
+
+    def _name(self, ids: _ClientIds, client_id: str, order_id: int) -> None:
+        ids.order_ids[client_id] = order_id
         if self._is_saved:
-            self._unsaved_ids[comp_id][client_id] = order_id
+            if not ids.unsaved:
+                self._unsaved_ids.append(ids)
+            ids.unsaved[client_id] = order_id
 
     def _set_place(self, order_id: int, place: int) -> None:
         if (page := self._archived_at.get(order_id // _PAGE)) is None:

@@ -26,7 +26,7 @@ class Connection(PacedProtocol):
         config: Config,
         session_named: Callable[[str], Session],
         traffic: Mapping[str, Traffic],
-        registry: dict["Connection", None],
+        registry: list["Connection"],
         sequencer: Sequencer,
         real_time_ns: Callable[[], int],
     ) -> None:
@@ -34,22 +34,26 @@ class Connection(PacedProtocol):
         self._config = config.fix
         self._session_named = session_named
         self._registry = registry
-        self._end_batch = sequencer.flush
+        self._sequencer = sequencer
         self.delay = Delay(sequencer.agenda, self.flush)
         self._real_time_ns = real_time_ns
         self._intake = Intake(config, sequencer, real_time_ns, self._on_first)
         self._framer = self._intake.framer
-        self._session: Session | None = None
         self._traffic = traffic
-        self._has_spoken = False
+        self._is_open = self._is_paused = self._has_spoken = False
         self._logon_by_ns = real_time_ns() + config.limits.logon_s * SECOND_NS
         self._timer: asyncio.TimerHandle | None = None
         self._timer_ns: int | None = None
         self._closed: asyncio.Future[None] = self.loop.create_future()
 
+    @property
+    def _session(self) -> Session | None:
+        return self._intake.session
+
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         super().connection_made(transport)
-        self._registry[self] = None
+        self._registry.append(self)
+        self._is_open = True
         self.set_timer()
 
     def data_received(self, data: bytes) -> None:
@@ -72,11 +76,11 @@ class Connection(PacedProtocol):
         return self._session.outbox.pieces_owed() if self._session else 0
 
     def write_piece(self) -> None:
-        if session := self._session:
+        if (session := self._session) is not None:
             now_ns, traffic = self._real_time_ns(), self._traffic[session.comp_id]
             data = session.take_output(now_ns)
             traffic.add(data, now_ns, is_sent=True)
-            traffic.flush()  # First, so that the log has whatever the client has.
+            traffic.write_log()  # First, so that the log has whatever the client has.
             self.transport.write(data)
 
     def flush(self) -> None:
@@ -103,21 +107,23 @@ class Connection(PacedProtocol):
 
     def _take_turn(self) -> None:
         if self._intake.take_turn():
+            self._is_paused = True
             self.transport.pause_reading()
             self.loop.call_soon(self._take_turn)
-        elif self in self._registry:
+        elif self._is_paused and self._is_open:
+            self._is_paused = False
             self.transport.resume_reading()
         if self._framer.garbled:
             self._note_garbled(self._framer.garbled)
             self._framer.garbled = None
-        self._end_batch()
+        self._sequencer.flush()
         self.set_timer()
 
     def _on_first(self, message: Message, frame: bytes) -> None:
         comp_id = message.fields.get(Tag.SenderCompID, "")
         self.log = self.log.bind(comp_id=comp_id)
         try:
-            session = self._session = session_for(message, self._config, self._session_named)
+            session = session_for(message, self._config, self._session_named)
         except LogonError as refusal:
             now_ns = self._real_time_ns()
             self.transport.write(refusing_logout(self._config, comp_id, refusal, now_ns))
@@ -131,7 +137,7 @@ class Connection(PacedProtocol):
             self._log_refusal(session.refusal)
 
     def _note_garbled(self, problem: str) -> None:
-        if self._framer.skipped_logon and not self._session and self in self._registry:
+        if self._framer.skipped_logon and not self._session and self._is_open:
             self._refuse(LogonError(f"the Logon is garbled: {problem}", "correct its framing"))
         else:
             self.log.warning("garbled FIX ignored", problem=problem)
@@ -145,7 +151,7 @@ class Connection(PacedProtocol):
 
     def set_timer(self) -> None:
         """Deadlines mostly move later, so a timer is left to ring early and be set again."""
-        if self not in self._registry:
+        if not self._is_open:
             return
         deadline_ns = self._session.deadline_ns() if self._session else self._logon_by_ns
         if deadline_ns is None or (self._timer_ns is not None and self._timer_ns <= deadline_ns):
@@ -159,7 +165,7 @@ class Connection(PacedProtocol):
         self._timer_ns = None
         if self._session:
             self._session.on_timer(self._real_time_ns())
-            self._end_batch()
+            self._sequencer.flush()
         elif self._real_time_ns() >= self._logon_by_ns:
             if self._has_spoken:  # A health probe is not worth a line.
                 self._log_refusal(_NO_LOGON)
@@ -173,15 +179,17 @@ class Connection(PacedProtocol):
             self.loop.call_later(LOGOUT_WAIT_NS / SECOND_NS, self.transport.abort)
 
     def abandon(self) -> None:
-        self._session = None
+        self._intake.stop()
         self.hang_up()
 
     def _release(self) -> None:
-        self._registry.pop(self, None)
+        if self._is_open:
+            self._is_open = False
+            self._registry.remove(self)
+        session = self._session
         self._intake.stop()
         if self._timer:
             self._timer.cancel()
-        if session := self._session:
-            self._session = None
+        if session is not None:
             session.disconnect(self._real_time_ns())
             self.log.info("FIX connection closed")

@@ -18,6 +18,8 @@ class Delay:
         self._is_releasing = False
 
     def holds(self, session: Session) -> bool:
+        if self._hold is None and not session.faults:
+            return False
         if self._is_releasing or not (session.is_logged_on() and session.outbox.owed):
             return False
         if not self._hold and (fault := session.faults.strike(FaultKind.DELAY)):

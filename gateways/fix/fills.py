@@ -9,7 +9,7 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from boxsim.model.events import OrderRouted, Party, TradeBusted, Traded
+from boxsim.model.events import LegTrade, OrderRouted, Party, TradeBusted, Traded
 from boxsim.model.prices import dollars
 from boxsim.model.terms import Account, Condition
 from boxsim.wire.fix.framing import text_field
@@ -50,27 +50,6 @@ _REMOVED: Final = {condition: f"{fields}9730=R\x01" for condition, fields in _KI
 _CONTRAS: Final = {account: f"6005={account}\x01" for account in Account}
 
 
-class _Share:
-    """One order's part in a trade."""
-
-    def __init__(
-        self,
-        party: Party,
-        contra: Party | None,
-        name: str,
-        removes_liquidity: bool,
-        price_cents: int,
-        quantity: int,
-    ) -> None:
-        self.party = party
-        self.contra = contra
-        """Absent for a strategy, whose legs may each have their own."""
-        self.name = name
-        self.removes_liquidity = removes_liquidity
-        self.price_cents = price_cents
-        self.quantity = quantity
-
-
 class Fills:
     def __init__(self, roster: Roster, blotter: Blotter, writer: ReportWriter) -> None:
         self._firms = roster.firms
@@ -99,25 +78,49 @@ class Fills:
             self._put_away(ticket)
 
     def _report_trade(self, trade: Traded, sign: int) -> None:
-        condition = trade.condition
-        for share in _shares(trade):
-            if (ticket := self._blotter.ticket(share.party.order_id)) is None:
-                continue
-            self._count(ticket, sign * share.quantity, share.price_cents)
-            name = f"T{trade.trade_id}{share.name}"
-            exec_id, execution = self._execution(name, sign, ticket.status)
-            kind = _REMOVED[condition] if share.removes_liquidity else _ADDED[condition]
-            last = last_fields(share.quantity, share.price_cents, ticket.factor)
-            if condition is Condition.CUSTOMER_CROSS:
-                last += f"382=1\x01375={self._firms[ticket.comp_id]}\x01"
-            if share.contra is not None:
-                contra = _CONTRAS[share.contra.account]
-                self._writer.report_fill(ticket, execution, f"{kind}{last}{contra}")
-            else:
-                self._writer.report_fill(ticket, execution, f"{kind}{last}442=3\x01")
-                link = f"{kind}442=2\x0110455={ticket.symbol}\x01527={exec_id}\x01"
-                self._report_legs(ticket, trade, name, sign, link)
-            self._put_away(ticket)
+        taker, maker = trade.taker, trade.maker
+        if not trade.legs and maker is not None:
+            self._report_share(trade, sign, taker, maker, "R", True)
+            self._report_share(trade, sign, maker, taker, "A", False)
+            return
+        was_hit = any(leg.hit_legging_order for leg in trade.legs)
+        self._report_share(trade, sign, taker, None, "R", not was_hit)
+        if maker is not None:
+            self._report_share(trade, sign, maker, None, "A", False)
+        for number, leg in enumerate(trade.legs, 1):
+            if leg.resting is not None:
+                name, removes = f"A{number}", leg.hit_legging_order
+                self._report_share(trade, sign, leg.resting, taker, name, removes, leg)
+
+    def _report_share(
+        self,
+        trade: Traded,
+        sign: int,
+        party: Party,
+        contra: Party | None,
+        role: str,
+        removes_liquidity: bool,
+        leg: LegTrade | None = None,
+    ) -> None:
+        """Report one order's part. A strategy has no `contra`, since each leg may have its own."""
+        if (ticket := self._blotter.ticket(party.order_id)) is None:
+            return
+        condition, name = trade.condition, f"T{trade.trade_id}{role}"
+        quantity = trade.quantity if leg is None else leg.quantity
+        price_cents = trade.price_cents if leg is None else leg.price_cents
+        self._count(ticket, sign * quantity, price_cents)
+        exec_id, execution = self._execution(name, sign, ticket.status)
+        kind = _REMOVED[condition] if removes_liquidity else _ADDED[condition]
+        last = last_fields(quantity, price_cents, ticket.factor)
+        if condition is Condition.CUSTOMER_CROSS:
+            last += f"382=1\x01375={self._firms[ticket.comp_id]}\x01"
+        if contra is not None:
+            self._writer.report_fill(ticket, execution, f"{kind}{last}{_CONTRAS[contra.account]}")
+        else:
+            self._writer.report_fill(ticket, execution, f"{kind}{last}442=3\x01")
+            link = f"{kind}442=2\x0110455={ticket.symbol}\x01527={exec_id}\x01"
+            self._report_legs(ticket, trade, name, sign, link)
+        self._put_away(ticket)
 
     def _report_legs(self, ticket: Ticket, trade: Traded, name: str, sign: int, link: str) -> None:
         """Report each leg in the sender's order, once for each price at which it printed."""
@@ -175,37 +178,6 @@ class Fills:
             self._blotter.note(ticket)
         else:
             self._blotter.close(ticket)
-
-
-def _shares(trade: Traded) -> list[_Share]:
-    taker, maker, price_cents, quantity = (
-        trade.taker,
-        trade.maker,
-        trade.price_cents,
-        trade.quantity,
-    )
-    if not trade.legs and maker is not None:
-        return [
-            _Share(taker, maker, "R", True, price_cents, quantity),
-            _Share(maker, taker, "A", False, price_cents, quantity),
-        ]
-    was_hit = any(leg.hit_legging_order for leg in trade.legs)
-    shares = [_Share(taker, None, "R", not was_hit, price_cents, quantity)]
-    if maker:
-        shares.append(_Share(maker, None, "A", False, price_cents, quantity))
-    for number, leg in enumerate(trade.legs, 1):
-        if leg.resting:
-            shares.append(
-                _Share(
-                    leg.resting,
-                    taker,
-                    f"A{number}",
-                    leg.hit_legging_order,
-                    leg.price_cents,
-                    leg.quantity,
-                )
-            )
-    return shares
 
 
 def _after_fill(progress: Progress, ordered: int) -> str:

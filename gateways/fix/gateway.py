@@ -61,26 +61,25 @@ class FixGateway:
             self._open_participant(comp_id)
         for copy in config.drop_copies:
             self._open(copy.comp_id, self._dispatcher.from_drop_copy, lambda _: None)
-        self._connections: dict[Connection, None] = {}
-        self._saved_sessions = storage.read(_SESSIONS)
-        self._watched: dict[Session, None] = {}
+        self._connections: list[Connection] = []
+        self._inherited = storage.read(_SESSIONS)
+        self._watched: list[Session] = []
         """The sessions whose numbers may have changed since they were saved."""
         storage.add_keeper(self)
 
     def resume(self, restated: Step) -> None:
         self._reporter.resume(restated)
-        for comp_id, saved in self._saved_sessions.items():
+        for comp_id, saved in self._inherited.items():
             if session := self.sessions.get(comp_id):
                 session.restore(saved, self._real_time_ns())
-                self._watched[session] = None
+                self._watch(session)
 
     def save(self, changes: Changes) -> None:
-        for session in list(self._watched):
-            if (saved := session.saved()) != self._saved_sessions.get(session.comp_id):
+        for session in self._watched.copy():
+            if (saved := session.take_unsaved()) is not None:
                 changes.to(_SESSIONS)[session.comp_id] = saved
-                self._saved_sessions[session.comp_id] = saved
             if session.state is State.DISCONNECTED:
-                del self._watched[session]
+                self._watched.remove(session)
         if (ids := (self._writer.last_exec_id, self._writer.last_response_id)) != self._saved_ids:
             changes.to(_LAST_IDS)[ONLY] = self._saved_ids = ids
 
@@ -104,14 +103,14 @@ class FixGateway:
             self._sequencer.submit(AdmitParticipant(comp_id, firm))
             self._open_participant(comp_id)
             log.info("unknown CompID admitted", comp_id=comp_id, firm=firm)
-        self._watched[self.sessions[comp_id]] = None
+        self._watch(self.sessions[comp_id])
         return self.sessions[comp_id]
 
     def on_step(self, step: Step) -> None:
         self._reporter.on_step(step)
 
     def flush(self) -> None:
-        for connection in list(self._connections):
+        for connection in self._connections.copy():
             connection.flush()
 
     def turns_owed(self) -> int:
@@ -139,25 +138,29 @@ class FixGateway:
     def clear_faults(self) -> None:
         for session in self.sessions.values():
             session.faults.clear()
-        for connection in list(self._connections):
+        for connection in self._connections.copy():
             connection.delay.release()
 
     def drop_all(self, text: str) -> None:
         """Log every client out, and wait for no answer."""
-        for connection in list(self._connections):
+        for connection in self._connections.copy():
             connection.log_out(text)
             connection.hang_up()
 
     def abandon(self) -> None:
         """Hang up with no Logout, whose number no journal would remember."""
-        for connection in list(self._connections):
+        for connection in self._connections.copy():
             connection.abandon()
 
     async def stop(self, text: str) -> None:
         """Log every client out, and give each a moment to answer."""
-        waiting = [connection.log_out(text) for connection in list(self._connections)]
+        waiting = [connection.log_out(text) for connection in self._connections.copy()]
         if waiting:
             await asyncio.wait(waiting, timeout=LOGOUT_WAIT_NS / SECOND_NS)
+
+    def _watch(self, session: Session) -> None:
+        if session not in self._watched:
+            self._watched.append(session)
 
     def _carrying(self, session: Session) -> list[Connection]:
         return [each for each in self._connections if each.carries(session)]
@@ -182,7 +185,7 @@ class FixGateway:
     def _on_day_ended(self, _: DayEnded) -> None:
         for session in self.sessions.values():
             session.end_day(self._real_time_ns())
-            self._watched[session] = None
+            self._watch(session)
         for connection in self._connections:
             connection.set_timer()
 

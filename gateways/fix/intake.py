@@ -67,7 +67,7 @@ class Intake:
         sequencer, session = self._sequencer, self.session
         if message is not None and message.msg_type == "A" and session is not None:
             sequencer.flush()  # A reset forgets the answers that this batch has yet to write.
-        sequencer.begin_message()
+        sequencer.begin_whole()
         try:
             if message is None:
                 assert session is not None, "only a session has work of its own"
@@ -78,4 +78,4 @@ class Intake:
                 self.hand_over(message, frame)
         except Exception as error:
             raise sequencer.breaker.trip(error) from error
-        sequencer.end_message()
+        sequencer.end_whole()

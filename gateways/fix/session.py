@@ -96,6 +96,7 @@ class Session:
         self._for_next_day: list[tuple[str, str]] | None = None
         """While a connection from a day that has ended lingers, what the new day has to say."""
         self.expected = 1
+        self._saved: Saved = (0, None)
         self._held: dict[int, Message | None] = {}
         """Messages that came early. None stands for one that has already been acted on."""
         self._answer: Iterator[None] | None = None
@@ -224,11 +225,16 @@ class Session:
         self._turn_page(now_ns)
         self._on_presence(False)
 
-    def saved(self) -> Saved:
-        return self.expected, None if (waiting := self._for_next_day) is None else list(waiting)
+    def take_unsaved(self) -> Saved | None:
+        """Give what a restart needs, if that has changed."""
+        waiting = self._for_next_day
+        if self.expected == self._saved[0] and waiting == self._saved[1]:
+            return None
+        self._saved = self.expected, None if waiting is None else waiting.copy()
+        return self._saved
 
     def restore(self, saved: Saved, now_ns: int) -> None:
-        self.expected, self._for_next_day = saved
+        self.expected, self._for_next_day = self._saved = saved
         self._turn_page(now_ns)
 
     def _turn_page(self, now_ns: int) -> None:

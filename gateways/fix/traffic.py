@@ -42,9 +42,7 @@ class Traffic:
             return
         self._latest.append((now_ns, is_sent, data))
         self._latest_bytes += len(data)
-        while self._latest_bytes > _KEPT_BYTES and len(self._latest) > 1:
-            self._latest_bytes -= len(self._latest.popleft()[2])
-        if self._path:
+        if self._path is not None:
             self._lines += [log_line(message, now_ns) for message in _frames(data)]
 
     def latest(self, least: int) -> Iterator[FixMessage]:
@@ -57,7 +55,12 @@ class Traffic:
                 )
 
     def flush(self) -> None:
-        if not (self._path and self._lines):
+        self.write_log()
+        while self._latest_bytes > _KEPT_BYTES and len(self._latest) > 1:
+            self._latest_bytes -= len(self._latest.popleft()[2])
+
+    def write_log(self) -> None:
+        if self._path is None or not self._lines:
             return
         lines, self._lines = self._lines, []
         try:

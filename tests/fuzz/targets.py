@@ -42,7 +42,7 @@ def surroundings():
     loop = Loop(ManualClock(TODAY).now_ns())
     with (
         patch("asyncio.get_running_loop", lambda: loop),
-        patch("feeds.hsvf.udp.Line._send", lambda *_: None),
+        patch("feeds.hsvf.udp.socket"),
         structlog.testing.capture_logs(),
     ):
         yield loop

@@ -88,7 +88,7 @@ def test_damage_under_the_snapshot_is_named_and_leaves_a_torn_end_alone(
     journal = folder / "000002.journal"
     write_snapshot(journal, journal.stat().st_size)
     data = bytearray(journal.read_bytes())
-    at = from_snapshot(journal).logs["feed"].offsets[-1] + 7 if spoils_the_feed else 100
+    at = from_snapshot(journal).logs["feed"].offset + 7 if spoils_the_feed else 100
     data[at] ^= 1
     journal.write_bytes(data + b"torn")
     before = bytes_in(folder)

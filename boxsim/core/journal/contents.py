@@ -4,7 +4,6 @@ A snapshot is the same thing written down, for the journal's first so many bytes
 the journal alone, so it needs nothing of the running host, and may be deleted at any time.
 """
 
-from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Annotated, Any
@@ -72,8 +71,7 @@ class Contents:
         for name, (lengths, offsets) in snapshot.logs.items():
             if not lengths or len(lengths) != len(offsets) or max(offsets) > snapshot.end:
                 raise DamageError(start, f"the index of log {name!r} makes no sense")
-            index = self.logs[name] = Index()
-            index.lengths, index.offsets = array("Q", lengths), array("Q", offsets)
+            self.logs[name] = Index(lengths, offsets)
 
     def records(self, journal: IO[bytes], end: int) -> Iterator[list[Part]]:
         """Give each record that follows, and take it in when the next is asked for."""
@@ -106,7 +104,7 @@ class Contents:
         snapshot = _Snapshot(
             self.end,
             records.checksum(journal, self.snapshot_end, self.end, self.snapshot_checksum),
-            {name: (its.lengths.tolist(), its.offsets.tolist()) for name, its in self.logs.items()},
+            {name: its.as_lists() for name, its in self.logs.items()},
             {name: packed[0] for name, packed in self._tables.items()},
         )
         return records.heading("snapshot") + records.sealed(msgpack.encode(snapshot))
@@ -122,8 +120,8 @@ class Contents:
         if not part.first:
             self.logs[part.name] = Index()
         index = self.logs.get(part.name)
-        follows = index and part.first == index.lengths[-1]
-        if not index or not follows or (part.first and part.previous != index.offsets[-1]):
+        follows = index and part.first == index.length
+        if not index or not follows or (part.first and part.previous != index.offset):
             raise DamageError(part.offset, f"log {part.name!r} does not follow on")
         index.add(part.length, part.offset)
 

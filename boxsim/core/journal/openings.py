@@ -10,8 +10,7 @@ from msgspec.structs import replace
 from boxsim.model.config import Config, Control, Network, OptionClass
 from boxsim.model.decoding import InputError, convert
 from boxsim.model.instruments import Series
-from boxsim.model.saved import ONLY
-from boxsim.model.tables import Changes, Table
+from boxsim.model.tables import Table
 from boxsim.model.times import TimeOfDay
 
 
@@ -41,17 +40,6 @@ class Opening(Struct, frozen=True):
 
 
 OPENING: Table[int, Opening] = Table("opening", int, Opening)
-
-
-class Opener:
-    """A keeper, whose one row goes into a host's first record."""
-
-    def __init__(self, opening: Opening) -> None:
-        self._unsaved: Opening | None = opening
-
-    def save(self, changes: Changes) -> None:
-        if self._unsaved:
-            changes.to(OPENING)[ONLY], self._unsaved = self._unsaved, None
 
 
 def added_series(old: Config, new: Config) -> Iterator[Series]:

@@ -7,7 +7,7 @@ believed, and a record that a crash cut short can be told from one that is damag
 import re
 import struct
 from collections.abc import Iterator
-from typing import IO, NamedTuple
+from typing import IO, Final
 from zlib import crc32
 
 from boxsim.core.message_log import PART
@@ -16,8 +16,10 @@ from boxsim.model.decoding import InputError
 VERSION = 1
 HEADER = struct.Struct("<III")
 """The body's length, the body's CRC-32, and the CRC-32 of those eight bytes."""
+HEADER_BYTES: Final = HEADER.size
 
-_SIZE_AND_SUM = struct.Struct("<II")
+_SIZE_AND_SUM: Final = struct.Struct("<II")
+_SUM: Final = struct.Struct("<I")
 _CHUNK_BYTES = 1 << 20
 _LONGEST_HEADING = 32
 
@@ -27,15 +29,18 @@ class DamageError(InputError):
         super().__init__(f"damaged at byte {offset}: {problem}")
 
 
-class Part(NamedTuple):
-    name: str
-    """A log's. The part that has the changes to the tables has none."""
-    offset: int
-    previous: int
-    first: int
-    length: int
-    """The log's, with this part."""
-    packed: memoryview
+class Part:
+    def __init__(
+        self, name: str, offset: int, previous: int, first: int, length: int, packed: memoryview
+    ) -> None:
+        self.name = name
+        """A log's. The part that has the changes to the tables has none."""
+        self.offset = offset
+        self.previous = previous
+        self.first = first
+        self.length = length
+        """The log's, with this part."""
+        self.packed = packed
 
 
 def heading(kind: str) -> bytes:
@@ -60,7 +65,7 @@ def read_heading(file: IO[bytes], kind: str) -> int:
 
 def sealed(body: bytes) -> bytes:
     start = _SIZE_AND_SUM.pack(len(body), crc32(body))
-    return start + crc32(start).to_bytes(4, "little") + body
+    return start + _SUM.pack(crc32(start)) + body
 
 
 def read_records(file: IO[bytes], start: int, end: int) -> Iterator[tuple[int, bytes]]:

@@ -10,14 +10,14 @@ from typing import IO, Final, Protocol
 
 from msgspec import Raw, msgpack
 
-from boxsim.core.journal import records
 from boxsim.core.journal.contents import Contents
+from boxsim.core.journal.records import HEADER_BYTES, heading, sealed
 from boxsim.core.message_log import PART, Index, MessageLog
 from boxsim.core.storage import Storage, write_all
 from boxsim.model.tables import Changes, K, Keeper, Table, V
 
 _encode: Final = msgpack.Encoder().encode
-_HEADING = records.heading("journal")
+_HEADING = heading("journal")
 
 
 class Snapshots(Protocol):
@@ -47,13 +47,14 @@ class Journal(Storage):
         super().__init__()
         self.is_lasting = True
         self._contents = contents
-        self._end = contents.end
+        self._end = self._inherited_end = contents.end
         self._open_file = open_file
         self._file: IO[bytes] | None = None
         self._prepare = prepare
         self._fsync = fsync
         self._snapshots = snapshots
         self._keepers: list[Keeper] = []
+        self._changes = Changes()
         self.grown: list[_JournalLog] = []
 
     def read(self, table: Table[K, V]) -> dict[K, V]:
@@ -73,14 +74,18 @@ class Journal(Storage):
     def add_keeper(self, keeper: Keeper) -> None:
         self._keepers.append(keeper)
 
+    def put(self, table: Table[K, V], key: K, row: V) -> None:
+        self._changes.to(table)[key] = row
+
     def commit(self) -> None:
         self.breaker.check()
         try:
-            changes = Changes()
+            changes = self._changes
             for keeper in self._keepers:
                 keeper.save(changes)
             if self.grown or changes.rows or changes.cleared:
                 self._write(changes)
+                self._changes = Changes()
         except Exception as error:
             raise self.breaker.trip(error) from error
 
@@ -100,10 +105,10 @@ class Journal(Storage):
         return self._file
 
     def _write(self, changes: Changes) -> None:
-        heading = b"" if self._end else _HEADING
+        start = b"" if self._end else _HEADING
         packed = _encode((changes.cleared, changes.rows))
         parts = [PART.pack(0, 0, 0, len(packed), 0), packed]
-        at = self._end + len(heading) + records.HEADER.size + PART.size + len(packed)
+        at = self._end + len(start) + HEADER_BYTES + len(parts[0]) + len(packed)
         for log in self.grown:
             at = log.file_into(parts, at)
         self.grown.clear()
@@ -112,12 +117,12 @@ class Journal(Storage):
             if (prepare := self._prepare) is not None:
                 self._prepare = None
                 prepare(file)
-            write_all(file, heading + records.sealed(b"".join(parts)))
+            write_all(file, start + sealed(b"".join(parts)))
             if self._fsync:
                 os.fsync(file.fileno())
         except OSError as error:
             raise WriteError(error.strerror) from error
-        if self._contents.end:  # Whoever wanted the tables has had them.
+        if self._end == self._inherited_end:  # Whoever wanted the tables has had them.
             self._contents = Contents()
         self._end = at
         self._snapshots.note(at)
@@ -142,11 +147,11 @@ class _JournalLog(MessageLog):
     def file_into(self, parts: list[bytes], offset: int) -> int:
         """Add the new messages to a record, at that offset in the file. Return the next."""
         while True:
-            heading, packed, count = self._next_part(self._name)
-            parts.append(heading)
+            header, packed, count = self._next_part(self._name)
+            parts.append(header)
             parts.append(packed)
             self._note_filed(count, offset)
-            offset += len(heading) + len(packed)
+            offset += len(header) + len(packed)
             if self._filed == len(self):
                 break
         self._forget_filed()

@@ -31,7 +31,7 @@ def frame(body: str) -> bytes:
 def sealed(text: str) -> bytes:
     """Add the checksum to all that comes before it."""
     message = text.encode("latin-1")
-    return message + _TRAILERS[checksum(message)]
+    return message + _TRAILERS[byte_sum(message, text.isascii()) & 255]
 
 
 def checksum(data: bytes) -> int:

@@ -2,7 +2,6 @@
 
 import re
 from datetime import UTC, datetime
-from functools import lru_cache
 from typing import Final
 
 from boxsim.model.memo import Memo
@@ -10,13 +9,12 @@ from boxsim.model.times import MILLISECOND_NS, SECOND_NS
 
 _SECONDS = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)", re.ASCII)
 _FRACTION = re.compile(r"(\.(\d{3}){1,3})?", re.ASCII)
-_SECONDS_LENGTH = len("YYYYMMDD-HH:MM:SS")
+_SECONDS_LENGTH: Final = len("YYYYMMDD-HH:MM:SS")
+_THOUSANDTHS: Final = [f".{each:03d}" for each in range(1_000)]
 
 
 def format_timestamp(time_ns: int) -> str:
-    return (
-        f"{_format_seconds(time_ns // SECOND_NS)}.{str(time_ns // MILLISECOND_NS % 1_000).zfill(3)}"
-    )
+    return _FORMATTED.of(time_ns // SECOND_NS) + _THOUSANDTHS[time_ns // MILLISECOND_NS % 1_000]
 
 
 class Stamper:
@@ -41,18 +39,20 @@ def parse_timestamp(text: str) -> int | None:
 
 
 def _parse(text: str) -> int | None:
-    seconds, fraction = _parse_seconds(text[:_SECONDS_LENGTH]), text[_SECONDS_LENGTH:]
-    if seconds is None or not _FRACTION.fullmatch(fraction):
+    if (seconds := _PARSED_SECONDS.of(text[:_SECONDS_LENGTH])) is None:
         return None
-    return seconds * SECOND_NS + int(fraction[1:].ljust(9, "0"))
+    fraction_ns = _PARSED_FRACTIONS.of(text[_SECONDS_LENGTH:])
+    return None if fraction_ns is None else seconds * SECOND_NS + fraction_ns
 
 
-@lru_cache(maxsize=8)
 def _format_seconds(seconds: int) -> str:
     return f"{datetime.fromtimestamp(seconds, UTC):%Y%m%d-%H:%M:%S}"
 
 
-@lru_cache(maxsize=64)
+def _parse_fraction(text: str) -> int | None:
+    return int(text[1:].ljust(9, "0")) if _FRACTION.fullmatch(text) else None
+
+
 def _parse_seconds(text: str) -> int | None:
     if not (match := _SECONDS.fullmatch(text)):
         return None
@@ -64,4 +64,7 @@ def _parse_seconds(text: str) -> int | None:
         return None
 
 
+_FORMATTED: Final = Memo(_format_seconds, 8)
 _PARSED: Final = Memo(_parse, 64)
+_PARSED_SECONDS: Final = Memo(_parse_seconds, 64)
+_PARSED_FRACTIONS: Final = Memo(_parse_fraction, 1_024)
