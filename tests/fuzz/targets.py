@@ -42,7 +42,7 @@ def surroundings():
     loop = Loop(ManualClock(TODAY).now_ns())
     with (
         patch("asyncio.get_running_loop", lambda: loop),
-        patch("feeds.hsvf.udp.socket"),
+        patch("socket.socket"),
         structlog.testing.capture_logs(),
     ):
         yield loop

@@ -45,7 +45,7 @@ class Simulation(ExitStack):
         self.crashes, self._auctions = 0, []
         self.enter_context(capture_logs())
         self.enter_context(patch("asyncio.get_running_loop", lambda: self.loop))
-        self.enter_context(patch("feeds.hsvf.udp.socket")).socket().sendto = self._send_datagram
+        self.enter_context(patch("socket.socket"))().sendto = self._send_datagram
         # Short memories, so that a short run reads most of its resends from the journal.
         self.enter_context(patch("boxsim.core.message_log.KEPT_IN_MEMORY", 4))
         self.enter_context(patch("boxsim.core.message_log.PIECE", 8))

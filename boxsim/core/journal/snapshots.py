@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import structlog
 
@@ -21,7 +22,8 @@ class BackgroundSnapshots:
         self._journal = journal
         self._every = every
         self._records, self._from = contents.records_since_snapshot, contents.snapshot_end
-        self._process: subprocess.Popen[str] | None = None
+        # Not Popen[str]: compiled code would refuse the None that stands for its stdout.
+        self._process: subprocess.Popen[Any] | None = None
 
     def note(self, end: int) -> None:
         self._records += 1
