@@ -42,7 +42,7 @@ class InParallel(build_ext):
 
 jobs, shortcuts, *sources = sys.argv[1:]
 options = ["--follow-imports=silent", "--ignore-missing-imports", *sources]
-modules = mypycify(options, opt_level="2", debug_level="0", multi_file=True, group_name="_boxsim")
+modules = mypycify(options, opt_level="3", debug_level="0", multi_file=True, group_name="_boxsim")
 with open("build/__native_internal__boxsim.h", "ab") as header, open(shortcuts, "rb") as added:
     header.write(added.read())  # Each module's C includes it.
 if sys.platform == "linux":  # Calls within the library, and into Python, are then direct.

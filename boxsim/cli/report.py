@@ -85,12 +85,15 @@ def _recorded(folder: Path | None, run: int | None, day: datetime | None) -> "Da
 def _fetch(name: str, host: str, port: int, token: str | None) -> "Report":
     from msgspec import convert
 
+    from boxsim.cli.remote import read_remote
     from boxsim.model.decoding import InputError
     from boxsim.model.report import Report
     from boxsim.testing._http import ApiError, Http
 
     try:
-        answer = Http(host, port, token, _TIMEOUT_S).call("GET", f"/api/reports/{name}")
+        answer = Http(*read_remote(host, port, token), _TIMEOUT_S).call(
+            "GET", f"/api/reports/{name}"
+        )
     except ApiError as error:
         raise InputError(str(error)) from None
     return convert(answer, Report)

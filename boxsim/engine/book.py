@@ -3,7 +3,7 @@
 Exposed orders stand in a book of their own, at their exposure prices.
 """
 
-from bisect import bisect_left, insort
+from bisect import bisect_left
 from collections.abc import Iterator
 
 from boxsim.engine.orders import Order
@@ -93,21 +93,20 @@ class BookSide:
         self._sign = int(side)
         # A rank is side * price, so the best is last on either side, where it is cheap to remove.
         self._ranks: list[int] = []
-        self._levels: dict[int, PriceLevel] = {}
+        self._levels: list[PriceLevel] = []
         self.best: PriceLevel | None = None
         self._depth: tuple[Level, ...] | None = ()
 
     def levels(self) -> Iterator[PriceLevel]:
         """Go through them, best first."""
-        for rank in reversed(self._ranks):
-            yield self._levels[rank]
+        return reversed(self._levels)
 
     def count_levels(self) -> int:
-        return len(self._ranks)
+        return len(self._levels)
 
     def nth(self, place: int) -> PriceLevel:
         """Give a level by its place, from 0 for the best."""
-        return self._levels[self._ranks[-1 - place]]
+        return self._levels[-1 - place]
 
     def best_cents(self) -> int | None:
         return None if self.best is None else self.best.price_cents
@@ -116,7 +115,8 @@ class BookSide:
         return None if self.best is None else self.best.first
 
     def at(self, price_cents: int) -> PriceLevel:
-        return self._levels[self._sign * price_cents]
+        """There must be orders at that price."""
+        return self._levels[self._index(price_cents)]
 
     def orders(self) -> list[Order]:
         return [order for level in self.levels() for order in level.orders()]
@@ -126,20 +126,20 @@ class BookSide:
 
     def depth(self) -> tuple[Level, ...]:
         if self._depth is None:
-            count = min(DEPTH_LEVELS, len(self._ranks))
+            count = min(DEPTH_LEVELS, len(self._levels))
             self._depth = tuple([self.nth(place).totals() for place in range(count)])
         return self._depth
 
     def add(self, order: Order) -> None:
-        price_cents = order.standing_cents
-        rank = self._sign * price_cents
-        if (level := self._levels.get(rank)) is None:
-            level = self._levels[rank] = PriceLevel(price_cents, order)
-            insort(self._ranks, rank)
-            self.best = self._levels[self._ranks[-1]]
+        price_cents, levels = order.standing_cents, self._levels
+        at = self._index(price_cents)
+        if at < len(levels) and levels[at].price_cents == price_cents:
+            levels[at].join(order)
         else:
-            level.join(order)
-        level.tally(order, order.leaves, 1)
+            levels.insert(at, PriceLevel(price_cents, order))
+            self._ranks.insert(at, self._sign * price_cents)
+            self.best = levels[-1]
+        levels[at].tally(order, order.leaves, 1)
         self._depth = None
 
     def shrink(self, order: Order, quantity: int) -> None:
@@ -148,12 +148,18 @@ class BookSide:
         self._depth = None
 
     def remove(self, order: Order) -> None:
-        rank, ranks = self._sign * order.standing_cents, self._ranks
-        level, self._depth = self._levels[rank], None
+        at, levels = self._index(order.standing_cents), self._levels
+        level, self._depth = levels[at], None
         if level.count > 1:
             level.leave(order)
             level.tally(order, -order.leaves, -1)
         else:
-            del self._levels[rank]
-            ranks.pop(-1 if level is self.best else bisect_left(ranks, rank))
-            self.best = self._levels[ranks[-1]] if ranks else None
+            levels.pop(at)
+            self._ranks.pop(at)
+            self.best = levels[-1] if levels else None
+
+    def _index(self, price_cents: int) -> int:
+        """Say where a price stands among the levels, or would."""
+        if self.best is not None and self.best.price_cents == price_cents:
+            return len(self._levels) - 1
+        return bisect_left(self._ranks, self._sign * price_cents)

@@ -1,10 +1,11 @@
 """Remembers a function's results. Compiled, this is several times as quick as `lru_cache`."""
 
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Final, Generic, TypeVar
 
 K = TypeVar("K")
 V = TypeVar("V")
+_SMALL: Final = 4_096
 
 
 class Memo(Generic[K, V]):
@@ -21,3 +22,19 @@ class Memo(Generic[K, V]):
             self._known.clear()
         value = self._known[key] = self._work_out(key)
         return value
+
+
+class Numerals:
+    """Remembers how numbers are written. Most are small, and are found without hashing."""
+
+    def __init__(self, write: Callable[[int], str]) -> None:
+        self._write = write
+        self._small = [""] * _SMALL
+        self._others = Memo(write, 65_536)
+
+    def of(self, number: int) -> str:
+        if not 0 <= number < _SMALL:
+            return self._others.of(number)
+        if not (written := self._small[number]):
+            written = self._small[number] = self._write(number)
+        return written

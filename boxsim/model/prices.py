@@ -4,7 +4,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Final
 
-from boxsim.model.memo import Memo
+from boxsim.model.memo import Numerals
 
 MAX_PRICE_CENTS: Final = 999_999
 """What the feed's six price digits hold."""
@@ -69,4 +69,4 @@ def _in_dollars(cents: int) -> str:
     return f"{'-' if cents < 0 else ''}{abs(cents) // 100}.{abs(cents) % 100:02d}"
 
 
-_DOLLARS: Final = Memo(_in_dollars, 65_536)
+_DOLLARS: Final = Numerals(_in_dollars)

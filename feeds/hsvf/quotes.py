@@ -49,15 +49,21 @@ class ShownSide:
         return changed | self._set_top(best, None if self._is_strategy else derived)
 
     def _show_levels(self, levels: tuple[Level, ...]) -> int:
-        before, changed = self._levels, 0
+        before, rows_before, changed = self._levels, self.rows.copy(), 0
         for at in range(max(len(levels), len(before))):
-            level = levels[at] if at < len(levels) else None
-            if level is not (before[at] if at < len(before) else None):
-                changed |= self._set(at, self._level_row(level))
+            row = self._moved_row(levels[at], rows_before) if at < len(levels) else self.blank
+            changed |= self._set(at, row)
         customers = self.blank
         if levels and (best := levels[0]).customer_quantity:
             customers = self._row(_price(best), best.customer_quantity, best.customer_orders)
         return changed | self._set(_CUSTOMERS, customers)
+
+    def _moved_row(self, level: Level, rows_before: list[str]) -> str:
+        """When a level comes or goes, those behind it only change places."""
+        for at in range(len(self._levels)):
+            if self._levels[at] is level:
+                return rows_before[at]
+        return self._level_row(level)
 
     def _set(self, at: int, row: str) -> int:
         if row == self.rows[at]:

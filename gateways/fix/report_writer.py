@@ -7,6 +7,7 @@ from typing import Final
 import structlog
 
 from boxsim.model.instruments import Series
+from boxsim.model.memo import Numerals
 from boxsim.model.prices import dollars
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.wire.fix.dictionary import meanings
@@ -29,7 +30,7 @@ REPLACED: Final = "5"
 REJECTED: Final = "8"
 EXPIRED: Final = "C"
 WORKING: Final = frozenset({NEW, PARTIAL, REPLACED})
-_SMALL_NUMBERS: Final = [str(number) for number in range(1_000)]
+_WHOLE: Final = Numerals(str)
 _NO_FILL: Final = "32=0\x0131=0\x01"
 
 
@@ -175,10 +176,8 @@ def progress_fields(leaves: int, progress: Progress, factor: int) -> str:
 
 def quotient(numerator: int, denominator: int) -> str:
     """Divide by a positive number, to at most six decimal places."""
-    if denominator == 1 and 0 <= numerator < len(_SMALL_NUMBERS):
-        return _SMALL_NUMBERS[numerator]
     if numerator % denominator == 0:
-        return str(numerator // denominator)
+        return _WHOLE.of(numerator // denominator)
     millionths, rest = divmod(abs(numerator) * 10**6, denominator)
     if 2 * rest > denominator or (2 * rest == denominator and millionths % 2):  # Half to even.
         millionths += 1

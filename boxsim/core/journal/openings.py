@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from msgspec import Struct, json
@@ -28,13 +29,13 @@ class Terms(Struct, frozen=True):
         return json.decode(self.changes_json, type=dict[str, Any])
 
 
-class Opening(Struct, frozen=True):
+class Opening(Struct, frozen=True, dict=True):
     terms: Terms
     is_manual: bool
     start_ns: int
     config_json: bytes
 
-    @property
+    @cached_property
     def config(self) -> Config:
         return convert(json.decode(self.config_json), Config)
 

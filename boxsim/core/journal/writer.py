@@ -117,7 +117,8 @@ class Journal(Storage):
             if (prepare := self._prepare) is not None:
                 self._prepare = None
                 prepare(file)
-            write_all(file, start + sealed(b"".join(parts)))
+            record = sealed(b"".join(parts))
+            write_all(file, start + record if start else record)
             if self._fsync:
                 os.fsync(file.fileno())
         except OSError as error:

@@ -8,7 +8,7 @@ from enum import IntEnum
 from typing import Any, Final, NamedTuple
 
 from boxsim.model.instruments import EXPIRY_YEARS, Series
-from boxsim.model.memo import Memo
+from boxsim.model.memo import Numerals
 from boxsim.model.prices import MAX_PRICE_CENTS
 from boxsim.model.terms import Phase
 
@@ -99,9 +99,9 @@ def write_size(value: int, width: int) -> str:
     return "9" * (width - 1) + "J"
 
 
-def sizes(width: int) -> Memo[int, str]:
+def sizes(width: int) -> Numerals:
     """For a field that is written very often."""
-    return Memo(lambda value: write_size(value, width), 65_536)
+    return Numerals(lambda value: write_size(value, width))
 
 
 def px(name: str) -> Field:
@@ -144,7 +144,7 @@ def _write_large_px(price_cents: int) -> str:
     return f"{min(dimes // 10, 10**6 - 1)}0"
 
 
-_PRICES: Final = Memo(_write_cents, 65_536)
+_PRICES: Final = Numerals(_write_cents)
 
 
 def _read_px(raw: str) -> Price:

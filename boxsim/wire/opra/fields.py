@@ -12,6 +12,7 @@ from typing import Final
 from boxsim.model.instruments import EXPIRY_YEARS, ROOT_PATTERN, Series
 from boxsim.model.memo import Memo
 from boxsim.model.prices import scaled
+from boxsim.model.views import price
 from boxsim.wire.opra.messages import OpraError
 
 LONG_ROOT_BYTES = 5
@@ -29,10 +30,6 @@ def read_number(digits: int, denominator: bytes) -> Decimal | None:
         return _IN_CENTS.of(digits)
     places = _PLACES.get(denominator)
     return None if places is None else Decimal(digits).scaleb(-places)
-
-
-def _from_cents(digits: int) -> Decimal:
-    return Decimal(digits).scaleb(-2)
 
 
 def write_numbers(*numbers: Decimal | None) -> tuple[bytes, list[int]]:
@@ -92,5 +89,5 @@ def _expiry(series: Series) -> tuple[int, int, int]:
     return month_code, series.expiry.day, series.expiry.year - EXPIRY_YEARS.start
 
 
-_IN_CENTS: Final = Memo(_from_cents, _REMEMBERED)
+_IN_CENTS: Final = Memo(price, _REMEMBERED)
 _SYMBOLS: Final = Memo(_symbol, _REMEMBERED)
