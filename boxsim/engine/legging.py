@@ -24,12 +24,11 @@ def refresh(ledger: Ledger) -> None:
             if market.is_pair:
                 _affect_legs(market, affected)
         elif isinstance(market, SeriesMarket):
-            has_new_away = market.take_away_change()
             if market.take_top_change():
                 for pair in market.pairs:
                     if pair.has_orders():
                         _affect_legs(pair, affected)
-            elif has_new_away:
+            elif market.may_slide:
                 _affect(market, affected)
     for series in affected:
         series.is_affected = False
@@ -58,6 +57,7 @@ def _are_same(generated: list[LeggingOrder], earlier: list[LeggingOrder]) -> boo
 
 def _generate(series: SeriesMarket) -> list[LeggingOrder]:
     candidates: list[LeggingOrder] = []
+    series.may_slide = False
     if series.traded_class.phase is Phase.TRADING:
         for pair in series.pairs:
             leg = 0 if pair.legs[0] is series else 1
@@ -75,6 +75,7 @@ def _generate(series: SeriesMarket) -> list[LeggingOrder]:
     placed = []
     for each in candidates:
         _slide(each, earlier.get(each.priority), series.away(opposite(each.side)).best_cents)
+        series.may_slide |= each.slid_to_cents is not None
         if _place(each, series, ask_cents if each.side is BUY else bid_cents):
             if each.side is BUY:
                 bid_cents = better(BUY, bid_cents, each.displayed_cents)

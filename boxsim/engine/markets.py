@@ -38,7 +38,6 @@ Standing = tuple[Order | LeggingOrder, int]
 _Top = tuple[bool, tuple[int, int, bool], tuple[int, int, bool]]
 """All that a leg gives to its pairs' Implied Orders, and to their other legs' Legging Orders."""
 _NO_TOP: Final = (False, (0, 0, False), (0, 0, False))
-_NO_AWAY: Final = (0, 0)
 
 
 class Market(ABC):
@@ -126,8 +125,8 @@ class Market(ABC):
 
 class SeriesMarket(Market):
     __slots__ = (
-        "_away_seen", "_top_seen", "away_asks", "away_bids", "has_new_top", "is_affected",
-        "legging", "pairs", "series", "strategies",
+        "_top_seen", "away_asks", "away_bids", "has_new_top", "is_affected", "legging", "may_slide",
+        "pairs", "series", "strategies",
     )  # fmt: skip
 
     def __init__(self, symbol: str, series: Series, traded_class: TradedClass) -> None:
@@ -141,15 +140,16 @@ class SeriesMarket(Market):
         self.legging: list[LeggingOrder] = []
         self.is_affected = False
         """Its Legging Orders are about to be generated again."""
+        self.may_slide = True
+        """One of them may be held back by an away price, and move when that does."""
         self.has_new_top = False
         """Its pairs' Implied Orders have yet to be published."""
         self._top_seen: _Top = _NO_TOP
-        self._away_seen: tuple[int, int] = _NO_AWAY
 
     def add_pair(self, pair: "StrategyMarket") -> None:
         """Changes are followed only while it has pairs, so those until now are passed over."""
         self.pairs.append(pair)
-        self._top_seen, self._away_seen = self._top(), self._away_cents()
+        self._top_seen = self._top()
 
     def take_top_change(self) -> bool:
         """Say whether what its pairs lean on has changed since this was last asked."""
@@ -157,11 +157,6 @@ class SeriesMarket(Market):
         has_changed = self._top_seen != before
         self.has_new_top |= has_changed
         return has_changed
-
-    def take_away_change(self) -> bool:
-        """Say the same of the away prices, against which its own Legging Orders slide."""
-        before, self._away_seen = self._away_seen, self._away_cents()
-        return self._away_seen != before
 
     def _top(self) -> _Top:
         if self.traded_class.phase is not Phase.TRADING:
@@ -172,9 +167,6 @@ class SeriesMarket(Market):
         if level is None:
             return 0, 0, False
         return level.price_cents, level.quantity, self.away_allows(level.price_cents)
-
-    def _away_cents(self) -> tuple[int, int]:
-        return self.away_bids.best_cents or 0, self.away_asks.best_cents or 0
 
     def away(self, side: Side) -> AwayQuotes:
         return self.away_bids if side is BUY else self.away_asks

@@ -110,7 +110,6 @@ def _restore_market(market: Market, row: saved.SavedMarket, orders: dict[int, Or
             market.away(side).recount()
         market.legging = [_legging(each, orders[each.order_id]) for each in row.legging]
         market.take_top_change()
-        market.take_away_change()
 
 
 def _legging(row: saved.SavedLegging, order: Order) -> LeggingOrder:

@@ -6,49 +6,52 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
-from statistics import median
+from statistics import harmonic_mean, median
 
 from boxsim.model.decoding import InputError
 from tests.bench.common import Bench, listing
 
-ROUNDS, PINGS, ORDERS = 7, 1_000, 50_000
+ROUNDS, TURNS = 7, 5
+PINGS, ORDERS = 1_000, 50_000
 BASELINE = Path(sys.prefix, "quickfix_baseline")
 
 
-def boxsim_figures():
-    with Bench() as bench:
-        return bench.load(bench.host(listing(1)).ports["fix"]).measure(PINGS, ORDERS)
+def baseline_load(bench):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    process = bench.enter_context(subprocess.Popen([BASELINE, str(port), bench.folder]))
+    bench.callback(process.kill)
+    for _ in range(100):
+        with suppress(InputError):
+            return bench.load(port)
+        time.sleep(0.05)
+    return bench.load(port)
 
 
-def baseline_figures():
+def one_round():
+    """Two fresh hosts take short turns at the flow, so that both meet much the same machine."""
     with Bench() as bench:
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            port = probe.getsockname()[1]
-        process = bench.enter_context(subprocess.Popen([BASELINE, str(port), bench.folder]))
-        bench.callback(process.kill)
-        for _ in range(100):
-            time.sleep(0.05)
-            with suppress(InputError):
-                load = bench.load(port)
-                break
-        return load.measure(PINGS, ORDERS)
+        loads = bench.load(bench.host(listing(1)).ports["fix"]), baseline_load(bench)
+        pings = [[its.measure(PINGS // TURNS, 0) for its in loads] for _ in range(TURNS)]
+        bursts = [[its.measure(0, ORDERS // TURNS) for its in loads] for _ in range(TURNS)]
+    ours, theirs = bursts[-1]
+    # The fills of the very last order may come after its acknowledgement has stopped the clock.
+    assert abs(ours.fills - theirs.fills) < 20, (ours, theirs)
+    rates = [harmonic_mean(its.orders_per_s for its in side) for side in zip(*bursts, strict=True)]
+    trips_us = [median(its.rtt_p50_us for its in side) for side in zip(*pings, strict=True)]
+    return rates, trips_us
 
 
 def orders():
-    """Each round runs one and then the other, so that both meet much the same machine."""
-    rounds = [(boxsim_figures(), baseline_figures()) for _ in range(ROUNDS)]
-    # The fills of the very last order may come after its acknowledgement has stopped the clock.
-    assert all(abs(one.fills - other.fills) < 20 for one, other in rounds), rounds
-    for name, unit in (
-        ("orders_per_s", "Orders a second"),
-        ("rtt_p50_us", "Median round trip, us"),
-    ):
-        ours, theirs = (
-            [getattr(each, name) for each in side] for side in zip(*rounds, strict=True)
-        )
-        ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
+    rates, trips_us = zip(*(one_round() for _ in range(ROUNDS)), strict=True)
+    for name, pairs in (("Orders a second", rates), ("Median round trip, us", trips_us)):
+        ours, theirs = zip(*pairs, strict=True)
+        ratios = [one / other for one, other in pairs]
         yield (
-            f"{unit}: boxsim {median(ours):,} ({min(ours):,} to {max(ours):,}), "
-            f"baseline {median(theirs):,} ({min(theirs):,} to {max(theirs):,}), "
-            f"ratio {median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+            f"{name}: boxsim {_spread(ours, ',.0f')}, baseline {_spread(theirs, ',.0f')}, "
+            f"ratio {_spread(ratios, '.2f')}"
         )
+
+
+def _spread(values, form):
+    return f"{median(values):{form}} ({min(values):{form}} to {max(values):{form}})"

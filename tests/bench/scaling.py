@@ -72,6 +72,11 @@ class Floor:
         bid, ask = commands.QuoteSide(bid_cents, size), commands.QuoteSide(bid_cents + 10, size)
         self.submit(commands.SetQuotes("MM1", "quote", (commands.Quote(series, bid, ask),)))
 
+    def away_quote(self, series, bid_cents):
+        """It stays behind the quote on BOX."""
+        bid, ask = commands.AwaySide(bid_cents - 5, 10), commands.AwaySide(bid_cents + 15, 10)
+        self.submit(commands.SetAwayQuote(series, "C", bid, ask))
+
     def turn(self):
         """Time orders of the usual flow, and then cancels of some that joined the queues."""
         client, cancels = self.client, []
@@ -126,10 +131,12 @@ def scaling():
 
 def strategies():
     """A leg's quote moves a cent, under 1,000 strategies that each have a resting order."""
-    for what, ratio, are_quoted, price_cents in (
-        ("at 1:2, which have no derived orders", 2, True, 5),
-        ("at 1:1, whose derived orders stay as they are", 1, False, 5),
-        ("at 1:1, of which every Implied Order and Legging Order moves", 1, True, 205),
+    exempt_code()
+    for what, ratio, are_quoted, price_cents, move in (
+        ("away quote, at 1:1 with Implied and Legging Orders", 1, True, 205, Floor.away_quote),
+        ("BOX quote, at 1:2, which have no derived orders", 2, True, 5, Floor.quote),
+        ("BOX quote, at 1:1 with no quote on the other legs", 1, False, 5, Floor.quote),
+        ("BOX quote, at 1:1, moving every Implied and Legging Order", 1, True, 205, Floor.quote),
     ):
         with Bench() as bench:
             floor = Floor(bench, listing(1_001))
@@ -141,9 +148,9 @@ def strategies():
             times_ms = []
             for number in range(200):
                 start_s = time.perf_counter()
-                floor.quote(SERIES, 101 - number % 2)
+                move(floor, SERIES, 101 - number % 2)
                 times_ms.append((time.perf_counter() - start_s) * 1e3)
         yield (
-            f"A leg's quote under 1,000 strategies {what}: median {median(times_ms):.2f} ms, "
+            f"Under 1,000 strategies, a leg's {what}: median {median(times_ms):.2f} ms, "
             f"99% {percentile(times_ms, 0.99):.2f}"
         )
