@@ -1,17 +1,20 @@
 """The range of prices at which a series may print."""
 
-from typing import NamedTuple
+from typing import Final
 
 from boxsim.model.prices import MAX_PRICE_CENTS
 
 
-class Band(NamedTuple):
-    low_cents: int
-    high_cents: int
+class Band:
+    __slots__ = ("high_cents", "low_cents")
 
-    @classmethod
-    def between(cls, bid_cents: int | None, ask_cents: int | None) -> "Band":
-        return cls(bid_cents or 1, ask_cents or MAX_PRICE_CENTS)
+    def __init__(self, low_cents: int, high_cents: int) -> None:
+        self.low_cents: Final = low_cents
+        self.high_cents: Final = high_cents
+
+    @staticmethod
+    def between(bid_cents: int | None, ask_cents: int | None) -> "Band":
+        return Band(bid_cents or 1, ask_cents or MAX_PRICE_CENTS)
 
     def holds(self, price_cents: int) -> bool:
         return self.low_cents <= price_cents <= self.high_cents

@@ -83,10 +83,10 @@ def _face_present_markets(auction: Auction) -> Band:
         for leg, ratio, near_cents in zip(market.legs, market.ratios, behind_cents, strict=True)
     ]
     bands = list(map(Band.narrowed, auction.box_bands, auction.away_bands))
-    low_cents, high_cents = net_band(market.ratios, bands)
+    net = net_band(market.ratios, bands)
     if executable_interest(market, side.opposite):  # Rule 7240(b)(2): it has priority at its price.
-        return Band(low_cents + (side is Side.SELL), high_cents - (side is Side.BUY))
-    return Band(low_cents, high_cents)
+        return Band(net.low_cents + (side is Side.SELL), net.high_cents - (side is Side.BUY))
+    return net
 
 
 def _execute(ledger: Ledger, auction: Auction, award: Award, contra: Contra) -> None:

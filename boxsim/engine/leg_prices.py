@@ -24,11 +24,12 @@ class LegPrice(NamedTuple):
 
 def net_band(ratios: Sequence[int], bands: Sequence[Band]) -> Band:
     """Return the net prices that legs inside their bands can make. Every cent between can be."""
-    ends = [
-        sorted((ratio * band.low_cents, ratio * band.high_cents))
-        for ratio, band in zip(ratios, bands, strict=True)
-    ]
-    return Band(sum(low for low, _ in ends), sum(high for _, high in ends))
+    low_cents = high_cents = 0
+    for ratio, band in zip(ratios, bands, strict=True):
+        one_cents, other_cents = ratio * band.low_cents, ratio * band.high_cents
+        low_cents += min(one_cents, other_cents)
+        high_cents += max(one_cents, other_cents)
+    return Band(low_cents, high_cents)
 
 
 def stretch_bands(

@@ -139,6 +139,6 @@ def _auction(row: saved.SavedAuction, orders: dict[int, Order]) -> Auction:
     auction.customer_pip_orders = {
         orders[order_id]: CustomerPip(*part) for order_id, part in row.customer_pip_orders.items()
     }
-    auction.away_bands = list(map(Band._make, row.away_bands))
-    auction.box_bands = list(map(Band._make, row.box_bands))
+    auction.away_bands = [Band(*ends) for ends in row.away_bands]
+    auction.box_bands = [Band(*ends) for ends in row.box_bands]
     return auction

@@ -135,6 +135,6 @@ def _auction(auction: Auction) -> saved.SavedAuction:
             for order, part in auction.customer_pip_orders.items()
             if part.price_cents is not None  # One that has left never comes back.
         },
-        list(auction.away_bands),
-        list(auction.box_bands),
+        [(band.low_cents, band.high_cents) for band in auction.away_bands],
+        [(band.low_cents, band.high_cents) for band in auction.box_bands],
     )

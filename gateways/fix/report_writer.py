@@ -154,7 +154,7 @@ def own_text_field(wording: Wording) -> str:
 
 
 def auction_field(ticket: Ticket) -> str:
-    return "" if ticket.auction is None else f"7900={ticket.auction:06d}\x01"
+    return "" if ticket.auction is None else f"7900={str(ticket.auction).zfill(6)}\x01"
 
 
 def last_fields(quantity: int, price_cents: int, factor: int) -> str:

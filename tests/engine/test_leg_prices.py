@@ -31,10 +31,12 @@ def test_legs_are_in_ratio_inside_their_bands_and_sum_to_the_net_price(market):
         sum(p.price_cents * p.contracts * (1 if ratios[p.leg] > 0 else -1) for p in prints) == net
     )
     assert len(prints) <= len(ratios) + 1
-    for leg, (low, high) in enumerate(bands):
+    for leg, band in enumerate(bands):
         mine = [p for p in prints if p.leg == leg]
         assert sum(p.contracts for p in mine) == abs(ratios[leg])
-        assert all(p.contracts > 0 and low <= p.price_cents <= high for p in mine)
+        assert all(
+            p.contracts > 0 and band.low_cents <= p.price_cents <= band.high_cents for p in mine
+        )
         assert abs(mine[0].price_cents - mine[-1].price_cents) == len(mine) - 1
 
 
@@ -42,6 +44,6 @@ def test_legs_are_in_ratio_inside_their_bands_and_sum_to_the_net_price(market):
 @given(markets(most_legs=3, largest_ratio=7, widest=8))
 def test_a_leg_is_split_only_where_brute_force_finds_no_single_prices(market):
     ratios, bands, net = market
-    choices = product(*(range(low, high + 1) for low, high in bands))
+    choices = product(*(range(band.low_cents, band.high_cents + 1) for band in bands))
     possible = any(sum(map(int.__mul__, ratios, prices)) == net for prices in choices)
     assert (len(price_legs(ratios, bands, net)) == len(ratios)) == possible

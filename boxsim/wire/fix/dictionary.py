@@ -10,7 +10,7 @@ from boxsim.wire.fix.forms import FORMS, TEXT, Form, choice
 from boxsim.wire.fix.tags import Tag
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Layout:
     """The fields of a message, or of one entry of a repeating group, which starts at its first."""
 

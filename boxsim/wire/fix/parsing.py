@@ -7,10 +7,10 @@ frame with a bad checksum: it is neither counted nor answered.
 
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Final
 
 from boxsim.wire.fix import dictionary
-from boxsim.wire.fix.dictionary import HEADER, Layout
+from boxsim.wire.fix.dictionary import DATA_TAGS, HEADER, Layout
 from boxsim.wire.fix.forms import COUNT, Form, RejectReason
 from boxsim.wire.fix.framing import SOH
 from boxsim.wire.fix.tags import OUR_NAMES, Tag, label
@@ -23,7 +23,9 @@ _TAGS = {str(tag): tag for tag in _DEFINED_TAGS}
 _ANY_TAG = re.compile(r"-?\d{1,9}", re.ASCII)
 _FRAME_TAGS = frozenset({Tag.BeginString, Tag.BodyLength, Tag.CheckSum})
 _SECTION_NAMES = ("header", "body", "trailer")
-_HEADER, _BODY, _TRAILER = range(3)
+_HEADER: Final = 0
+_BODY: Final = 1
+_TRAILER: Final = 2
 _SECTIONS = {
     **dict.fromkeys(HEADER.tags | dictionary.STANDARD_HEADER_TAGS, _HEADER),
     **dict.fromkeys(dictionary.STANDARD_TRAILER_TAGS, _TRAILER),
@@ -62,13 +64,14 @@ class Message:
         return int(text) if len(text) <= 10 and text.isascii() and text.isdigit() else None
 
 
-class _Group(NamedTuple):
-    tag: int
-    layout: Layout
-    owner: Fields
-    """The message, or the entry of an outer group, that holds its count."""
-    owner_layout: Layout
-    entries: list[Fields]
+class _Group:
+    def __init__(self, tag: int, layout: Layout, owner: Fields, owner_layout: Layout) -> None:
+        self.tag = tag
+        self.layout = layout
+        self.owner = owner
+        """The message, or the entry of an outer group, that holds its count."""
+        self.owner_layout = owner_layout
+        self.entries: list[Fields] = []
 
 
 def parse(frame: bytes, strict: bool) -> Message:
@@ -109,8 +112,8 @@ def _split(texts: list[str]) -> _Pairs:
         if tag == data_tag:
             while len(value) < data_length and (more := next(remaining, None)) is not None:
                 value += SOH + more
-        elif tag in dictionary.DATA_TAGS and COUNT.accepts(value):
-            data_tag, data_length = dictionary.DATA_TAGS[tag], int(value)
+        elif tag in DATA_TAGS and COUNT.accepts(value):
+            data_tag, data_length = DATA_TAGS[tag], int(value)
         pairs.append((tag, value))
     return pairs
 
@@ -146,7 +149,7 @@ def _read(message: Message, pairs: _Pairs, layout: Layout, strict: bool) -> None
             nest.clear()
         owner[tag] = _checked(tag, value, forms)
         if entry_layout := owner_layout.groups.get(tag):
-            nest.append(_Group(tag, entry_layout, owner, owner_layout, []))
+            nest.append(_Group(tag, entry_layout, owner, owner_layout))
             groups.append(nest[-1])
 
     _require(HEADER.required, fields)
@@ -169,15 +172,15 @@ def _unusable(tag: int) -> FaultError:
 
 
 def _checked(tag: int, value: str, forms: Mapping[int, Form]) -> str:
-    if (form := forms.get(tag)) and not form.accepts(value):
+    if (form := forms.get(tag)) is not None and not form.accepts(value):
         raise FaultError(form.reason, tag, f"{label(tag)} should be {form.wanted}, not {value}")
     return value
 
 
 def _join(tag: int, nest: list[_Group]) -> _Group | None:
     """Find the group whose latest entry takes a field, and close those inside it."""
-    for depth, group in reversed(list(enumerate(nest))):
-        if tag not in group.layout.tags:
+    for depth in range(len(nest) - 1, -1, -1):
+        if tag not in (group := nest[depth]).layout.tags:
             continue
         entries, delimiter = group.entries, group.layout.required[0]
         if tag == delimiter:
