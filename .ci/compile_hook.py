@@ -22,6 +22,7 @@ SHORTCUTS = Path(__file__).resolve().with_name("shortcuts.h")
 SETUP = """
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from mypyc.build import mypycify
 from setuptools import setup
@@ -43,8 +44,8 @@ class InParallel(build_ext):
 jobs, shortcuts, *sources = sys.argv[1:]
 options = ["--follow-imports=silent", "--ignore-missing-imports", *sources]
 modules = mypycify(options, opt_level="3", debug_level="0", multi_file=True, group_name="_boxsim")
-with open("build/__native_internal__boxsim.h", "ab") as header, open(shortcuts, "rb") as added:
-    header.write(added.read())  # Each module's C includes it.
+header = Path("build/__native_internal__boxsim.h")  # Each module's C includes it.
+header.write_bytes(header.read_bytes() + Path(shortcuts).read_bytes())
 if sys.platform == "linux":  # Calls within the library, and into Python, are then direct.
     direct = ["-fvisibility=hidden", "-fno-plt"]
     modules[0].extra_compile_args = [*modules[0].extra_compile_args, *direct]

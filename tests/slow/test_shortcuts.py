@@ -39,10 +39,11 @@ def times(one: int, other: int) -> int:
 def compiled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("shortcuts")
     (folder / "sample.py").write_text(SOURCE)
+    (folder / "other.py").touch()  # mypyc lays out a lone module differently.
     hatchling = {"hatchling.builders.hooks.plugin.interface": MagicMock(BuildHookInterface=object)}
     with patch.dict(sys.modules, hatchling):
         hook = runpy.run_path(str(REPOSITORY / ".ci/compile_hook.py"))
-    assert hook["compile_in"](folder, ["sample.py"])
+    assert hook["compile_in"](folder, ["sample.py", "other.py"])
     with patch.dict(sys.modules), patch.object(sys, "path", [str(folder / "built"), *sys.path]):
         yield __import__("sample")
 
