@@ -115,8 +115,9 @@ class BookSide:
         return None if self.best is None else self.best.first
 
     def at(self, price_cents: int) -> PriceLevel:
-        """There must be orders at that price."""
-        return self._levels[self._index(price_cents)]
+        level = self._levels[self._index(price_cents)]
+        assert level.price_cents == price_cents, "there are no orders at that price"
+        return level
 
     def orders(self) -> list[Order]:
         return [order for level in self.levels() for order in level.orders()]
@@ -148,12 +149,12 @@ class BookSide:
         self._depth = None
 
     def remove(self, order: Order) -> None:
-        at, levels = self._index(order.standing_cents), self._levels
-        level, self._depth = levels[at], None
+        level, self._depth = self.at(order.standing_cents), None
         if level.count > 1:
             level.leave(order)
             level.tally(order, -order.leaves, -1)
         else:
+            at, levels = self._index(level.price_cents), self._levels
             levels.pop(at)
             self._ranks.pop(at)
             self.best = levels[-1] if levels else None

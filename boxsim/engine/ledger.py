@@ -43,6 +43,8 @@ class Ledger:
         """The markets whose book or away quotes this command has changed."""
         self.stale: list[Market] = []
         """The strategies and legs among them, changed since Legging Orders were generated."""
+        self.has_new_top = False
+        """What some leg gives to its pairs has changed since Implied Orders were published."""
         self.open_orders: dict[int, Order] = {}
         # By participant, those of the open orders that it cancels wholesale.
         self.quotes: dict[str, dict[tuple[Market, Side], Order]] = defaultdict(dict)

@@ -19,12 +19,16 @@ def refresh(ledger: Ledger) -> None:
     if not ledger.stale:
         return
     affected: list[SeriesMarket] = []
-    for market in ledger.take_stale():
+    stale = ledger.take_stale()
+    for market in stale:
         if isinstance(market, StrategyMarket):
             if market.is_pair:
                 _affect_legs(market, affected)
         elif isinstance(market, SeriesMarket):
-            if market.take_top_change():
+            has_new_top = market.take_top_change()
+            ledger.has_new_top |= has_new_top
+            # Of several, none is passed over: they set the order in which the legs are settled.
+            if has_new_top or len(stale) > 1:
                 for pair in market.pairs:
                     if pair.has_orders():
                         _affect_legs(pair, affected)

@@ -125,8 +125,8 @@ class Market(ABC):
 
 class SeriesMarket(Market):
     __slots__ = (
-        "_top_seen", "away_asks", "away_bids", "has_new_top", "is_affected", "legging", "may_slide",
-        "pairs", "series", "strategies",
+        "_top_seen", "away_asks", "away_bids", "is_affected", "legging", "may_slide", "pairs",
+        "series", "strategies",
     )  # fmt: skip
 
     def __init__(self, symbol: str, series: Series, traded_class: TradedClass) -> None:
@@ -142,8 +142,6 @@ class SeriesMarket(Market):
         """Its Legging Orders are about to be generated again."""
         self.may_slide = True
         """One of them may be held back by an away price, and move when that does."""
-        self.has_new_top = False
-        """Its pairs' Implied Orders have yet to be published."""
         self._top_seen: _Top = _NO_TOP
 
     def add_pair(self, pair: "StrategyMarket") -> None:
@@ -154,9 +152,7 @@ class SeriesMarket(Market):
     def take_top_change(self) -> bool:
         """Say whether what its pairs lean on has changed since this was last asked."""
         before, self._top_seen = self._top_seen, self._top()
-        has_changed = self._top_seen != before
-        self.has_new_top |= has_changed
-        return has_changed
+        return self._top_seen != before
 
     def _top(self) -> _Top:
         if self.traded_class.phase is not Phase.TRADING:

@@ -14,11 +14,11 @@ def publish_books(ledger: Ledger) -> None:
     touched = ledger.take_touched()
     for market in touched:
         _publish(ledger, market)
-    for market in touched:
-        if isinstance(market, SeriesMarket) and market.has_new_top:
-            market.has_new_top = False
-            for strategy in market.pairs:
-                _publish(ledger, strategy)
+    if ledger.has_new_top:
+        ledger.has_new_top = False
+        legs = [market for market in touched if isinstance(market, SeriesMarket)]
+        for strategy in {pair: None for leg in legs for pair in leg.pairs}:
+            _publish(ledger, strategy)
 
 
 def _publish(ledger: Ledger, market: Market) -> None:

@@ -39,6 +39,7 @@ def restore(parts: Parts, tables: Tables) -> list[events.Event]:
             auctions.append(row.auction)
     for auction in sorted(auctions, key=attrgetter("primary_id")):
         parts.auctions.resume(_auction(auction, ledger.open_orders))
+    ledger.has_new_top = True
     publish_books(ledger)
     ledger.take_unsaved_markets()
     restated, ledger.events = ledger.events, []
