@@ -10,7 +10,7 @@ _SMALL: Final = 4_096
 
 class Memo(Generic[K, V]):
     def __init__(self, work_out: Callable[[K], V], most: int) -> None:
-        """When it has `most`, it starts again. A result of None is worked out each time."""
+        """When it has `most`, it starts again. A result of None, for bad input, is not kept."""
         self._work_out = work_out
         self._most = most
         self._known: dict[K, V] = {}
@@ -18,9 +18,10 @@ class Memo(Generic[K, V]):
     def of(self, key: K) -> V:
         if (known := self._known.get(key)) is not None:
             return known
-        if len(self._known) >= self._most:
-            self._known.clear()
-        value = self._known[key] = self._work_out(key)
+        if (value := self._work_out(key)) is not None:
+            if len(self._known) >= self._most:
+                self._known.clear()
+            self._known[key] = value
         return value
 
 

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import pytest
 import simplefix
 from hypothesis import given
@@ -79,3 +81,13 @@ def test_timestamps_are_read_to_any_precision_and_written_to_milliseconds(fracti
 )
 def test_what_is_no_timestamp(text):
     assert parse_timestamp(text) is None
+
+
+def test_what_is_no_timestamp_is_not_remembered():
+    tracemalloc.start()
+    try:
+        for number in range(50):
+            assert parse_timestamp(f"20010909-01:46:40.{number:0100000d}") is None
+        assert tracemalloc.get_traced_memory()[0] < 100_000
+    finally:
+        tracemalloc.stop()
