@@ -231,3 +231,9 @@ def test_a_clients_text_stays_text(api, tmp_path):
     assert "=1+1&lt;script&gt;" in (tmp_path / "r.html").read_text()
     assert f",agency,'{MARKUP}" in (tmp_path / "r.csv").read_text()
     assert "[red]x" in run(*command, env={"COLUMNS": "200"}).stdout
+
+
+@pytest.mark.parametrize("option", ["--host", "--token"])
+def test_a_host_or_token_that_cannot_be_is_named(option):
+    result = run(*BOXSIM, "report", "pilot", option, "two words")
+    assert (result.returncode, result.stderr.split(": ")[:2]) == (1, ["boxsim", option])
