@@ -1,4 +1,4 @@
-"""The writing half of a connection whose output is read from a message log."""
+"""A connection whose output is read from a message log."""
 
 import asyncio
 from typing import cast
@@ -22,6 +22,9 @@ class PacedProtocol(asyncio.Protocol):
         self._next_turn: asyncio.Handle | None = None
         self._owed_at_turn = 0
 
+    def receive(self, data: bytes) -> None:
+        raise NotImplementedError
+
     def has_output(self) -> bool:
         raise NotImplementedError
 
@@ -36,6 +39,9 @@ class PacedProtocol(asyncio.Protocol):
         self.transport = cast(asyncio.Transport, transport)
         host, port, *_ = transport.get_extra_info("peername") or ("unknown", 0)
         self.log = log.bind(peer=f"{host}:{port}")
+
+    def data_received(self, data: bytes | bytearray) -> None:
+        self.receive(bytes(data))  # On Windows, Python 3.11 gives what compiled code would refuse.
 
     def pause_writing(self) -> None:
         self._has_room = False

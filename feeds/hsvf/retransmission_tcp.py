@@ -23,7 +23,7 @@ class Requester(PacedProtocol):
         self._registry.add(self)
         self._timer = self.loop.call_later(self._wait_s, self._require_login)
 
-    def data_received(self, data: bytes) -> None:
+    def receive(self, data: bytes) -> None:
         self._session.receive(data)
         if self.has_output():
             self.transport.pause_reading()

@@ -32,7 +32,7 @@ class Subscriber(PacedProtocol):
             self._wait_s, self._refuse, "no RS record between STX and ETX was received"
         )
 
-    def data_received(self, data: bytes) -> None:
+    def receive(self, data: bytes) -> None:
         try:
             for raw in self._splitter.feed(data):
                 if self._subscription:

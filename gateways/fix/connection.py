@@ -56,7 +56,7 @@ class Connection(PacedProtocol):
         self._is_open = True
         self.set_timer()
 
-    def data_received(self, data: bytes) -> None:
+    def receive(self, data: bytes) -> None:
         self._has_spoken = True
         self._framer.feed(data)
         self._take_turn()

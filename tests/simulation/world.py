@@ -63,7 +63,8 @@ class Link(asyncio.Transport):
         protocol.connection_made(self)
 
     def deliver(self, size):
-        if self.is_open and self._is_read and (data := bytes(self.to_host[:size])):
+        """It gives a bytearray, as asyncio may."""
+        if self.is_open and self._is_read and (data := self.to_host[:size]):
             del self.to_host[:size]
             self._protocol.data_received(data)
 
