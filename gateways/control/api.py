@@ -68,7 +68,7 @@ _TOPICS: dict[str, tuple[ModuleType, ...]] = {
 def create_app(host: Host, is_loopback: bool) -> Litestar:
     async def wait_for_sockets(response: Response[Any]) -> Response[Any]:
         # Counted once, so that later traffic cannot hold the answer up. The extra turn is for
-        # uvloop, which may put off a write until the end of the turn that made it.
+        # a write that the loop has put off until the end of the turn that made it.
         for _ in range(host.exchange.turns_owed() + 1):
             await asyncio.sleep(0)
         return response
