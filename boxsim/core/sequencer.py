@@ -169,13 +169,10 @@ class Sequencer:
         self._owes_flush = self._is_in_whole
         if self._is_in_whole:
             return
-        self.breaker.check()
-        try:
+        with self.breaker:
             self.storage.commit()
             for listener in self._listeners:
                 listener.flush()
-        except Exception as error:
-            raise self.breaker.trip(error) from error
         while self._unannounced:
             ends_ns, started_ns = self._unannounced.pop()
             heappush(self._held, (ends_ns, ends_ns + self.now_ns() - started_ns))

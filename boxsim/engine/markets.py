@@ -192,12 +192,10 @@ class SeriesMarket(Market):
         line.sort(key=lambda each: cast(Order, each[0]).priority)
         first = max(line, key=lambda each: side * each[1], default=None)
         # Rule 7240(c)(3): after all else at its price, and never through the NBBO.
-        for each in self.legging:
-            if each.side is side:
-                price_cents = _short_of(away_cents, each.sign, each.ranked_cents)
-                is_better = first is None or each.sign * (price_cents - first[1]) > 0
-                if is_better and band.holds(price_cents):
-                    first = each, price_cents
+        for each, price_cents in self.legging_on(side):
+            is_better = first is None or each.sign * (price_cents - first[1]) > 0
+            if is_better and band.holds(price_cents):
+                first = each, price_cents
         return first
 
     def legging_on(self, side: Side) -> list[tuple[LeggingOrder, int]]:

@@ -16,7 +16,6 @@ from boxsim.model.decoding import InputError
 VERSION = 1
 HEADER = struct.Struct("<III")
 """The body's length, the body's CRC-32, and the CRC-32 of those eight bytes."""
-HEADER_BYTES: Final = HEADER.size
 
 _SIZE_AND_SUM: Final = struct.Struct("<II")
 _SUM: Final = struct.Struct("<I")

@@ -11,7 +11,7 @@ from typing import IO, Final, Protocol
 from msgspec import Raw, msgpack
 
 from boxsim.core.journal.contents import Contents
-from boxsim.core.journal.records import HEADER_BYTES, heading, sealed
+from boxsim.core.journal.records import HEADER, heading, sealed
 from boxsim.core.message_log import PART, Index, MessageLog
 from boxsim.core.storage import Storage, write_all
 from boxsim.model.tables import Changes, K, Keeper, Table, V
@@ -47,7 +47,7 @@ class Journal(Storage):
         super().__init__()
         self.is_lasting = True
         self._contents = contents
-        self._end = self._inherited_end = contents.end
+        self._end = contents.end
         self._open_file = open_file
         self._file: IO[bytes] | None = None
         self._prepare = prepare
@@ -108,7 +108,7 @@ class Journal(Storage):
         start = b"" if self._end else _HEADING
         packed = _encode((changes.cleared, changes.rows))
         parts = [PART.pack(0, 0, 0, len(packed), 0), packed]
-        at = self._end + len(start) + HEADER_BYTES + len(parts[0]) + len(packed)
+        at = self._end + len(start) + HEADER.size + len(parts[0]) + len(packed)
         for log in self.grown:
             at = log.file_into(parts, at)
         self.grown.clear()
@@ -123,7 +123,7 @@ class Journal(Storage):
                 os.fsync(file.fileno())
         except OSError as error:
             raise WriteError(error.strerror) from error
-        if self._end == self._inherited_end:  # Whoever wanted the tables has had them.
+        if self._contents.end:  # Whoever wanted the tables has had them.
             self._contents = Contents()
         self._end = at
         self._snapshots.note(at)

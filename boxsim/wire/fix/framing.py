@@ -31,11 +31,11 @@ def frame(body: str) -> bytes:
 def sealed(text: str) -> bytes:
     """Add the checksum to all that comes before it."""
     message = text.encode("latin-1")
-    return message + _TRAILERS[byte_sum(message, text.isascii()) & 255]
+    return message + _TRAILERS[checksum(message, text.isascii())]
 
 
-def checksum(data: bytes) -> int:
-    return byte_sum(data) & 255
+def checksum(data: bytes, is_ascii: bool = False) -> int:
+    return byte_sum(data, is_ascii) & 255
 
 
 def text_field(text: str) -> str:
