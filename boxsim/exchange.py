@@ -17,16 +17,16 @@ from boxsim.core.sequencer import Listener, Sequencer
 from boxsim.core.storage import Storage
 from boxsim.core.stories import Stories
 from boxsim.core.tape import Tape
+from boxsim.feeds.hsvf.feed import Feed
+from boxsim.feeds.opra.market import value_cents
+from boxsim.feeds.opra.player import Player
+from boxsim.gateways.fix.gateway import FixGateway
 from boxsim.model.commands import ListSeries
 from boxsim.model.config import Config
 from boxsim.model.instruments import Series
 from boxsim.model.saved import ONLY
 from boxsim.reports.day import DayReports
 from boxsim.reports.firms import Firms
-from feeds.hsvf.feed import Feed
-from feeds.opra.market import value_cents
-from feeds.opra.player import Player
-from gateways.fix.gateway import FixGateway
 
 
 class Exchange:

@@ -19,6 +19,10 @@ from boxsim.core.journal.folder import Folder
 from boxsim.core.journal.openings import Opening, Terms, added_series, check_admitted, check_agrees
 from boxsim.core.storage import Storage
 from boxsim.exchange import Exchange
+from boxsim.feeds.opra.counters import Trouble
+from boxsim.feeds.opra.input import OpraInput
+from boxsim.gateways.control.host import Certifier
+from boxsim.gateways.control.server import ControlServer
 from boxsim.listeners import BACKLOG, allow_descriptors, ipv4_interface, listen, listen_both
 from boxsim.model.completion import amended
 from boxsim.model.config import Config
@@ -26,10 +30,6 @@ from boxsim.model.decoding import blaming
 from boxsim.model.times import eastern
 from boxsim.wire.hsvf.codec import encode, frame
 from boxsim.wire.hsvf.fields import ErrorCode
-from feeds.opra.counters import Trouble
-from feeds.opra.input import OpraInput
-from gateways.control.host import Certifier
-from gateways.control.server import ControlServer
 
 log = structlog.get_logger()
 

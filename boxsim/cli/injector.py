@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from boxsim.cli.opra_link import Link, Target
+from boxsim.feeds.opra import market
+from boxsim.feeds.opra.playlist import CapturedBlocks, TimedBlock, blocks_of
 from boxsim.model import csv_quotes
 from boxsim.model.commands import AwaySide, SetAwayQuote
 from boxsim.model.config import Config
@@ -24,8 +26,6 @@ from boxsim.model.exchanges import read_exchange
 from boxsim.wire.capture import MAGIC_BYTES, is_capture, read_packets
 from boxsim.wire.opra.fields import LONG_ROOT_BYTES, write_long_series
 from boxsim.wire.opra.messages import BOX
-from feeds.opra import market
-from feeds.opra.playlist import CapturedBlocks, TimedBlock, blocks_of
 
 T = TypeVar("T")
 

@@ -15,12 +15,12 @@ from random import Random
 from typing import NamedTuple
 
 from boxsim.cli.terminal import printable
+from boxsim.gateways.fix.report_writer import series_fields
 from boxsim.model.config import COMP_ID_PATTERN
 from boxsim.model.decoding import InputError, blaming
 from boxsim.model.prices import dollars
 from boxsim.wire.fix.framing import SOH, frame
 from boxsim.wire.fix.timestamps import format_timestamp
-from gateways.fix.report_writer import series_fields
 
 _ACKNOWLEDGED = b"\x01150=0\x01"
 _STILL_NEW = (b"\x0139=P\x01", b"\x0139=L\x01")

@@ -134,9 +134,9 @@ def generate(
     """Make up a moving market from a seed, until stopped."""
     from boxsim.cli import injector
     from boxsim.cli.settings import load_config
+    from boxsim.feeds.opra.market import MarketTerms
     from boxsim.model.decoding import InputError
     from boxsim.model.times import eastern
-    from feeds.opra.market import MarketTerms
 
     with errors_in_one_line():
         codes = injector.read_exchanges(exchanges)

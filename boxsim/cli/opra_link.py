@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from boxsim.feeds.opra.playlist import TimedBlock
 from boxsim.model.decoding import InputError
 from boxsim.model.times import SECOND_NS
-from feeds.opra.playlist import TimedBlock
 
 _PATIENCE_S = 60
 _SEND_BUFFER_BYTES = 64 << 10

@@ -16,13 +16,13 @@ from boxsim.cli.terminal import printable
 from boxsim.core.clock import ManualClock
 from boxsim.core.journal.recording import Difference, Recording, journal_in
 from boxsim.core.storage import Storage
+from boxsim.feeds.hsvf.feed import Feed
 from boxsim.listeners import ipv4_interface, listen
 from boxsim.model.config import Config
 from boxsim.model.decoding import blaming
 from boxsim.model.events import DayStarted
 from boxsim.model.steps import Step
 from boxsim.model.times import SECOND_NS, eastern
-from feeds.hsvf.feed import Feed
 
 _LONGEST_PAUSE_NS = 10 * SECOND_NS
 """Of market time. A longer one is a night, a jump of the manual clock, or a host that was down."""

@@ -1,5 +1,8 @@
 """The records of auctions and exposed orders: M, O and T."""
 
+from boxsim.feeds.hsvf.history import Topic
+from boxsim.feeds.hsvf.records import Handlers, Records
+from boxsim.feeds.hsvf.times import hhmmsscc
 from boxsim.model.config import Hsvf
 from boxsim.model.events import (
     AuctionEnded,
@@ -14,9 +17,6 @@ from boxsim.model.events import (
 )
 from boxsim.model.reasons import Reason
 from boxsim.model.terms import ASSURED_PERCENT, Account, AuctionKind, Role, Side
-from feeds.hsvf.history import Topic
-from feeds.hsvf.records import Handlers, Records
-from feeds.hsvf.times import hhmmsscc
 
 _TYPES = {AuctionKind.PIP: "G", AuctionKind.SOLICITATION: "B", AuctionKind.FACILITATION: "C"}
 _EXPOSURE = "F"

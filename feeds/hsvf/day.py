@@ -1,5 +1,9 @@
 """The records of the trading day: keys, statuses, bulletins, summaries, and its end."""
 
+from boxsim.feeds.hsvf.history import Topic
+from boxsim.feeds.hsvf.keys import Keys
+from boxsim.feeds.hsvf.records import Handlers, Instrument, Records
+from boxsim.feeds.hsvf.times import hhmmss
 from boxsim.model.config import Config
 from boxsim.model.events import (
     ClassSummarised,
@@ -12,10 +16,6 @@ from boxsim.model.events import (
 from boxsim.model.tally import NO_TRADES
 from boxsim.model.terms import Phase
 from boxsim.wire.hsvf.fields import STATUSES
-from feeds.hsvf.history import Topic
-from feeds.hsvf.keys import Keys
-from feeds.hsvf.records import Handlers, Instrument, Records
-from feeds.hsvf.times import hhmmss
 
 _BULLETIN_WIDTH = 79
 

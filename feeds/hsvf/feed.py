@@ -9,20 +9,20 @@ from collections.abc import Callable
 
 from boxsim.core.clock import Clock
 from boxsim.core.storage import Storage
+from boxsim.feeds.hsvf.auctions import AuctionRecords
+from boxsim.feeds.hsvf.day import DayRecords
+from boxsim.feeds.hsvf.history import History, Topic
+from boxsim.feeds.hsvf.market import MarketRecords
+from boxsim.feeds.hsvf.records import Records
+from boxsim.feeds.hsvf.resends import Resends
+from boxsim.feeds.hsvf.retransmission import Session
+from boxsim.feeds.hsvf.retransmission_tcp import Requester
+from boxsim.feeds.hsvf.tcp import Subscriber
+from boxsim.feeds.hsvf.times import hhmmssmmm
+from boxsim.feeds.hsvf.udp import Line
 from boxsim.model.config import Config, HsvfLine
 from boxsim.model.steps import Step
 from boxsim.model.times import SECOND_NS
-from feeds.hsvf.auctions import AuctionRecords
-from feeds.hsvf.day import DayRecords
-from feeds.hsvf.history import History, Topic
-from feeds.hsvf.market import MarketRecords
-from feeds.hsvf.records import Records
-from feeds.hsvf.resends import Resends
-from feeds.hsvf.retransmission import Session
-from feeds.hsvf.retransmission_tcp import Requester
-from feeds.hsvf.tcp import Subscriber
-from feeds.hsvf.times import hhmmssmmm
-from feeds.hsvf.udp import Line
 
 
 class Feed:

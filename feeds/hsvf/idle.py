@@ -9,9 +9,9 @@ import re
 from collections.abc import Callable
 
 from boxsim.core.clock import Clock
+from boxsim.feeds.hsvf.history import Cursor
+from boxsim.feeds.hsvf.times import hhmmss
 from boxsim.wire.hsvf.codec import encode, frame
-from feeds.hsvf.history import Cursor
-from feeds.hsvf.times import hhmmss
 
 _ONLY_TIME = re.compile(rb"\x02\d{9}Z \d{9}\x03")
 

@@ -5,13 +5,13 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Final
 
+from boxsim.feeds.hsvf.history import Topic
+from boxsim.feeds.hsvf.quotes import DEPTH_ROWS, DERIVED_ROW, TOP
+from boxsim.feeds.hsvf.records import Handlers, Records
+from boxsim.feeds.hsvf.times import hhmmss
 from boxsim.model.events import BookChanged, QuoteRequested, TradeBusted, Traded
 from boxsim.model.terms import Condition
 from boxsim.wire.hsvf.fields import STATUSES, sizes, write_px, write_spx
-from feeds.hsvf.history import Topic
-from feeds.hsvf.quotes import DEPTH_ROWS, DERIVED_ROW, TOP
-from feeds.hsvf.records import Handlers, Records
-from feeds.hsvf.times import hhmmss
 
 _MARKERS: Final = {Condition.PIP: "C", Condition.OPENING: "O", Condition.ISO: "W"}
 _VOLUMES: Final = sizes(8)

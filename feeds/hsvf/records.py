@@ -6,14 +6,14 @@ A strategy's record has the type of its series counterpart with an S added, and 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from boxsim.feeds.hsvf.history import History, Topic
+from boxsim.feeds.hsvf.keys import underlying
+from boxsim.feeds.hsvf.quotes import ShownBook
 from boxsim.model.events import Event
 from boxsim.model.tally import Tally
 from boxsim.model.terms import Phase
 from boxsim.wire.hsvf.codec import encode
 from boxsim.wire.hsvf.fields import STATUSES, write_series
-from feeds.hsvf.history import History, Topic
-from feeds.hsvf.keys import underlying
-from feeds.hsvf.quotes import ShownBook
 
 Handlers = dict[type[Event], Callable[[Any], None]]
 

@@ -11,12 +11,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
+from boxsim.feeds.hsvf.history import Cursor, Topic, View
+from boxsim.feeds.hsvf.records import Records
+from boxsim.feeds.hsvf.udp import view_of
 from boxsim.model.config import HsvfLine
 from boxsim.wire.hsvf.codec import ROLL_OVER, encode, frame
 from boxsim.wire.hsvf.fields import ErrorCode
-from feeds.hsvf.history import Cursor, Topic, View
-from feeds.hsvf.records import Records
-from feeds.hsvf.udp import view_of
 
 DICTIONARY_LINE, SNAPSHOT_LINE = "D", "T"
 

@@ -8,9 +8,9 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 
+from boxsim.feeds.hsvf.resends import SNAPSHOT_LINE, RequestError, Resends
 from boxsim.wire.hsvf.codec import HsvfError, Record, Splitter, decode
 from boxsim.wire.hsvf.fields import ErrorCode
-from feeds.hsvf.resends import SNAPSHOT_LINE, RequestError, Resends
 
 _SNAPSHOT_REQUEST = re.compile(rb"\d{9}R[TX]%b " % SNAPSHOT_LINE.encode())
 

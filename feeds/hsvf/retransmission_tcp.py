@@ -7,8 +7,8 @@ read's requests here, and one that has only finished talking, as `nc` does, stil
 import asyncio
 
 from boxsim.core.paced import PacedProtocol
+from boxsim.feeds.hsvf.retransmission import Session
 from boxsim.wire.hsvf.fields import ErrorCode
-from feeds.hsvf.retransmission import Session
 
 
 class Requester(PacedProtocol):

@@ -4,11 +4,11 @@ import asyncio
 
 from boxsim.core.clock import Clock
 from boxsim.core.paced import PacedProtocol
+from boxsim.feeds.hsvf.history import History
+from boxsim.feeds.hsvf.idle import IdleTimer
+from boxsim.feeds.hsvf.subscription import Subscription
 from boxsim.wire.hsvf.codec import HsvfError, Splitter, decode, encode, frame
 from boxsim.wire.hsvf.fields import ErrorCode
-from feeds.hsvf.history import History
-from feeds.hsvf.idle import IdleTimer
-from feeds.hsvf.subscription import Subscription
 
 _IDLE_S = 1
 

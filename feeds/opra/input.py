@@ -12,8 +12,8 @@ from collections.abc import Iterable
 from typing import Any, cast
 
 from boxsim.core.sequencer import Sequencer
-from feeds.opra.counters import Counters, Trouble
-from feeds.opra.source import Source
+from boxsim.feeds.opra.counters import Counters, Trouble
+from boxsim.feeds.opra.source import Source
 
 _BATCH_BYTES = 4_096
 """About 128 short quotes."""

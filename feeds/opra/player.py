@@ -11,10 +11,10 @@ from itertools import groupby, islice
 from typing import Protocol
 
 from boxsim.core.sequencer import Sequencer
+from boxsim.feeds.opra.market import Market, MarketTerms
 from boxsim.model.csv_quotes import TimedQuote
 from boxsim.model.events import SeriesListed
 from boxsim.model.times import SECOND_NS
-from feeds.opra.market import Market, MarketTerms
 
 _EXCHANGES = "CX"
 _TURNS_PER_SECOND = 5

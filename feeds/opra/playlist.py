@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from boxsim.feeds.opra.consolidator import Consolidator
+from boxsim.feeds.opra.translation import commands_for
 from boxsim.model.commands import SetAwayQuote
 from boxsim.model.csv_quotes import TimedQuote
 from boxsim.model.decoding import InputError
@@ -16,8 +18,6 @@ from boxsim.wire.capture import Packet
 from boxsim.wire.opra.codec import blockfuls, checked, decode, encode_message, frame
 from boxsim.wire.opra.messages import OpraError, Quote
 from boxsim.wire.opra.splitter import Splitter
-from feeds.opra.consolidator import Consolidator
-from feeds.opra.translation import commands_for
 
 
 class TimedBlock(NamedTuple):

@@ -9,8 +9,8 @@ left is kept, since it may be another line's.
 
 from collections import OrderedDict
 
+from boxsim.feeds.opra.counters import Trouble
 from boxsim.wire.opra.messages import CONTROL, Block
-from feeds.opra.counters import Trouble
 
 _RECENT_BLOCKS = 4_096
 _RUNS = 256

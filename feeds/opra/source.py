@@ -12,13 +12,13 @@ from collections import Counter
 import structlog
 
 from boxsim.core.sequencer import Sequencer
+from boxsim.feeds.opra.counters import Counters, Trouble
+from boxsim.feeds.opra.sequence import Sequences
+from boxsim.feeds.opra.translation import commands_for
 from boxsim.model.events import Rejected
 from boxsim.wire.opra.codec import decode
 from boxsim.wire.opra.messages import Block, ChecksumError, OpraError, Quote
 from boxsim.wire.opra.splitter import Splitter
-from feeds.opra.counters import Counters, Trouble
-from feeds.opra.sequence import Sequences
-from feeds.opra.translation import commands_for
 
 log = structlog.get_logger()
 

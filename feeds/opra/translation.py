@@ -8,12 +8,12 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Final
 
+from boxsim.feeds.opra.counters import Trouble
 from boxsim.model.commands import AwaySide, SetAwayQuote, SetAwaySide
 from boxsim.model.memo import Memo
 from boxsim.model.prices import MAX_PRICE_CENTS, scaled
 from boxsim.model.terms import AWAY_EXCHANGES, QuoteCondition, Side
 from boxsim.wire.opra.messages import BOX, CONDITIONS, ONLY_BID_FIRM, ONLY_OFFER_FIRM, Quote
-from feeds.opra.counters import Trouble
 
 AwayCommand = SetAwayQuote | SetAwaySide
 Report = Callable[[Trouble, str], None]

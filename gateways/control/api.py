@@ -19,9 +19,7 @@ from litestar.openapi import OpenAPIConfig, ResponseSpec
 from litestar.openapi.spec import Components, SecurityScheme
 
 from boxsim.core.breaker import HaltedError
-from boxsim.model.decoding import InputError
-from boxsim.model.reasons import RefusedError
-from gateways.control import (
+from boxsim.gateways.control import (
     auctions,
     away,
     certification,
@@ -39,9 +37,11 @@ from gateways.control import (
     reports,
     sessions,
 )
-from gateways.control.calls import Call, Failure, answer_failure, check_query
-from gateways.control.guard import Guard
-from gateways.control.host import Exchange, Host
+from boxsim.gateways.control.calls import Call, Failure, answer_failure, check_query
+from boxsim.gateways.control.guard import Guard
+from boxsim.gateways.control.host import Exchange, Host
+from boxsim.model.decoding import InputError
+from boxsim.model.reasons import RefusedError
 
 _FAILURES = {
     status: ResponseSpec(Failure, generate_examples=False, description=meaning)

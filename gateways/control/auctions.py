@@ -5,13 +5,13 @@ from decimal import Decimal
 from litestar import patch, post
 from litestar.params import FromPath
 
+from boxsim.gateways.control.calls import Body, Exchange, activity, carry_out, cents, optional_cents
+from boxsim.gateways.control.entry import SIDES, ClientId, Entry, own_account
+from boxsim.gateways.control.market import found
 from boxsim.model import commands, views
 from boxsim.model.events import AuctionStarted
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Account, AuctionKind
-from gateways.control.calls import Body, Exchange, activity, carry_out, cents, optional_cents
-from gateways.control.entry import SIDES, ClientId, Entry, own_account
-from gateways.control.market import found
 
 
 class NewAuction(Entry, kw_only=True):

@@ -6,10 +6,17 @@ from typing import Annotated
 from litestar import put
 from msgspec import Meta
 
+from boxsim.gateways.control.calls import (
+    Answer,
+    Body,
+    Exchange,
+    carry_out,
+    quoted_side,
+    read_series,
+)
 from boxsim.model.commands import AwaySide, ExcludeAwayMarket, SetAwayQuote
 from boxsim.model.decoding import InputError
 from boxsim.model.terms import AWAY_EXCHANGES, QuoteCondition
-from gateways.control.calls import Answer, Body, Exchange, carry_out, quoted_side, read_series
 
 Size = Annotated[int, Meta(ge=0, le=999_999_999)]
 

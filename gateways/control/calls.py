@@ -11,13 +11,13 @@ from msgspec import DecodeError, Struct, json
 
 from boxsim.core.activity import KEPT, Activity
 from boxsim.core.breaker import HaltedError
+from boxsim.gateways.control import host
 from boxsim.model.commands import Command
 from boxsim.model.decoding import InputError, convert, quoted, suggestion
 from boxsim.model.events import Event
 from boxsim.model.instruments import Series
 from boxsim.model.prices import scaled
 from boxsim.model.reasons import Reason, RefusedError
-from gateways.control import host
 
 Host = NamedDependency[SkipValidation[host.Host]]
 Exchange = NamedDependency[SkipValidation[host.Exchange]]

@@ -8,8 +8,8 @@ from litestar import MediaType, delete, get, post
 from litestar.exceptions import HTTPException
 from litestar.params import FromPath
 
+from boxsim.gateways.control.calls import Host
 from boxsim.model.certification import Certification, Plan, Progress, RunError, UnknownCaseError
-from gateways.control.calls import Host
 
 T = TypeVar("T")
 

@@ -6,11 +6,11 @@ from typing import Annotated, Literal
 from litestar import get, post, put
 from msgspec import Meta
 
+from boxsim.gateways.control.calls import Body, Exchange, carry_out
 from boxsim.model.commands import RollDay, SetPhase
 from boxsim.model.decoding import InputError
 from boxsim.model.terms import Phase
 from boxsim.model.views import Day
-from gateways.control.calls import Body, Exchange, carry_out
 
 
 class PhaseChange(Body):

@@ -4,11 +4,11 @@ from typing import Annotated
 
 from msgspec import Meta
 
+from boxsim.gateways.control.calls import Body, Exchange, read_series, unpadded
 from boxsim.model.decoding import InputError
 from boxsim.model.instruments import Instrument, Leg
 from boxsim.model.terms import Account, Side
 from boxsim.model.views import SIDE_NAMES, SideName
-from gateways.control.calls import Body, Exchange, read_series, unpadded
 
 ClientId = Annotated[str, Meta(pattern=r"^[ -~]+$(?!\n)", max_length=50)]
 """It may reach a FIX field, if it renames a quote that came from FIX."""

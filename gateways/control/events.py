@@ -10,8 +10,8 @@ from litestar.response import Stream
 from msgspec import json
 
 from boxsim.core.activity import Activity
+from boxsim.gateways.control.calls import Exchange, Limit, activity
 from boxsim.model.views import Event
-from gateways.control.calls import Exchange, Limit, activity
 
 After = Annotated[int, QueryParameter(ge=0, description="The ID of the last event that you have.")]
 

@@ -4,10 +4,10 @@ from litestar import delete, get, post
 from litestar.exceptions import HTTPException
 from msgspec.structs import replace
 
+from boxsim.gateways.control.calls import Exchange
+from boxsim.gateways.control.sessions import session_named
 from boxsim.model.decoding import suggestion
 from boxsim.model.faults import NEED_LOGON, Fault
-from gateways.control.calls import Exchange
-from gateways.control.sessions import session_named
 
 
 @post("/api/faults", status_code=200)

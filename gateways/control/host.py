@@ -9,11 +9,11 @@ from boxsim.core.meter import Meter
 from boxsim.core.sequencer import Sequencer
 from boxsim.core.stories import Stories
 from boxsim.core.tape import Tape
+from boxsim.gateways.fix.gateway import FixGateway
 from boxsim.model.certification import Certification, Plan, Progress
 from boxsim.model.config import Config
 from boxsim.model.faults import Armed
 from boxsim.model.report import Reports
-from gateways.fix.gateway import FixGateway
 
 
 class Line(Protocol):

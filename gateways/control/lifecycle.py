@@ -9,12 +9,12 @@ from msgspec import Meta, field
 
 from boxsim.core.clock import ManualClock
 from boxsim.core.sequencer import Sequencer
+from boxsim.gateways.control.calls import Body, Exchange, Host
 from boxsim.model.config import Config
 from boxsim.model.decoding import InputError, blaming, convert
 from boxsim.model.instruments import EXPIRY_YEARS
 from boxsim.model.times import MILLISECOND_NS, eastern
 from boxsim.model.views import Health
-from gateways.control.calls import Body, Exchange, Host
 
 _DAY_MS = 86_400_000
 _MOST_SERIES = 20_000

@@ -10,10 +10,10 @@ from litestar.params import FromPath, FromQuery, QueryParameter
 
 from boxsim.core.activity import Activity, instrument_view
 from boxsim.core.stories import KEPT_STORIES, tell
+from boxsim.gateways.control.calls import Exchange, Limit, activity, unpadded
 from boxsim.model import views
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Side
-from gateways.control.calls import Exchange, Limit, activity, unpadded
 
 T = TypeVar("T")
 Depth = Annotated[

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from litestar import Response, get
 
-from gateways.control.calls import Host
+from boxsim.gateways.control.calls import Host
 
 if TYPE_CHECKING:
     from prometheus_client import Metric

@@ -3,10 +3,10 @@
 from litestar import post, put
 from litestar.params import FromPath
 
+from boxsim.gateways.control.calls import Answer, Body, Exchange, carry_out, read_series
 from boxsim.model.commands import ListSeries, OperatorCancel, SetDrillThrough, SetLock
 from boxsim.model.config import Ticks
 from boxsim.model.decoding import InputError
-from gateways.control.calls import Answer, Body, Exchange, carry_out, read_series
 
 
 class NewSeries(Body):

@@ -8,13 +8,7 @@ from litestar.params import FromPath
 from msgspec.structs import replace
 
 from boxsim.core.activity import instrument_view
-from boxsim.model import commands, views
-from boxsim.model.decoding import InputError
-from boxsim.model.events import Event, OrderAccepted
-from boxsim.model.reasons import Reason, RefusedError
-from boxsim.model.state import OpenOrder
-from boxsim.model.terms import Account, Duration, Handling, OrderType, Role
-from gateways.control.calls import (
+from boxsim.gateways.control.calls import (
     Body,
     Exchange,
     activity,
@@ -24,7 +18,13 @@ from gateways.control.calls import (
     quoted_side,
     read_series,
 )
-from gateways.control.entry import SIDES, ClientId, Entry, NewLeg, own_account, read_legs
+from boxsim.gateways.control.entry import SIDES, ClientId, Entry, NewLeg, own_account, read_legs
+from boxsim.model import commands, views
+from boxsim.model.decoding import InputError
+from boxsim.model.events import Event, OrderAccepted
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.state import OpenOrder
+from boxsim.model.terms import Account, Duration, Handling, OrderType, Role
 
 
 class NewOrder(Entry, kw_only=True):

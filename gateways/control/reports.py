@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from litestar import Response, get
 from litestar.params import FromPath, QueryParameter
 
+from boxsim.gateways.control.calls import Exchange, activity
 from boxsim.model.report import Report
-from gateways.control.calls import Exchange, activity
 
 Threshold = Annotated[int, QueryParameter(ge=1, description="How many times make a pattern.")]
 

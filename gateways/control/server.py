@@ -8,8 +8,8 @@ from ipaddress import ip_address
 
 import uvicorn
 
-from gateways.control.api import create_app
-from gateways.control.host import Host
+from boxsim.gateways.control.api import create_app
+from boxsim.gateways.control.host import Host
 
 
 class ControlServer(uvicorn.Server):

@@ -6,11 +6,11 @@ from typing import Literal
 from litestar import get
 from litestar.params import FromQuery
 
+from boxsim.gateways.control.calls import Exchange, Limit
+from boxsim.gateways.fix.session import Session
 from boxsim.model import views
 from boxsim.model.decoding import suggestion
 from boxsim.model.reasons import Reason, RefusedError
-from gateways.control.calls import Exchange, Limit
-from gateways.fix.session import Session
 
 
 @get("/api/sessions")

@@ -10,10 +10,10 @@ from typing import Final
 from msgspec import msgpack
 
 from boxsim.core.storage import Storage
+from boxsim.gateways.fix.stored import StoredTicket
+from boxsim.gateways.fix.tickets import Ticket, restored
 from boxsim.model.instruments import Leg
 from boxsim.model.tables import Changes, Table
-from gateways.fix.stored import StoredTicket
-from gateways.fix.tickets import Ticket, restored
 
 _encode: Final = msgpack.Encoder().encode
 _DECODER = msgpack.Decoder(StoredTicket)

@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 
 from boxsim.core.paced import PacedProtocol
 from boxsim.core.sequencer import Sequencer
+from boxsim.gateways.fix.delay import Delay
+from boxsim.gateways.fix.intake import Intake
+from boxsim.gateways.fix.logon import refusing_logout, session_for
+from boxsim.gateways.fix.session import LOGOUT_WAIT_NS, LogonError, Session
+from boxsim.gateways.fix.traffic import Traffic
 from boxsim.model.config import Config
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.parsing import Message
 from boxsim.wire.fix.tags import Tag
-from gateways.fix.delay import Delay
-from gateways.fix.intake import Intake
-from gateways.fix.logon import refusing_logout, session_for
-from gateways.fix.session import LOGOUT_WAIT_NS, LogonError, Session
-from gateways.fix.traffic import Traffic
 
 _NO_LOGON = LogonError(
     "no whole Logon came in time", "check BodyLength(9), and that fields end with SOH (byte 1)"

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from itertools import chain, repeat
 
 from boxsim.core.sequencer import Sequencer
+from boxsim.gateways.fix.blotter import Blotter
+from boxsim.gateways.fix.instruments import related_legs
+from boxsim.gateways.fix.report_writer import ReportWriter, quotient, series_fields
+from boxsim.gateways.fix.session import Session
+from boxsim.gateways.fix.values import SIDE_CODES, bad_field
+from boxsim.gateways.fix.wording import echo
 from boxsim.model.commands import DefineStrategy
 from boxsim.model.instruments import Leg, Series, normalise
 from boxsim.model.terms import Side
 from boxsim.wire.fix.parsing import Message
 from boxsim.wire.fix.tags import Tag
-from gateways.fix.blotter import Blotter
-from gateways.fix.instruments import related_legs
-from gateways.fix.report_writer import ReportWriter, quotient, series_fields
-from gateways.fix.session import Session
-from gateways.fix.values import SIDE_CODES, bad_field
-from gateways.fix.wording import echo
 
 _DEFINE = "1"
 _AS_ASKED, _REVISED = 1, 2

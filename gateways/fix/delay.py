@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from boxsim.core.agenda import Agenda
+from boxsim.gateways.fix.session import Session
 from boxsim.model.faults import FaultKind
 from boxsim.model.times import MILLISECOND_NS
-from gateways.fix.session import Session
 
 
 class Delay:

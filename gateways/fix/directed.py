@@ -1,10 +1,10 @@
 """Tells a market maker of a Directed Order, as an Indication of Interest that names no sender."""
 
+from boxsim.gateways.fix.report_writer import ReportWriter, series_fields
+from boxsim.gateways.fix.values import SIDE_CODES
 from boxsim.model.events import DirectionEnded, OrderDirected
 from boxsim.model.prices import dollars
 from boxsim.wire.fix.timestamps import format_timestamp
-from gateways.fix.report_writer import ReportWriter, series_fields
-from gateways.fix.values import SIDE_CODES
 
 
 class Notices:

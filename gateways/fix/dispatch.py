@@ -7,17 +7,17 @@ becomes a Business Message Reject here.
 from collections.abc import Callable
 
 from boxsim.core.sequencer import Sequencer
+from boxsim.gateways.fix.blotter import Blotter
+from boxsim.gateways.fix.definitions import Definitions
+from boxsim.gateways.fix.mass_requests import MassRequests
+from boxsim.gateways.fix.order_entry import OrderEntry
+from boxsim.gateways.fix.quotes import Quotes
+from boxsim.gateways.fix.report_writer import ReportWriter, refusal_field
+from boxsim.gateways.fix.requests import check_rate
+from boxsim.gateways.fix.session import Session
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.wire.fix.parsing import Message
 from boxsim.wire.fix.tags import Tag
-from gateways.fix.blotter import Blotter
-from gateways.fix.definitions import Definitions
-from gateways.fix.mass_requests import MassRequests
-from gateways.fix.order_entry import OrderEntry
-from gateways.fix.quotes import Quotes
-from gateways.fix.report_writer import ReportWriter, refusal_field
-from gateways.fix.requests import check_rate
-from gateways.fix.session import Session
 
 _BUSINESS_REJECT_REASONS = {
     Reason.UNKNOWN_ORDER: 1,

@@ -9,12 +9,8 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from boxsim.model.events import LegTrade, OrderRouted, Party, TradeBusted, Traded
-from boxsim.model.prices import dollars
-from boxsim.model.terms import Account, Condition
-from boxsim.wire.fix.framing import text_field
-from gateways.fix.blotter import Blotter
-from gateways.fix.report_writer import (
+from boxsim.gateways.fix.blotter import Blotter
+from boxsim.gateways.fix.report_writer import (
     CANCELLED,
     FILLED,
     NEW,
@@ -28,9 +24,13 @@ from gateways.fix.report_writer import (
     progress_fields,
     series_fields,
 )
-from gateways.fix.roster import Roster
-from gateways.fix.tickets import Progress, Ticket
-from gateways.fix.wording import leg_wording
+from boxsim.gateways.fix.roster import Roster
+from boxsim.gateways.fix.tickets import Progress, Ticket
+from boxsim.gateways.fix.wording import leg_wording
+from boxsim.model.events import LegTrade, OrderRouted, Party, TradeBusted, Traded
+from boxsim.model.prices import dollars
+from boxsim.model.terms import Account, Condition
+from boxsim.wire.fix.framing import text_field
 
 _ROUTED = "L"
 _AWAY = "828=F\x019459=O\x019730=R\x01"

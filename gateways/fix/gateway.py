@@ -8,6 +8,15 @@ from functools import partial
 import structlog
 
 from boxsim.core.sequencer import Sequencer
+from boxsim.gateways.fix.blotter import Blotter
+from boxsim.gateways.fix.connection import Connection
+from boxsim.gateways.fix.dispatch import Dispatcher
+from boxsim.gateways.fix.outbox import Outbox
+from boxsim.gateways.fix.report_writer import ReportWriter
+from boxsim.gateways.fix.reports import Reporter
+from boxsim.gateways.fix.roster import Roster
+from boxsim.gateways.fix.session import LOGOUT_WAIT_NS, Saved, Session, State
+from boxsim.gateways.fix.traffic import Traffic, make_folder
 from boxsim.model.commands import AdmitParticipant, BeginSession, EndSession
 from boxsim.model.config import Config
 from boxsim.model.events import DayEnded
@@ -17,15 +26,6 @@ from boxsim.model.steps import Step
 from boxsim.model.tables import Changes, Table
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.parsing import Message
-from gateways.fix.blotter import Blotter
-from gateways.fix.connection import Connection
-from gateways.fix.dispatch import Dispatcher
-from gateways.fix.outbox import Outbox
-from gateways.fix.report_writer import ReportWriter
-from gateways.fix.reports import Reporter
-from gateways.fix.roster import Roster
-from gateways.fix.session import LOGOUT_WAIT_NS, Saved, Session, State
-from gateways.fix.traffic import Traffic, make_folder
 
 log = structlog.get_logger()
 

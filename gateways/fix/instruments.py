@@ -7,13 +7,13 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
+from boxsim.gateways.fix.values import SIDES, bad_field
 from boxsim.model.instruments import EXPIRY_YEARS, ROOT_PATTERN, Instrument, Leg, Series
 from boxsim.model.prices import scaled
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.wire.fix.dictionary import RELATED_TAGS, SERIES_TAGS
 from boxsim.wire.fix.parsing import Fields, Message, missing
 from boxsim.wire.fix.tags import Tag, label
-from gateways.fix.values import SIDES, bad_field
 
 Strategies = Mapping[str, tuple[Leg, ...]]
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Final
 
 from boxsim.core.sequencer import Sequencer
+from boxsim.gateways.fix.session import Session
+from boxsim.gateways.fix.traffic import Traffic
 from boxsim.model.config import Config
 from boxsim.wire.fix.framing import Framer
 from boxsim.wire.fix.parsing import Message
 from boxsim.wire.fix.shapes import Parser
-from gateways.fix.session import Session
-from gateways.fix.traffic import Traffic
 
 _MESSAGES_PER_TURN: Final = 160
 """After this many, other sockets get a turn."""

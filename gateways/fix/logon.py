@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
+from boxsim.gateways.fix.session import LogonError, Session, State
 from boxsim.model.config import Fix
 from boxsim.wire.fix.framing import BEGIN_STRING, frame, text_field
 from boxsim.wire.fix.parsing import GarbledError, Message
 from boxsim.wire.fix.tags import Tag
 from boxsim.wire.fix.timestamps import format_timestamp
-from gateways.fix.session import LogonError, Session, State
 
 
 class SilentLogonError(LogonError):

@@ -3,6 +3,12 @@
 from collections.abc import Iterator
 
 from boxsim.core.sequencer import Sequencer
+from boxsim.gateways.fix.blotter import Blotter
+from boxsim.gateways.fix.instruments import lone_series, named_legs
+from boxsim.gateways.fix.report_writer import ReportWriter
+from boxsim.gateways.fix.session import Session
+from boxsim.gateways.fix.values import bad_field
+from boxsim.gateways.fix.wording import echo
 from boxsim.model.commands import CancelOrders, SetLock
 from boxsim.model.instruments import normalise
 from boxsim.model.reasons import Reason, RefusedError
@@ -10,12 +16,6 @@ from boxsim.model.terms import Account
 from boxsim.wire.fix.dictionary import LEG, SERIES_TAGS, USER_REQUEST_FILTERS
 from boxsim.wire.fix.parsing import Message
 from boxsim.wire.fix.tags import Tag
-from gateways.fix.blotter import Blotter
-from gateways.fix.instruments import lone_series, named_legs
-from gateways.fix.report_writer import ReportWriter
-from gateways.fix.session import Session
-from gateways.fix.values import bad_field
-from gateways.fix.wording import echo
 
 _LOCK_OUT = "L"
 

@@ -4,15 +4,9 @@ What is accepted is answered by the reporter, from the engine's events.
 """
 
 from boxsim.core.sequencer import Sequencer
-from boxsim.model.commands import CancelOrder, Command, ImprovePrimary, ReleaseOrder, ReplaceOrder
-from boxsim.model.instruments import Instrument
-from boxsim.model.reasons import Reason, RefusedError
-from boxsim.wire.fix.framing import MAX_TEXT_LENGTH
-from boxsim.wire.fix.parsing import Message, missing
-from boxsim.wire.fix.tags import Tag, label
-from gateways.fix import instruments, requests
-from gateways.fix.blotter import Blotter
-from gateways.fix.report_writer import (
+from boxsim.gateways.fix import instruments, requests
+from boxsim.gateways.fix.blotter import Blotter
+from boxsim.gateways.fix.report_writer import (
     EXPIRED,
     FILLED,
     REJECTED,
@@ -20,11 +14,17 @@ from gateways.fix.report_writer import (
     ReportWriter,
     refusal_field,
 )
-from gateways.fix.session import Session
-from gateways.fix.stored import Wording
-from gateways.fix.tickets import Ticket
-from gateways.fix.values import unsupported
-from gateways.fix.wording import wording_of
+from boxsim.gateways.fix.session import Session
+from boxsim.gateways.fix.stored import Wording
+from boxsim.gateways.fix.tickets import Ticket
+from boxsim.gateways.fix.values import unsupported
+from boxsim.gateways.fix.wording import wording_of
+from boxsim.model.commands import CancelOrder, Command, ImprovePrimary, ReleaseOrder, ReplaceOrder
+from boxsim.model.instruments import Instrument
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.wire.fix.framing import MAX_TEXT_LENGTH
+from boxsim.wire.fix.parsing import Message, missing
+from boxsim.wire.fix.tags import Tag, label
 
 _FIELD_AT_FAULT = {
     Reason.UNKNOWN_INSTRUMENT: Tag.Symbol,

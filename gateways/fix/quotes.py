@@ -1,18 +1,18 @@
 """Takes quotes (S, i), their cancels (Z) and requests for them (R) to the sequencer."""
 
 from boxsim.core.sequencer import Sequencer
+from boxsim.gateways.fix.blotter import Blotter
+from boxsim.gateways.fix.instruments import lone_series
+from boxsim.gateways.fix.report_writer import ReportWriter, refusal_field
+from boxsim.gateways.fix.requests import check_let_in, check_logged_on
+from boxsim.gateways.fix.session import Session
+from boxsim.gateways.fix.values import bad_field, cents, whole
+from boxsim.gateways.fix.wording import echo
 from boxsim.model.commands import CancelQuotes, Quote, QuoteSide, RequestQuote, SetQuotes
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.wire.fix.dictionary import SERIES_TAGS
 from boxsim.wire.fix.parsing import Fields, Message
 from boxsim.wire.fix.tags import Tag, label
-from gateways.fix.blotter import Blotter
-from gateways.fix.instruments import lone_series
-from gateways.fix.report_writer import ReportWriter, refusal_field
-from gateways.fix.requests import check_let_in, check_logged_on
-from gateways.fix.session import Session
-from gateways.fix.values import bad_field, cents, whole
-from gateways.fix.wording import echo
 
 _QUOTE_REJECT_REASONS = {
     Reason.UNKNOWN_INSTRUMENT: 1,

@@ -6,6 +6,10 @@ from typing import Final
 
 import structlog
 
+from boxsim.gateways.fix.roster import Roster
+from boxsim.gateways.fix.stored import Wording
+from boxsim.gateways.fix.tickets import Progress, Ticket
+from boxsim.gateways.fix.wording import echo
 from boxsim.model.instruments import Series
 from boxsim.model.memo import Numerals
 from boxsim.model.prices import dollars
@@ -15,10 +19,6 @@ from boxsim.wire.fix.framing import SOH, text_field
 from boxsim.wire.fix.parsing import Fields
 from boxsim.wire.fix.tags import Tag
 from boxsim.wire.fix.timestamps import Stamper
-from gateways.fix.roster import Roster
-from gateways.fix.stored import Wording
-from gateways.fix.tickets import Progress, Ticket
-from gateways.fix.wording import echo
 
 log = structlog.get_logger()
 

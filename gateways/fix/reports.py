@@ -3,6 +3,24 @@
 from collections.abc import Callable
 from typing import Any
 
+from boxsim.gateways.fix.blotter import Blotter
+from boxsim.gateways.fix.directed import Notices
+from boxsim.gateways.fix.fills import Fills
+from boxsim.gateways.fix.report_writer import (
+    CANCELLED,
+    EXPIRED,
+    NEW,
+    PARTIAL,
+    REPLACED,
+    ReportWriter,
+    quotient,
+    reason_field,
+    series_fields,
+)
+from boxsim.gateways.fix.roster import Roster
+from boxsim.gateways.fix.stored import Wording
+from boxsim.gateways.fix.tickets import Ticket
+from boxsim.gateways.fix.values import SIDE_CODES
 from boxsim.model.events import (
     AuctionStarted,
     DayStarted,
@@ -26,24 +44,6 @@ from boxsim.model.prices import dollars
 from boxsim.model.reasons import Reason
 from boxsim.model.steps import Step
 from boxsim.wire.fix.framing import text_field
-from gateways.fix.blotter import Blotter
-from gateways.fix.directed import Notices
-from gateways.fix.fills import Fills
-from gateways.fix.report_writer import (
-    CANCELLED,
-    EXPIRED,
-    NEW,
-    PARTIAL,
-    REPLACED,
-    ReportWriter,
-    quotient,
-    reason_field,
-    series_fields,
-)
-from gateways.fix.roster import Roster
-from gateways.fix.stored import Wording
-from gateways.fix.tickets import Ticket
-from gateways.fix.values import SIDE_CODES
 
 _EXPOSED, _DIRECTED = "P", "Q"
 _CANCELLED_STATUSES = {

@@ -7,6 +7,9 @@ something that cannot be: half a contract, a tenth of a cent, an order type that
 from datetime import date
 from typing import Final
 
+from boxsim.gateways.fix.instruments import Strategies, instrument
+from boxsim.gateways.fix.session import Session
+from boxsim.gateways.fix.values import SIDES, bad_field, cents, unsupported, whole
 from boxsim.model.commands import (
     AgencyOrder,
     CrossOrders,
@@ -21,9 +24,6 @@ from boxsim.model.terms import Account, AuctionKind, Duration, Handling, OrderTy
 from boxsim.wire.fix.forms import MIXED_OPEN_CLOSE
 from boxsim.wire.fix.parsing import Fields, Message
 from boxsim.wire.fix.tags import Tag, label
-from gateways.fix.instruments import Strategies, instrument
-from gateways.fix.session import Session
-from gateways.fix.values import SIDES, bad_field, cents, unsupported, whole
 
 _ORDER_TYPES: Final = {
     "1": OrderType.MARKET,

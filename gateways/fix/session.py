@@ -20,6 +20,8 @@ from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from typing import Final
 
+from boxsim.gateways.fix.outbox import Outbox
+from boxsim.gateways.fix.throttle import Throttle
 from boxsim.model.config import Config
 from boxsim.model.faults import Armed, FaultKind
 from boxsim.model.times import SECOND_NS
@@ -28,8 +30,6 @@ from boxsim.wire.fix.framing import BEGIN_STRING, text_field
 from boxsim.wire.fix.parsing import FaultError, Fields, GarbledError, Message, missing
 from boxsim.wire.fix.tags import Tag, label
 from boxsim.wire.fix.timestamps import format_timestamp, parse_timestamp
-from gateways.fix.outbox import Outbox
-from gateways.fix.throttle import Throttle
 
 SENDING_TIME_TOLERANCE_S: Final = 120
 LOGOUT_WAIT_NS = 2 * SECOND_NS

@@ -2,8 +2,8 @@
 
 from mypy_extensions import mypyc_attr
 
+from boxsim.gateways.fix.stored import StoredTicket, Wording
 from boxsim.model.instruments import Instrument
-from gateways.fix.stored import StoredTicket, Wording
 
 
 @mypyc_attr(acyclic=True)

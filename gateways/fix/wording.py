@@ -2,11 +2,11 @@
 
 from typing import Final
 
+from boxsim.gateways.fix.stored import Wording
 from boxsim.wire.fix.dictionary import INSTRUMENT_TAGS
 from boxsim.wire.fix.forms import MIXED_OPEN_CLOSE
 from boxsim.wire.fix.parsing import Fields, Message
 from boxsim.wire.fix.tags import OUR_NAMES, Tag
-from gateways.fix.stored import Wording
 
 _PREFIXES: Final = {tag: f"{tag}=" for tag in OUR_NAMES}
 _ECHOED: Final[tuple[int, ...]] = (

@@ -7,11 +7,11 @@ from datetime import date
 from itertools import islice
 from statistics import median
 
+from boxsim.feeds.opra.consolidator import Consolidator
+from boxsim.feeds.opra.market import Market, MarketTerms
 from boxsim.model.instruments import Series
 from boxsim.model.prices import TickTable
 from boxsim.wire.opra import codec
-from feeds.opra.consolidator import Consolidator
-from feeds.opra.market import Market, MarketTerms
 from tests.bench.common import Bench, call, listing, megabytes, metric
 
 MILLION, PIECE = 1_000_000, 100_000

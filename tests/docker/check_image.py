@@ -14,6 +14,7 @@ import pytest
 from tests.docker.container import Container
 from tests.support.fix import LOGON, SocketClient, picks
 from tests.support.host import REPOSITORY, run
+from tests.support.own_packages import IMPORT_BOTH, write_project
 
 EXAMPLE_CLIENT = REPOSITORY / "docs" / "example_client.py"
 MOST_ADDED_MB = 100
@@ -85,3 +86,10 @@ def test_the_build_leaves_no_sources_or_settings(container):
     left = ("src", "etc/pip.conf", "run/secrets", "etc/apt/sources.list", "root/.cache")
     assert [each for each in left if (container.root / each).exists()] == []
     assert str(REPOSITORY) not in container.description
+
+
+def test_it_serves_beside_a_users_own_packages(container):
+    write_project(container.root / "tmp")  # The image's working folder.
+    assert container.run("python3", "-c", IMPORT_BOTH).returncode == 0
+    with container.serving(command=["python3", "-m", "boxsim", "serve"]), log_on(9878) as client:
+        assert picks(client.receive(1), 35) == [("A",)]

@@ -35,9 +35,9 @@ class Container:
         return self.run(*command).returncode
 
     @contextmanager
-    def serving(self, *options):
+    def serving(self, *options, command=None):
         """Yield buildah's process, which exits as the host does, and the host's own id."""
-        command = [*self.settings["Entrypoint"], *self.settings["Cmd"]]
+        command = command or [*self.settings["Entrypoint"], *self.settings["Cmd"]]
         with subprocess.Popen(
             ["buildah", "run", *options, self._name, "--", *command],
             env=ENVIRONMENT,

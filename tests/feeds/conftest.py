@@ -1,10 +1,10 @@
 import pytest
 
 from boxsim.core.storage import Storage
+from boxsim.feeds.hsvf.feed import Feed
+from boxsim.feeds.hsvf.retransmission import Session
+from boxsim.feeds.hsvf.subscription import Subscription
 from boxsim.wire.hsvf.codec import Splitter, decode, encode, frame
-from feeds.hsvf.feed import Feed
-from feeds.hsvf.retransmission import Session
-from feeds.hsvf.subscription import Subscription
 from tests.support.desk import Desk
 from tests.support.host import LOGIN, framed
 

@@ -6,9 +6,9 @@ import socket
 import pytest
 from structlog.testing import capture_logs
 
+from boxsim.feeds.opra.input import OpraInput
 from boxsim.model.commands import AwaySide, SetAwayQuote, SetAwaySide
 from boxsim.model.terms import QuoteCondition, Side
-from feeds.opra.input import OpraInput
 from tests.support.desk import Desk
 from tests.support.market import A
 from tests.support.opra import appendage, block, header, long, short

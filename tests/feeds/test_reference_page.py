@@ -4,9 +4,9 @@ import re
 
 import pytest
 
+from boxsim.feeds.hsvf.retransmission import Session
 from boxsim.wire.hsvf.fields import Repeat
 from boxsim.wire.hsvf.layouts import LAYOUTS
-from feeds.hsvf.retransmission import Session
 from tests.feeds.conftest import Exchange, Requester
 from tests.feeds.test_retransmission import lines
 from tests.support.docs import blocks

@@ -2,10 +2,10 @@
 
 import pytest
 
+from boxsim.feeds.hsvf.retransmission import Session
 from boxsim.model.commands import ListSeries
 from boxsim.model.instruments import Series
 from boxsim.wire.hsvf.codec import Splitter, decode
-from feeds.hsvf.retransmission import Session
 from tests.feeds.conftest import Exchange, Requester, drained
 from tests.feeds.test_records import SERIES_A, STRATEGY, squeezed
 from tests.support.desk import A_PLUS_B

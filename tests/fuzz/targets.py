@@ -17,11 +17,11 @@ from boxsim.core.journal import records
 from boxsim.core.journal.contents import unpacking
 from boxsim.core.journal.openings import Terms
 from boxsim.exchange import Exchange
+from boxsim.feeds.opra.counters import Counters
+from boxsim.feeds.opra.source import Source
 from boxsim.model.decoding import InputError
 from boxsim.wire.fix.framing import frame
 from boxsim.wire.fix.timestamps import format_timestamp
-from feeds.opra.counters import Counters
-from feeds.opra.source import Source
 from tests.simulation.world import Link, Loop
 from tests.support.desk import TODAY
 from tests.support.disk import Disk

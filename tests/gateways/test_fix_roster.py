@@ -2,8 +2,8 @@
 
 import pytest
 
-from gateways.fix.roster import MAX_ADMITTED
-from gateways.fix.session import LogonError
+from boxsim.gateways.fix.roster import MAX_ADMITTED
+from boxsim.gateways.fix.session import LogonError
 from tests.support.fix import A_PLUS_B, LOGON, SERIES_A, Venue, picks
 
 HEADER = (9, 10, 34, 52, 56, 109)

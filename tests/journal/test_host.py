@@ -91,9 +91,8 @@ def test_a_full_disk_stops_the_host_with_nothing_acknowledged_that_was_not_writt
 
 
 def test_an_unexpected_error_stops_the_host_and_leaves_no_half_of_a_trade(start):
-    host = start(
-        command=patched("from gateways.fix import fills\nfills.Fills.on_traded = lambda *_: 1 / 0")
-    )
+    bug = "from boxsim.gateways.fix import fills\nfills.Fills.on_traded = lambda *_: 1 / 0"
+    host = start(command=patched(bug))
     client = host.log_on("FIRM1")
     client.order("rests", 1, 1, "1.00")
     client.receive(1)

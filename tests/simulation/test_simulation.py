@@ -12,13 +12,13 @@ import pytest
 from boxsim.core.clock import ManualClock
 from boxsim.core.storage import Storage
 from boxsim.engine.engine import Engine
+from boxsim.feeds.hsvf.feed import Feed
+from boxsim.feeds.hsvf.history import Cursor
+from boxsim.feeds.hsvf.udp import view_of
 from boxsim.model import commands, events
 from boxsim.model.reasons import RefusedError
 from boxsim.model.terms import Duration, Side
 from boxsim.wire.hsvf.codec import Splitter, decode, frame
-from feeds.hsvf.feed import Feed
-from feeds.hsvf.history import Cursor
-from feeds.hsvf.udp import view_of
 from tests.simulation.simulation import Simulation
 from tests.support.desk import TODAY
 from tests.support.market import A, B

@@ -1,4 +1,4 @@
-"""Code that is compiled with .ci/shortcuts.h does what Python does, in the unusual cases too."""
+"""Code that is compiled with hatch_shortcuts.h does what Python does, in the unusual cases too."""
 
 import runpy
 import sys
@@ -42,8 +42,8 @@ def compiled(tmp_path_factory):
     (folder / "other.py").touch()  # mypyc lays out a lone module differently.
     hatchling = {"hatchling.builders.hooks.plugin.interface": MagicMock(BuildHookInterface=object)}
     with patch.dict(sys.modules, hatchling):
-        hook = runpy.run_path(str(REPOSITORY / ".ci/compile_hook.py"))
-    assert hook["compile_in"](folder, ["sample.py", "other.py"])
+        hook = runpy.run_path(str(REPOSITORY / "hatch_build.py"))
+    assert hook["compile_in"](folder, "library", ["sample.py", "other.py"])
     with patch.dict(sys.modules), patch.object(sys, "path", [str(folder / "built"), *sys.path]):
         yield __import__("sample")
 

@@ -11,8 +11,8 @@ import simplefix
 
 from boxsim.core.clock import ManualClock
 from boxsim.core.sequencer import Sequencer
+from boxsim.gateways.fix.gateway import FixGateway
 from boxsim.wire.fix.parsing import parse
-from gateways.fix.gateway import FixGateway
 from tests.support.dictionary import validated
 from tests.support.market import config
 

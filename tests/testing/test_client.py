@@ -1,5 +1,6 @@
 """The public client and the retransmission port, against running hosts."""
 
+import re
 import socket
 import sys
 from decimal import Decimal
@@ -164,4 +165,4 @@ def test_it_imports_no_package_that_a_users_project_may_shadow():
     script = "import sys, boxsim.testing; print(*sys.modules)"
     names = run(sys.executable, "-c", script).stdout.split()
     assert "boxsim.testing" in names
-    assert [each for each in names if each.startswith(("feeds", "gateways", "boxsim.core"))] == []
+    assert [each for each in names if re.match(r"boxsim\.(feeds|gateways|core)", each)] == []

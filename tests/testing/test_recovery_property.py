@@ -15,6 +15,8 @@ from hypothesis import strategies as st
 from boxsim.core.clock import ManualClock
 from boxsim.core.storage import Storage
 from boxsim.core.tape import Tape
+from boxsim.feeds.hsvf.feed import Feed
+from boxsim.feeds.hsvf.subscription import Subscription
 from boxsim.model import commands, events
 from boxsim.model.prices import UNPRICED_CENTS, TickTable
 from boxsim.model.terms import Phase
@@ -22,8 +24,6 @@ from boxsim.testing import Book, BookLevel, BookTop
 from boxsim.testing._feed.line import LineRecovery
 from boxsim.testing._feed.stream import StreamRecovery
 from boxsim.wire.hsvf.codec import Splitter, decode
-from feeds.hsvf.feed import Feed
-from feeds.hsvf.subscription import Subscription
 from tests.feeds.conftest import drained
 from tests.support.desk import TODAY
 from tests.support.market import config

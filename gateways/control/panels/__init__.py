@@ -5,6 +5,6 @@ bounded amount of work, however much is listed or has happened. Only auctions co
 backlog, which is dear to read: `pacer` decides when the loop can spare the time.
 """
 
-from gateways.control.panels import auctions, chain, status, ticket, traffic
+from boxsim.gateways.control.panels import auctions, chain, status, ticket, traffic
 
 ROUTES = [*status.ROUTES, *chain.ROUTES, *auctions.ROUTES, *traffic.ROUTES, *ticket.ROUTES]

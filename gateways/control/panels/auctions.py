@@ -6,10 +6,10 @@ from litestar import get
 from litestar.params import FromQuery
 
 from boxsim.core.stories import tell
+from boxsim.gateways.control.calls import Exchange
+from boxsim.gateways.control.panels.desk import desk_of
+from boxsim.gateways.control.panels.paging import PAGE_ROWS
 from boxsim.model import views
-from gateways.control.calls import Exchange
-from gateways.control.panels.desk import desk_of
-from gateways.control.panels.paging import PAGE_ROWS
 
 _EVENTS_AT_EACH_END = 150
 

@@ -8,12 +8,12 @@ from typing import Annotated
 from litestar import get
 from litestar.params import FromQuery, QueryParameter
 
+from boxsim.gateways.control.calls import Exchange
+from boxsim.gateways.control.panels.desk import desk_of
+from boxsim.gateways.control.panels.paging import PAGE_ROWS, Page, row_after, rows_of
 from boxsim.model import views
 from boxsim.model.state import SideState
 from boxsim.model.terms import Phase, Side
-from gateways.control.calls import Exchange
-from gateways.control.panels.desk import desk_of
-from gateways.control.panels.paging import PAGE_ROWS, Page, row_after, rows_of
 
 Root = Annotated[str, QueryParameter(name="class")]
 

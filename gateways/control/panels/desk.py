@@ -4,9 +4,9 @@ from datetime import date
 from secrets import token_hex
 from weakref import WeakKeyDictionary
 
-from gateways.control.host import Exchange
-from gateways.control.panels.catalogue import Catalogue
-from gateways.control.panels.pacer import Pacer
+from boxsim.gateways.control.host import Exchange
+from boxsim.gateways.control.panels.catalogue import Catalogue
+from boxsim.gateways.control.panels.pacer import Pacer
 
 
 class Desk:

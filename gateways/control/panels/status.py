@@ -6,12 +6,12 @@ from decimal import Decimal
 from litestar import get
 
 from boxsim.core.clock import ManualClock
+from boxsim.gateways.control.calls import Exchange
+from boxsim.gateways.control.panels.desk import desk_of
+from boxsim.gateways.control.panels.paging import PAGE_ROWS
 from boxsim.model import views
 from boxsim.model.terms import Condition
 from boxsim.model.times import eastern
-from gateways.control.calls import Exchange
-from gateways.control.panels.desk import desk_of
-from gateways.control.panels.paging import PAGE_ROWS
 
 
 class Print(views.View, frozen=True):

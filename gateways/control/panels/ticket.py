@@ -6,13 +6,13 @@ from typing import Annotated
 from litestar import get, post
 from litestar.params import QueryParameter
 
+from boxsim.gateways.control.auctions import NewAuction, auction_command
+from boxsim.gateways.control.calls import Exchange, carry_out
+from boxsim.gateways.control.orders import NewOrder, order_command
+from boxsim.gateways.control.panels.paging import PAGE_ROWS
 from boxsim.model import views
 from boxsim.model.events import AuctionStarted, OrderAccepted, OrderCancelled, OrderState
 from boxsim.model.reasons import RefusedError
-from gateways.control.auctions import NewAuction, auction_command
-from gateways.control.calls import Exchange, carry_out
-from gateways.control.orders import NewOrder, order_command
-from gateways.control.panels.paging import PAGE_ROWS
 
 
 class Receipt(views.View, frozen=True):

@@ -9,13 +9,13 @@ from typing import Literal
 from litestar import get, post
 from litestar.params import FromQuery
 
+from boxsim.gateways.control.calls import Body, Exchange
+from boxsim.gateways.control.panels.paging import Page, row_after, rows_of
+from boxsim.gateways.control.sessions import session_named, session_view
 from boxsim.model import views
 from boxsim.wire.fix.dictionary import meanings
 from boxsim.wire.fix.explain import explain, problems
 from boxsim.wire.fix.framing import SOH
-from gateways.control.calls import Body, Exchange
-from gateways.control.panels.paging import Page, row_after, rows_of
-from gateways.control.sessions import session_named, session_view
 
 _MESSAGES_SHOWN = 100
 _MOST_CHARACTERS = 8_192
