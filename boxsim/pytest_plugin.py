@@ -59,7 +59,7 @@ def boxsim(request: pytest.FixtureRequest, _boxsim_pool: "Pool") -> Iterator["Ho
 def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     report = (yield).get_result()
     if report.failed and _HOST in item.stash:
-        from boxsim.testing._evidence import sections
+        from boxsim.testing._failure_report import sections
 
         report.sections.extend(sections(item.stash[_HOST]))
 

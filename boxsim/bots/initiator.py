@@ -4,12 +4,12 @@ The start price is at, or a cent inside, the best price on its own side, which l
 to improve. Its strategies are pairs of neighbouring series, so there are only so many.
 """
 
-from boxsim.bots.board import best_cents
 from boxsim.bots.trader import Trader, auction_limit_cents
+from boxsim.bots.universe import best_cents
 from boxsim.model.commands import AgencyOrder, StartAuction
 from boxsim.model.events import SeriesListed
 from boxsim.model.instruments import Instrument, Leg, normalise
-from boxsim.model.state import MarketState
+from boxsim.model.market_state import MarketState
 from boxsim.model.terms import Account, Phase, Side
 
 _PACES_PER_AUCTION = 2

@@ -11,11 +11,11 @@ in rotation, which mends whatever else may have happened to a quote.
 
 from math import ceil
 
-from boxsim.bots.board import away_cents
 from boxsim.bots.trader import Trader
+from boxsim.bots.universe import away_cents
 from boxsim.model.commands import Quote, QuoteSide, SetAwayQuote, SetAwaySide, SetQuotes
 from boxsim.model.events import ExposureChanged, OrderExposed, PhaseChanged, Traded
-from boxsim.model.state import MarketState
+from boxsim.model.market_state import MarketState
 from boxsim.model.steps import Step
 from boxsim.model.terms import Phase, Side
 from boxsim.model.times import MILLISECOND_NS

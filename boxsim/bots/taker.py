@@ -10,12 +10,12 @@ Its own orders are all Fill and Kill, so it never has one open.
 from functools import partial
 from itertools import islice
 
-from boxsim.bots.board import away_cents
 from boxsim.bots.trader import Trader
+from boxsim.bots.universe import away_cents
 from boxsim.model.commands import OrderTerms
 from boxsim.model.events import OrderAccepted, OrderExposed, OrderReplaced, OrderState
+from boxsim.model.market_state import MarketState
 from boxsim.model.reasons import RefusedError
-from boxsim.model.state import MarketState
 from boxsim.model.steps import Step
 from boxsim.model.terms import MAX_QUANTITY, Account, Duration, Handling, Phase, Role, Side
 from boxsim.model.times import MILLISECOND_NS

@@ -11,12 +11,12 @@ from itertools import count
 from random import Random
 from typing import ClassVar
 
-from boxsim.bots.board import Board, best_cents
+from boxsim.bots.universe import Board, best_cents
+from boxsim.config.sections import Bots
 from boxsim.core.sequencer import Sequencer
 from boxsim.model.commands import Command, NewOrder, OrderTerms
-from boxsim.model.config import Bots
+from boxsim.model.market_state import MarketState
 from boxsim.model.prices import MAX_PRICE_CENTS
-from boxsim.model.state import MarketState
 from boxsim.model.steps import Step
 from boxsim.model.terms import Side
 from boxsim.model.times import MILLISECOND_NS

@@ -4,13 +4,14 @@ from time import monotonic
 
 from msgspec.structs import replace
 
-from boxsim.certify.case import Case, ClientError, StagingError
+from boxsim.certify.case import Case
 from boxsim.certify.dialogue import Dialogue, Tester
+from boxsim.certify.errors import ClientError, StagingError
 from boxsim.certify.exam import Exam
-from boxsim.certify.market import Market
-from boxsim.certify.seating import Seating
+from boxsim.certify.participants import Seating
+from boxsim.certify.staging import Market
 from boxsim.certify.transcript import Transcript
-from boxsim.model.certification import CaseFailure, CaseResult, Difference, Plan
+from boxsim.schema.certification import CaseFailure, CaseResult, Difference, Plan
 from boxsim.testing import ApiClient, ApiError
 
 _MESSAGES_SHOWN = 30

@@ -1,15 +1,12 @@
 """What a case is, and the ways in which it can end early."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from boxsim.model.certification import Difference, Profile
+from boxsim.certify.exam import Exam
+from boxsim.schema.certification import Profile
 
-if TYPE_CHECKING:
-    from boxsim.certify.exam import Exam
-
-Script = Callable[["Exam"], None]
+Script = Callable[[Exam], None]
 Profiles = frozenset[Profile]
 
 AGENCY = frozenset({Profile.AGENCY})
@@ -18,22 +15,6 @@ MAKERS = frozenset({Profile.MARKET_MAKING})
 PRINCIPALS = PROPRIETARY | MAKERS
 EVERYONE = AGENCY | PRINCIPALS
 NOBODY: Profiles = frozenset()
-
-
-class ClientError(Exception):
-    """Your client did wrong, and the case fails."""
-
-    def __init__(self, problem: str, differences: Iterable[Difference] = ()) -> None:
-        super().__init__(problem)
-        self.differences = tuple(differences)
-
-
-class StagingError(Exception):
-    """This host cannot play the case. That is not the client's fault, so the case is skipped."""
-
-
-class InterruptError(Exception):
-    """The tester has skipped the case, retried it or stopped the run."""
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from itertools import count
 from threading import Lock
 
 from boxsim.certify import reports
+from boxsim.certify.participants import seat
 from boxsim.certify.run import Run
-from boxsim.certify.seating import seat
-from boxsim.model.certification import Certification, Plan, Progress, RunError
+from boxsim.schema.certification import Certification, Plan, Progress, RunError
 from boxsim.testing import ApiClient
 
 _LOOPBACKS = {"0.0.0.0": "127.0.0.1", "::": "::1"}

@@ -9,11 +9,11 @@ from math import inf
 from time import monotonic
 from typing import Protocol, TypeVar
 
-from boxsim.certify import wants
-from boxsim.certify.asks import Ask
-from boxsim.certify.case import ClientError
+from boxsim.certify import expectations as expect
+from boxsim.certify.errors import ClientError
+from boxsim.certify.instructions import Ask
 from boxsim.certify.transcript import Line, Transcript
-from boxsim.model.certification import Difference, Plan
+from boxsim.schema.certification import Difference, Plan
 from boxsim.testing import FixMessage
 from boxsim.testing._fix.requests import is_refusal
 from boxsim.testing._fix.wanted import is_equal
@@ -64,8 +64,8 @@ class Dialogue:
             self.patience_s,
         )
         self._tester.show(None)
-        wants.judge(message, [wants.field(Tag.MsgType, *ask.types)])
-        wants.judge(message, ask.wants, problem)
+        expect.judge(message, [expect.field(Tag.MsgType, *ask.types)])
+        expect.judge(message, ask.wants, problem)
         return message
 
     def answer(self, request: FixMessage) -> FixMessage:

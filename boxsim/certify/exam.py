@@ -11,15 +11,16 @@ from functools import cached_property
 from string import ascii_uppercase
 from typing import Any
 
-from boxsim.certify import asks, wants
-from boxsim.certify.asks import Ask
-from boxsim.certify.case import ClientError, StagingError
+from boxsim.certify import expectations as expect
+from boxsim.certify import instructions
 from boxsim.certify.dialogue import Dialogue
-from boxsim.certify.market import Market
-from boxsim.certify.tickets import PRICES, Figure, Listing, Measure, Placed, Ticket
-from boxsim.model.certification import Difference, Profile
+from boxsim.certify.errors import ClientError, StagingError
+from boxsim.certify.instructions import Ask
+from boxsim.certify.orders import PRICES, Figure, Listing, Measure, Placed, Ticket
+from boxsim.certify.staging import Market
 from boxsim.model.terms import Account
-from boxsim.model.views import SideName
+from boxsim.schema.certification import Difference, Profile
+from boxsim.schema.views import SideName
 from boxsim.testing import FixMessage
 from boxsim.testing._fix.requests import is_refusal
 from boxsim.wire.fix.tags import Tag
@@ -41,7 +42,7 @@ class Exam:
 
     # The session.
 
-    def log_on(self, how: str = "", *wanted: wants.Want, **terms: object) -> None:
+    def log_on(self, how: str = "", *wanted: expect.Want, **terms: object) -> None:
         dialogue, session = self.dialogue, self.market.session
         dialogue.show(Ask("log-on", f"Log on as {session}{how}.", {"session": session, **terms}))
         logon = dialogue.next(
@@ -51,11 +52,11 @@ class Exam:
         )
         if (answer := dialogue.from_exchange("A", "5")).type == "5":
             raise ClientError(f"The exchange refused the Logon: {answer.get(Tag.Text)}")
-        wants.judge(logon, wanted)
+        expect.judge(logon, wanted)
 
     def log_on_again(self) -> None:
         how = " again, going on from your last sequence numbers"
-        self.log_on(how, wants.field(Tag.ResetSeqNumFlag, "N", None), reset=False)
+        self.log_on(how, expect.field(Tag.ResetSeqNumFlag, "N", None), reset=False)
 
     def log_out(self) -> None:
         dialogue = self.dialogue
@@ -92,7 +93,7 @@ class Exam:
 
     def ask_for(self, ticket: Ticket) -> Ask:
         ticket = replace(ticket, account=ticket.account or self.account)
-        return asks.new_order(next(self._names), ticket)
+        return instructions.new_order(next(self._names), ticket)
 
     def order(
         self, side: SideName, quantity: int, listing: Listing, price: str | None, **more: Any
@@ -108,14 +109,16 @@ class Exam:
 
     def ask_to_reprice(self, order: Placed, price: str) -> Ask:
         changed = replace(order.ticket, price=price)
-        return asks.replacement(order, changed, f"changing its price to {price}", {"price": price})
+        return instructions.replacement(
+            order, changed, f"changing its price to {price}", {"price": price}
+        )
 
     def reprice(self, order: Placed, price: str) -> None:
         order.client_id = self.send(self.ask_to_reprice(order, price))[Tag.ClOrdID]
         order.ticket = replace(order.ticket, price=price)
 
     def cancel(self, order: Placed) -> None:
-        self.send(asks.cancellation(order))
+        self.send(instructions.cancellation(order))
 
     # Understanding.
 
@@ -126,8 +129,8 @@ class Exam:
         ask = self.ask_for(Ticket("buy", quantity, self._scratch, price))
         request = self.dialogue.request(replace(ask, wants=()))
         tag = Tag.Price if measure in PRICES else Tag.OrderQty
-        wants.judge(request, [wants.field(tag, value)], f"Your client is wrong about {figure}.")
-        wants.judge(request, ask.wants)
+        expect.judge(request, [expect.field(tag, value)], f"Your client is wrong about {figure}.")
+        expect.judge(request, ask.wants)
         self.dialogue.acceptance(request)
 
     def require_open(self, listing: Listing, *expected: tuple[SideName, int, str]) -> None:

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from jinja2 import Environment
 
-from boxsim.model.certification import DISCLAIMER, CaseFailure, CaseResult, Certification, Verdict
+from boxsim.schema.certification import DISCLAIMER, CaseFailure, CaseResult, Certification, Verdict
 
 
 def standing(run: Certification) -> Verdict:

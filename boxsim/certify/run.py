@@ -11,12 +11,14 @@ from threading import Event, RLock, Thread
 import structlog
 from msgspec.structs import replace
 
-from boxsim.certify.asks import Ask
 from boxsim.certify.attempt import Examiner
-from boxsim.certify.case import Case, InterruptError
+from boxsim.certify.case import Case
 from boxsim.certify.cases import cases_for, first_results
-from boxsim.certify.seating import Seating
-from boxsim.model.certification import (
+from boxsim.certify.errors import InterruptError
+from boxsim.certify.instructions import Ask
+from boxsim.certify.participants import Seating
+from boxsim.model.errors import quoted, suggestion
+from boxsim.schema.certification import (
     CaseResult,
     CaseStatus,
     Certification,
@@ -27,7 +29,6 @@ from boxsim.model.certification import (
     UnknownCaseError,
     Verdict,
 )
-from boxsim.model.decoding import quoted, suggestion
 from boxsim.testing import ApiClient
 
 log = structlog.get_logger()

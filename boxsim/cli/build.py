@@ -6,7 +6,3 @@ from importlib.util import find_spec
 def is_compiled() -> bool:
     engine = find_spec("boxsim.engine.engine")
     return engine is not None and not str(engine.origin).endswith(".py")
-
-
-def build_name() -> str:
-    return "compiled" if is_compiled() else "plain Python"

@@ -5,10 +5,11 @@ from contextlib import contextmanager
 
 import typer
 
+from boxsim.model.errors import InputError
+
 
 @contextmanager
 def errors_in_one_line() -> Iterator[None]:
-    from boxsim.model.decoding import InputError
 
     try:
         yield

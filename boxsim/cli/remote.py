@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from boxsim.model.config import Control, Network
-from boxsim.model.decoding import blaming
+from boxsim.config.sections import Control, Network
+from boxsim.model.errors import blaming
 
 
 class Remote(NamedTuple):

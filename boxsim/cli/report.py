@@ -8,10 +8,11 @@ import typer
 from typer import Option
 
 from boxsim.cli.errors import errors_in_one_line
+from boxsim.model.errors import InputError, blaming, printable
 
 if TYPE_CHECKING:
-    from boxsim.model.report import Report
     from boxsim.reports.day import DayReports
+    from boxsim.schema.reports import Report
 
 app = typer.Typer(no_args_is_help=True, help="Report on a trading day, live or recorded.")
 
@@ -75,10 +76,10 @@ def _recorded(folder: Path | None, run: int | None, day: datetime | None) -> "Da
         if run is not None or day:
             raise typer.BadParameter("--run and --day are for --data-dir")
         return None
-    from boxsim.cli.replay import opened
+    from boxsim.journal.recording import open_recording
     from boxsim.reports.recorded import recorded_reports
 
-    with opened(folder, run) as recording:
+    with open_recording(folder, run) as recording:
         return recorded_reports(recording, day.date() if day else None)
 
 
@@ -86,8 +87,7 @@ def _fetch(name: str, host: str, port: int, token: str | None) -> "Report":
     from msgspec import convert
 
     from boxsim.cli.remote import read_remote
-    from boxsim.model.decoding import InputError
-    from boxsim.model.report import Report
+    from boxsim.schema.reports import Report
     from boxsim.testing._http import ApiError, Http
 
     try:
@@ -100,7 +100,6 @@ def _fetch(name: str, host: str, port: int, token: str | None) -> "Report":
 
 
 def _deliver(report: "Report", html: Path | None, csv: Path | None, json: Path | None) -> None:
-    from boxsim.model.decoding import blaming
     from boxsim.reports.formats import as_csv, as_html, as_json
 
     for path, write in ((html, as_html), (csv, as_csv), (json, as_json)):
@@ -116,7 +115,6 @@ def _print(report: "Report") -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from boxsim.cli.terminal import printable
     from boxsim.reports.formats import shown
 
     console = Console(markup=False, emoji=False, highlight=False)

@@ -17,18 +17,17 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Protocol
 
-from boxsim.core.agenda import Agenda
+from boxsim.config.sections import Config
 from boxsim.core.clock import Clock, ManualClock
-from boxsim.core.storage import Storage
+from boxsim.core.timers import Agenda
 from boxsim.engine.engine import Engine
+from boxsim.journal.storage import Storage
 from boxsim.model.commands import Command, PassTime, Restart, StartAuction
-from boxsim.model.config import Config
 from boxsim.model.deadlines import sooner
 from boxsim.model.events import AuctionStarted, Event, Rejected
 from boxsim.model.reasons import RefusedError
-from boxsim.model.saved import ONLY
 from boxsim.model.steps import Step
-from boxsim.model.tables import Changes, Table
+from boxsim.model.tables import ONLY, Changes, Table
 from boxsim.model.times import SECOND_NS
 
 _PASS_TIME = PassTime()

@@ -8,32 +8,32 @@ traded, and the books that it changed are reported.
 from collections.abc import Callable
 from typing import Any, Final
 
-from boxsim.engine.auction_entry import AuctionEntry
-from boxsim.engine.auctions import Auctions
-from boxsim.engine.cross import Crosses
-from boxsim.engine.directed import DirectedOrders
-from boxsim.engine.drill_through import DrillThrough
-from boxsim.engine.incoming import Incoming
+from boxsim.config.sections import Config
+from boxsim.engine.auctions.lifecycle import Auctions
+from boxsim.engine.auctions.unrelated_orders import UnrelatedOrders
+from boxsim.engine.books.listings import Listings
+from boxsim.engine.day.operations import Operations
+from boxsim.engine.day.phases import Phases
+from boxsim.engine.day.trading_day import TradingDay
 from boxsim.engine.ledger import Ledger
-from boxsim.engine.listings import Listings
-from boxsim.engine.operations import Operations
-from boxsim.engine.order_entry import OrderEntry
-from boxsim.engine.parts import Parts
-from boxsim.engine.phases import Phases
+from boxsim.engine.orders.auction_entry import AuctionEntry
+from boxsim.engine.orders.customer_cross import Crosses
+from boxsim.engine.orders.directed import DirectedOrders
+from boxsim.engine.orders.drill_through import DrillThrough
+from boxsim.engine.orders.entry import OrderEntry
+from boxsim.engine.orders.incoming import Incoming
+from boxsim.engine.orders.quotes import Quotes
+from boxsim.engine.orders.rematching import Settlement
 from boxsim.engine.publishing import publish_books
 from boxsim.engine.queries import Queries
-from boxsim.engine.quotes import Quotes
-from boxsim.engine.restoring import restore
-from boxsim.engine.saving import save
-from boxsim.engine.settlement import Settlement
-from boxsim.engine.trading_day import TradingDay
-from boxsim.engine.unrelated import UnrelatedOrders
+from boxsim.engine.state.parts import Parts
+from boxsim.engine.state.restoring import restore
+from boxsim.engine.state.rows import DAY
+from boxsim.engine.state.saving import save
 from boxsim.model import commands
-from boxsim.model.config import Config
 from boxsim.model.deadlines import sooner
 from boxsim.model.events import Event, Rejected
 from boxsim.model.reasons import RefusedError
-from boxsim.model.saved import DAY
 from boxsim.model.tables import Changes, Tables
 
 _Timed = Auctions | Incoming | DirectedOrders | TradingDay

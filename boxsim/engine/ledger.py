@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from boxsim.engine.bands import Band
-from boxsim.engine.book import BookSide
-from boxsim.engine.book_interest import Excluded, Interest
-from boxsim.engine.leg_prices import price_legs
-from boxsim.engine.markets import Market, SeriesMarket
-from boxsim.engine.orders import LeggingOrder, Order
+from boxsim.engine.books.bands import Band
+from boxsim.engine.books.book import BookSide
+from boxsim.engine.books.changes import ChangedMarkets
+from boxsim.engine.books.markets import Market, SeriesMarket
+from boxsim.engine.books.order import LeggingOrder, Order
+from boxsim.engine.strategies.book_interest import Excluded, Interest
+from boxsim.engine.strategies.leg_prices import price_legs
 from boxsim.model.commands import OrderTerms
 from boxsim.model.events import (
     Allocation,
@@ -32,19 +33,14 @@ from boxsim.model.tallying import plus
 from boxsim.model.terms import Condition, Duration, Handling, OrderType, Phase, Role, Side
 
 
-class Ledger:
+class Ledger(ChangedMarkets):
     """A dict whose values are None is an ordered set."""
 
     def __init__(self, most_open: int, is_saved: bool) -> None:
+        super().__init__(is_saved)
         self._most_open = most_open
         self.now_ns = 0
         self.events: list[Event] = []
-        self.touched: list[Market] = []
-        """The markets whose book or away quotes this command has changed."""
-        self.stale: list[Market] = []
-        """The strategies and legs among them, changed since Legging Orders were generated."""
-        self.has_new_top = False
-        """What some leg gives to its pairs has changed since Implied Orders were published."""
         self.open_orders: dict[int, Order] = {}
         # By participant, those of the open orders that it cancels wholesale.
         self.quotes: dict[str, dict[tuple[Market, Side], Order]] = defaultdict(dict)
@@ -52,49 +48,8 @@ class Ledger:
         self._exposed: OrderedDict[Order, None] = OrderedDict()
         self.directed: OrderedDict[Order, OrderDirected] = OrderedDict()
         self.last_order_id = self.last_priority = self.last_trade_id = 0
-        self.is_saved = is_saved
-        """Whether a journal will ask what has changed. Only then are orders and markets noted."""
         self.unsaved_orders: dict[int, Order] = {}
-        self.unsaved_markets: list[Market] = []
         self.has_unsaved_settings = False
-
-    def touch(self, market: Market) -> None:
-        self.show(market)
-        if not market.is_stale and (not isinstance(market, SeriesMarket) or market.pairs):
-            market.is_stale = True
-            self.stale.append(market)
-
-    def show(self, market: Market) -> None:
-        """Have a market settled and published, though no Legging Order depends on the change."""
-        if not market.is_touched:
-            market.is_touched = True
-            self.touched.append(market)
-
-    def note_market(self, market: Market) -> None:
-        if self.is_saved and not market.is_unsaved:
-            market.is_unsaved = True
-            self.unsaved_markets.append(market)
-            for leg in market.legs:  # A strategy's trade counts in their tallies.
-                self.note_market(leg)
-
-    def take_touched(self) -> list[Market]:
-        markets, self.touched = self.touched, []
-        for market in markets:
-            market.is_touched = False
-            self.note_market(market)
-        return markets
-
-    def take_stale(self) -> list[Market]:
-        markets, self.stale = self.stale, []
-        for market in markets:
-            market.is_stale = False
-        return markets
-
-    def take_unsaved_markets(self) -> list[Market]:
-        markets, self.unsaved_markets = self.unsaved_markets, []
-        for market in markets:
-            market.is_unsaved = False
-        return markets
 
     def open_order(self, order_id: int) -> Order:
         if (order := self.open_orders.get(order_id)) is not None:

@@ -1,11 +1,11 @@
 """Reports the books that a command changed, with their Legging and Implied Orders."""
 
-from boxsim.engine import legging
-from boxsim.engine.book import PriceLevel
+from boxsim.engine.books.markets import Market, SeriesMarket, StrategyMarket
 from boxsim.engine.ledger import Ledger
-from boxsim.engine.markets import Market, SeriesMarket, StrategyMarket
+from boxsim.engine.strategies import legging
+from boxsim.engine.strategies.implied import implied_order
 from boxsim.model.events import BookChanged, Level
-from boxsim.model.terms import BUY, SELL, Phase, Side
+from boxsim.model.terms import BUY, SELL, Side
 
 
 def publish_books(ledger: Ledger) -> None:
@@ -25,8 +25,8 @@ def _publish(ledger: Ledger, market: Market) -> None:
     derived_bid: Level | None = None
     derived_ask: Level | None = None
     if isinstance(market, StrategyMarket):
-        derived_bid = _implied_order(market, BUY, market.published_derived_bid)
-        derived_ask = _implied_order(market, SELL, market.published_derived_ask)
+        derived_bid = implied_order(market, BUY, market.published_derived_bid)
+        derived_ask = implied_order(market, SELL, market.published_derived_ask)
     elif isinstance(market, SeriesMarket) and market.legging:
         derived_bid, derived_ask = _legging_orders(market, BUY), _legging_orders(market, SELL)
         for each in market.legging:
@@ -61,24 +61,3 @@ def _legging_orders(series: SeriesMarket, side: Side) -> Level | None:
             if each.displayed_cents == best_cents:
                 quantity, orders = quantity + each.leaves, orders + 1
     return Level(best_cents, quantity, orders, 0, 0) if orders else None
-
-
-def _implied_order(strategy: StrategyMarket, side: Side, published: Level | None) -> Level | None:
-    """Rule 7240(d): book interest at the cNBBO, made visible. It trades as book interest does."""
-    if not strategy.is_pair or strategy.traded_class.phase is not Phase.TRADING:
-        return None
-    first, second = strategy.leg_level(0, side), strategy.leg_level(1, side)
-    if first is None or second is None:
-        return None
-    if not (_may_imply(strategy.legs[0], first) and _may_imply(strategy.legs[1], second)):
-        return None
-    price_cents = first.price_cents + strategy.ratios[1] * second.price_cents
-    quantity = min(first.quantity, second.quantity)
-    if published and published.price_cents == price_cents and published.quantity == quantity:
-        return published
-    return Level(price_cents, quantity, 1, 0, 0)
-
-
-def _may_imply(leg: SeriesMarket, level: PriceLevel) -> bool:
-    """Rule 7240(d)(4)."""
-    return not leg.exposed and leg.may_print_at(level.price_cents)

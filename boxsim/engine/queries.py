@@ -3,14 +3,14 @@
 from datetime import date
 from itertools import islice
 
-from boxsim.engine.auctions import Auctions
+from boxsim.config.sections import Participant
+from boxsim.engine.auctions.lifecycle import Auctions
+from boxsim.engine.books.listings import Listings
+from boxsim.engine.books.markets import Market, SeriesMarket
 from boxsim.engine.ledger import Ledger
-from boxsim.engine.listings import Listings
-from boxsim.engine.markets import Market, SeriesMarket
-from boxsim.model.config import Participant
 from boxsim.model.events import Level, SeriesListed, StrategyListed
 from boxsim.model.instruments import Instrument
-from boxsim.model.state import MarketState, OpenOrder, SideState
+from boxsim.model.market_state import MarketState, OpenOrder, SideState
 from boxsim.model.terms import Phase, Side
 
 

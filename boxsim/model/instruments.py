@@ -7,11 +7,13 @@ An instrument is named by a symbol: a series by its OSI symbol without padding
 import re
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 from functools import lru_cache
 from math import gcd
 
 from msgspec import Struct
 
+from boxsim.model.prices import scaled
 from boxsim.model.reasons import Reason, RefusedError
 
 MAX_LEGS = 16
@@ -56,6 +58,13 @@ def _yymmdd(day: date) -> str:
 def is_listable_strike(strike_mills: int) -> bool:
     """The feed has seven digits for a strike, so only the smaller ones get a third decimal."""
     return 0 < strike_mills < (10**7 if strike_mills % 10 else 10**8)
+
+
+def listable_mills(strike: Decimal) -> int:
+    mills = scaled(strike, 3)
+    if mills is None or not is_listable_strike(mills):
+        raise ValueError(f"strike {strike} should be {LISTABLE_STRIKES}")
+    return mills
 
 
 class Leg(Struct, frozen=True, order=True, gc=False):

@@ -61,6 +61,10 @@ def scaled(number: Decimal, places: int) -> int | None:
     return None if fraction else int(whole)
 
 
+def decimal_price(price_cents: int) -> Decimal:
+    return Decimal(price_cents).scaleb(-2)
+
+
 def dollars(cents: int) -> str:
     return _DOLLARS.of(cents)
 

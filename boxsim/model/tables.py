@@ -5,12 +5,16 @@ changed, and gives each as it now stands. So a restart runs no rule again: it on
 of each row, and a release that has corrected a rule still finds what its forerunner left.
 """
 
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Final, Generic, Protocol, TypeVar
 
 from msgspec import Raw
 
 K = TypeVar("K")
 V = TypeVar("V")
+
+
+ONLY: Final = 0
+"""The key in a table of one row."""
 
 
 class Table(Generic[K, V]):

@@ -6,11 +6,11 @@ from decimal import Decimal
 from enum import Enum, auto
 from typing import NamedTuple
 
-from boxsim.core.stories import tell
+from boxsim.history.timelines import tell
 from boxsim.model.events import Basis, Ending
 from boxsim.model.terms import Account, Role
-from boxsim.model.views import Auction, Event, Order, Party, Trade
 from boxsim.reports.firms import Firms
+from boxsim.schema.views import Auction, Event, Order, Party, Trade
 
 
 class Contra(Enum):

@@ -2,15 +2,15 @@
 
 from collections import Counter, deque
 
-from boxsim.core.activity import Activity
-from boxsim.core.stories import Stories
-from boxsim.model.report import Report
+from boxsim.history.projection import Activity
+from boxsim.history.timelines import Stories
 from boxsim.model.terms import AuctionKind, Role
-from boxsim.model.views import Auction, Event, Order, Trade
 from boxsim.reports import pilot, surveillance
 from boxsim.reports.copips import Copip, sum_up
 from boxsim.reports.firms import Firms
-from boxsim.reports.principal import PrincipalTrade, principal_trades
+from boxsim.reports.principal_trades import PrincipalTrade, principal_trades
+from boxsim.schema.reports import Report
+from boxsim.schema.views import Auction, Event, Order, Trade
 
 
 class DayReports:

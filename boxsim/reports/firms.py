@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from boxsim.model.config import Participant
+from boxsim.config.sections import Participant
 
 
 class Firms:

@@ -8,7 +8,7 @@ from io import StringIO
 from jinja2 import Environment
 from msgspec import json
 
-from boxsim.model.report import Cell, Column, Report
+from boxsim.schema.reports import Cell, Column, Report
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")

@@ -7,9 +7,9 @@ from datetime import date
 from decimal import Decimal
 
 from boxsim.model.events import Ending
-from boxsim.model.report import Column, Table, table
+from boxsim.reports.arithmetic import mean, percent
 from boxsim.reports.copips import Contra, Copip, Intruder
-from boxsim.reports.figures import mean, percent
+from boxsim.schema.reports import Column, Table, table
 
 LARGE = 50
 """Strategies."""

@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from boxsim.core.activity import Activity
-from boxsim.core.backlog import Backlog
-from boxsim.core.journal.recording import Recording
-from boxsim.core.storage import Storage
-from boxsim.core.stories import Stories
+from boxsim.history.projection import Activity
+from boxsim.history.step_log import Backlog
+from boxsim.history.timelines import Stories
+from boxsim.journal.recording import Recording
+from boxsim.journal.storage import Storage
 from boxsim.model.commands import AdmitParticipant, PassTime, Restart
 from boxsim.reports.day import DayReports
 from boxsim.reports.firms import Firms

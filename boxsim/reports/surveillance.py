@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from boxsim.model.report import Column, Table, table
+from boxsim.reports.arithmetic import percent
 from boxsim.reports.copips import Copip, Intruder
-from boxsim.reports.figures import percent
-from boxsim.reports.principal import PrincipalTrade
+from boxsim.reports.principal_trades import PrincipalTrade
+from boxsim.schema.reports import Column, Table, table
 
 TRADES_LISTED = 1_000
 

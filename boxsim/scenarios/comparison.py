@@ -10,14 +10,14 @@ from itertools import zip_longest
 from msgspec import Struct
 
 from boxsim.model.reasons import RefusedError
-from boxsim.scenarios import happenings
-from boxsim.scenarios.forms import Form, Kind, Values
-from boxsim.scenarios.script import Step
-from boxsim.scenarios.stage import Refusal, Stage, StepError
+from boxsim.scenarios.context import Refusal, Stage, StepError
+from boxsim.scenarios.statements import events
+from boxsim.scenarios.syntax.forms import Form, Kind, Values
+from boxsim.scenarios.syntax.scenario import Step
 from boxsim.scenarios.vocabulary import FORMS
 
 _HAPPENINGS = [form for form in FORMS if form.kind is Kind.HAPPENING]
-_ALWAYS_COUNT = (happenings.trade, happenings.refusal)
+_ALWAYS_COUNT = (events.trade, events.refusal)
 _NOTHING = "(nothing)"
 
 

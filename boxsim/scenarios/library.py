@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from boxsim.model.decoding import InputError, blaming, quoted, suggestion
+from boxsim.model.errors import InputError, blaming, quoted, suggestion
 from boxsim.scenarios.reading import read_scenario
-from boxsim.scenarios.script import Scenario
+from boxsim.scenarios.syntax.scenario import Scenario
 
 BUILTIN = Path(__file__).with_name("builtin")
 

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Collection
 
-from boxsim.model.config import Config
-from boxsim.model.decoding import InputError, quoted, suggestion
+from boxsim.config.sections import Config
+from boxsim.model.errors import InputError, quoted, suggestion
 from boxsim.model.instruments import Leg, normalise
 from boxsim.model.reasons import RefusedError
-from boxsim.scenarios.forms import Form, Values
-from boxsim.scenarios.script import Spelling
+from boxsim.scenarios.syntax.forms import Form, Values
+from boxsim.scenarios.syntax.scenario import Spelling
 
 _ROLES = ("agency", "primary", "buyer", "seller", "book")
 _BOTS = {

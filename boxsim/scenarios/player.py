@@ -6,9 +6,9 @@ from msgspec import Struct
 
 from boxsim.model.reasons import RefusedError
 from boxsim.scenarios.comparison import Row, compare
-from boxsim.scenarios.forms import Kind
-from boxsim.scenarios.script import Scenario, Step
-from boxsim.scenarios.stage import Call, Refusal, Stage, StepError
+from boxsim.scenarios.context import Call, Refusal, Stage, StepError
+from boxsim.scenarios.syntax.forms import Kind
+from boxsim.scenarios.syntax.scenario import Scenario, Step
 
 
 class Outcome(Struct, frozen=True):

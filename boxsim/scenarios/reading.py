@@ -5,13 +5,13 @@ from itertools import takewhile
 
 from msgspec.structs import replace
 
-from boxsim.model.decoding import InputError, blaming, quoted, suggestion
-from boxsim.scenarios import actions, declarations
-from boxsim.scenarios.declarations import Setup
-from boxsim.scenarios.forms import Form, Kind
-from boxsim.scenarios.lines import bare_lines
+from boxsim.model.errors import InputError, blaming, quoted, suggestion
 from boxsim.scenarios.names import Names
-from boxsim.scenarios.script import Round, Scenario, Step
+from boxsim.scenarios.statements import actions, declarations
+from boxsim.scenarios.statements.declarations import Setup
+from boxsim.scenarios.syntax.forms import Form, Kind
+from boxsim.scenarios.syntax.lines import bare_lines
+from boxsim.scenarios.syntax.scenario import Round, Scenario, Step
 from boxsim.scenarios.vocabulary import FORMS, SECTIONS, VERSION
 
 _HEADING = re.compile(rf"({'|'.join(SECTIONS)}) ?:?", re.IGNORECASE)

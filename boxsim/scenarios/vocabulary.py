@@ -4,9 +4,9 @@ People keep their scenarios, so a form may be added, but never changed or taken 
 that fits a line is the one that reads it.
 """
 
-from boxsim.model.faults import LINE_FAULTS, FaultKind
-from boxsim.scenarios import actions, declarations, happenings, states, waits
-from boxsim.scenarios.forms import Form, Kind
+from boxsim.scenarios.statements import actions, declarations, events, states, waits
+from boxsim.scenarios.syntax.forms import Form, Kind
+from boxsim.schema.faults import LINE_FAULTS, FaultKind
 
 VERSION = 1
 
@@ -72,15 +72,15 @@ FORMS = (
     Form(Kind.WAIT, waits.order, "wait for an order from FIRM", "as NAME", _WITHIN),
     Form(Kind.WAIT, waits.message, "wait for FIRM to send FIELDS", _WITHIN),
 
-    Form(Kind.HAPPENING, happenings.trade,
+    Form(Kind.HAPPENING, events.trade,
          "ORDER side=buys|sells quantity=N towards=from|to contra=ORDER at PRICE",
          "on INSTRUMENT", "under RULE"),
-    Form(Kind.HAPPENING, happenings.exposure, "ORDER is exposed: quantity=N at PRICE"),
-    Form(Kind.HAPPENING, happenings.routing,
+    Form(Kind.HAPPENING, events.exposure, "ORDER is exposed: quantity=N at PRICE"),
+    Form(Kind.HAPPENING, events.routing,
          "ORDER is routed to EXCHANGE: filled=N filled at PRICE"),
-    Form(Kind.HAPPENING, happenings.cancellation, "ORDER has quantity=N cancelled: REASON"),
-    Form(Kind.HAPPENING, happenings.refusal, "refused: REASON"),
-    Form(Kind.WAIVER, happenings.trade, "other trades are ignored"),
+    Form(Kind.HAPPENING, events.cancellation, "ORDER has quantity=N cancelled: REASON"),
+    Form(Kind.HAPPENING, events.refusal, "refused: REASON"),
+    Form(Kind.WAIVER, events.trade, "other trades are ignored"),
 
     Form(Kind.STATE, states.no_trades, "no trades"),
     Form(Kind.STATE, states.derived, "INSTRUMENT derived side=bids|offers: LEVELS"),

@@ -1,7 +1,7 @@
 """Clients for tests that run against boxsim. The names in `__all__` are public, and stay."""
 
-from boxsim.model import views
-from boxsim.model.faults import Fault
+from boxsim.schema import views
+from boxsim.schema.faults import Fault
 from boxsim.testing._api import ApiClient
 from boxsim.testing._feed.books import Book, BookLevel, BookTop
 from boxsim.testing._feed.client import FeedClient

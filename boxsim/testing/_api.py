@@ -7,10 +7,10 @@ from urllib.parse import quote, urlencode
 
 from msgspec import convert
 
-from boxsim.model import views
-from boxsim.model.faults import Fault
+from boxsim.schema import views
+from boxsim.schema.faults import Fault
 from boxsim.testing._http import Http
-from boxsim.testing._terms import Instrument, Price
+from boxsim.testing._types import Instrument, Price
 
 __tracebackhide__ = True  # So that pytest points at the caller.
 

@@ -8,8 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from boxsim.model.config import Fix
-from boxsim.model.decoding import text_lines
+from boxsim.config.sections import Fix
+from boxsim.tabular.encodings import text_lines
 from boxsim.testing._api import ApiClient
 from boxsim.testing._feed.client import FeedClient
 from boxsim.testing._fix.client import FixClient

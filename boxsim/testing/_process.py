@@ -9,10 +9,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from boxsim.model.config import Network
+from boxsim.config.sections import Network
 
 _STOP_WAIT_S = 5
-_TETHER = Path(__file__).with_name("_tether.py")
+_EXIT_WITH_PARENT = Path(__file__).with_name("_exit_with_parent.py")
 
 
 class HostProcess(ExitStack):
@@ -25,7 +25,15 @@ class HostProcess(ExitStack):
             folder = Path(stack.enter_context(TemporaryDirectory(prefix="boxsim-")))
             self._log_file, ports_file = folder / "host.log", folder / "ports.json"
             # -E and -P keep out the caller's own `feeds` and `gateways` packages.
-            command = [sys.executable, "-E", "-P", str(_TETHER), str(folder), "serve", *options]
+            command = [
+                sys.executable,
+                "-E",
+                "-P",
+                str(_EXIT_WITH_PARENT),
+                str(folder),
+                "serve",
+                *options,
+            ]
             self._process = subprocess.Popen(
                 [*command, "--ports-file", ports_file],
                 env=environment or _environment(),

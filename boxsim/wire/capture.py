@@ -13,7 +13,7 @@ from functools import lru_cache
 from ipaddress import ip_address
 from typing import Any, BinaryIO, NamedTuple
 
-from boxsim.model.decoding import InputError
+from boxsim.model.errors import InputError
 from boxsim.model.times import SECOND_NS
 
 MAGIC_BYTES = 4

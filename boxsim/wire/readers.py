@@ -6,13 +6,13 @@ from typing import Any
 
 from msgspec import to_builtins
 
+from boxsim.wire.decoded import Field, Named
 from boxsim.wire.fix.dictionary import MESSAGES
 from boxsim.wire.fix.explain import explain, problems
 from boxsim.wire.fix.framing import Framer
 from boxsim.wire.fix.log_lines import messages_in
 from boxsim.wire.hsvf import codec as hsvf
 from boxsim.wire.hsvf.layouts import LAYOUTS
-from boxsim.wire.named import Field, Named
 from boxsim.wire.opra import codec as opra
 from boxsim.wire.opra.messages import CATEGORIES, Block, OpraError
 from boxsim.wire.opra.splitter import BLOCK_START, Splitter

@@ -7,20 +7,20 @@ of each second. So the same steps always give the same bytes.
 import asyncio
 from collections.abc import Callable
 
+from boxsim.config.sections import Config, HsvfLine
 from boxsim.core.clock import Clock
-from boxsim.core.storage import Storage
-from boxsim.feeds.hsvf.auctions import AuctionRecords
-from boxsim.feeds.hsvf.day import DayRecords
-from boxsim.feeds.hsvf.history import History, Topic
-from boxsim.feeds.hsvf.market import MarketRecords
-from boxsim.feeds.hsvf.records import Records
-from boxsim.feeds.hsvf.resends import Resends
-from boxsim.feeds.hsvf.retransmission import Session
-from boxsim.feeds.hsvf.retransmission_tcp import Requester
+from boxsim.feeds.hsvf.records.auctions import AuctionRecords
+from boxsim.feeds.hsvf.records.day import DayRecords
+from boxsim.feeds.hsvf.records.publisher import Records
+from boxsim.feeds.hsvf.records.trading import MarketRecords
+from boxsim.feeds.hsvf.retransmission.service import Resends
+from boxsim.feeds.hsvf.retransmission.session import Session
+from boxsim.feeds.hsvf.retransmission.tcp import Requester
+from boxsim.feeds.hsvf.store import History, Topic
 from boxsim.feeds.hsvf.tcp import Subscriber
 from boxsim.feeds.hsvf.times import hhmmssmmm
 from boxsim.feeds.hsvf.udp import Line
-from boxsim.model.config import Config, HsvfLine
+from boxsim.journal.storage import Storage
 from boxsim.model.steps import Step
 from boxsim.model.times import SECOND_NS
 

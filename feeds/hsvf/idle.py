@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable
 
 from boxsim.core.clock import Clock
-from boxsim.feeds.hsvf.history import Cursor
+from boxsim.feeds.hsvf.store import Cursor
 from boxsim.feeds.hsvf.times import hhmmss
 from boxsim.wire.hsvf.codec import encode, frame
 

@@ -4,7 +4,7 @@ A subscriber may send an RE at any time. It gets one back once it has been sent 
 which lets a test catch up without waiting for a V.
 """
 
-from boxsim.feeds.hsvf.history import Cursor, History, Topic, View, padded_root
+from boxsim.feeds.hsvf.store import Cursor, History, Topic, View, padded_root
 from boxsim.wire.hsvf.codec import ROLL_OVER, HsvfError, Record, encode, frame
 
 _SUMMARIES = frozenset({Topic.KEYS, Topic.REFERENCE})

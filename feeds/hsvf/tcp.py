@@ -3,10 +3,10 @@
 import asyncio
 
 from boxsim.core.clock import Clock
-from boxsim.core.paced import PacedProtocol
-from boxsim.feeds.hsvf.history import History
 from boxsim.feeds.hsvf.idle import IdleTimer
+from boxsim.feeds.hsvf.store import History
 from boxsim.feeds.hsvf.subscription import Subscription
+from boxsim.flow_control import PacedProtocol
 from boxsim.wire.hsvf.codec import HsvfError, Splitter, decode, encode, frame
 from boxsim.wire.hsvf.fields import ErrorCode
 

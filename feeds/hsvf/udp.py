@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 
 import structlog
 
+from boxsim.config.sections import HsvfLine, parse_address
 from boxsim.core.clock import Clock
-from boxsim.feeds.hsvf.history import Cursor, History, Topic, View
 from boxsim.feeds.hsvf.idle import IdleTimer
-from boxsim.model.config import HsvfLine, parse_address
-from boxsim.model.decoding import InputError
-from boxsim.model.faults import Armed, FaultKind
+from boxsim.feeds.hsvf.store import Cursor, History, Topic, View
+from boxsim.model.errors import InputError
+from boxsim.schema.faults import Armed, FaultKind
 from boxsim.wire.hsvf.codec import frame
 
 log = structlog.get_logger()

@@ -18,11 +18,15 @@ from litestar.middleware import DefineMiddleware
 from litestar.openapi import OpenAPIConfig, ResponseSpec
 from litestar.openapi.spec import Components, SecurityScheme
 
-from boxsim.core.breaker import HaltedError
-from boxsim.gateways.control import (
+from boxsim.gateways.control import openapi
+from boxsim.gateways.control.access import Guard
+from boxsim.gateways.control.calls import Call, Failure, answer_failure, check_query
+from boxsim.gateways.control.interfaces import Exchange, Host
+from boxsim.gateways.control.routes import (
     auctions,
     away,
     certification,
+    console,
     day,
     events,
     faults,
@@ -31,16 +35,11 @@ from boxsim.gateways.control import (
     metrics,
     operations,
     orders,
-    page,
-    panels,
-    reference,
     reports,
     sessions,
 )
-from boxsim.gateways.control.calls import Call, Failure, answer_failure, check_query
-from boxsim.gateways.control.guard import Guard
-from boxsim.gateways.control.host import Exchange, Host
-from boxsim.model.decoding import InputError
+from boxsim.journal.fail_stop import HaltedError
+from boxsim.model.errors import InputError
 from boxsim.model.reasons import RefusedError
 
 _FAILURES = {
@@ -54,14 +53,14 @@ _FAILURES = {
     }.items()
 }
 _TOPICS: dict[str, tuple[ModuleType, ...]] = {
-    "Host": (lifecycle, metrics, reference),
+    "Host": (lifecycle, metrics, openapi),
     "Market": (market, events, reports),
     "Trading": (orders, auctions),
     "Away markets": (away,),
     "Operator": (day, operations),
     "Sessions and faults": (sessions, faults),
     "Certification": (certification,),
-    "Console": (page, panels),
+    "Console": (console,),
 }
 
 
@@ -103,7 +102,7 @@ def create_app(host: Host, is_loopback: bool) -> Litestar:
             ),
             security=[{}, {"token": []}],
             path="/docs",
-            render_plugins=reference.renderers(),
+            render_plugins=openapi.renderers(),
         ),
         logging_config=None,
     )

@@ -9,18 +9,19 @@ from litestar.exceptions import HTTPException, ValidationException
 from litestar.params import QueryParameter, SkipValidation
 from msgspec import DecodeError, Struct, json
 
-from boxsim.core.activity import KEPT, Activity
-from boxsim.core.breaker import HaltedError
-from boxsim.gateways.control import host
+from boxsim.config.conversion import convert
+from boxsim.gateways.control import interfaces
+from boxsim.history.projection import KEPT, Activity
+from boxsim.journal.fail_stop import HaltedError
 from boxsim.model.commands import Command
-from boxsim.model.decoding import InputError, convert, quoted, suggestion
+from boxsim.model.errors import InputError, quoted, suggestion
 from boxsim.model.events import Event
 from boxsim.model.instruments import Series
 from boxsim.model.prices import scaled
 from boxsim.model.reasons import Reason, RefusedError
 
-Host = NamedDependency[SkipValidation[host.Host]]
-Exchange = NamedDependency[SkipValidation[host.Exchange]]
+Host = NamedDependency[SkipValidation[interfaces.Host]]
+Exchange = NamedDependency[SkipValidation[interfaces.Exchange]]
 Limit = Annotated[int, QueryParameter(ge=1, le=KEPT, description="The most to return.")]
 AnyRequest = Request[Any, Any, Any]
 Answer = dict[str, object]
@@ -123,14 +124,14 @@ def quoted_side(name: str, price: Decimal | None, size: int | None) -> tuple[int
     return cents(name, price), size
 
 
-def carry_out(exchange: host.Exchange, command: Command) -> list[Event]:
+def carry_out(exchange: interfaces.Exchange, command: Command) -> list[Event]:
     try:
         return exchange.sequencer.require(command)
     finally:
         exchange.sequencer.flush()
 
 
-async def activity(exchange: host.Exchange) -> Activity:
+async def activity(exchange: interfaces.Exchange) -> Activity:
     exchange.sequencer.meet_deadlines()
     await exchange.activity.catch_up()
     return exchange.activity

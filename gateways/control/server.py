@@ -9,7 +9,7 @@ from ipaddress import ip_address
 import uvicorn
 
 from boxsim.gateways.control.api import create_app
-from boxsim.gateways.control.host import Host
+from boxsim.gateways.control.interfaces import Host
 
 
 class ControlServer(uvicorn.Server):

@@ -3,14 +3,14 @@
 import asyncio
 from collections.abc import Callable, Mapping
 
-from boxsim.core.paced import PacedProtocol
+from boxsim.config.sections import Config
 from boxsim.core.sequencer import Sequencer
+from boxsim.flow_control import PacedProtocol
 from boxsim.gateways.fix.delay import Delay
 from boxsim.gateways.fix.intake import Intake
-from boxsim.gateways.fix.logon import refusing_logout, session_for
-from boxsim.gateways.fix.session import LOGOUT_WAIT_NS, LogonError, Session
+from boxsim.gateways.fix.session.logon import refusing_logout, session_for
+from boxsim.gateways.fix.session.session import LOGOUT_WAIT_NS, LogonError, Session
 from boxsim.gateways.fix.traffic import Traffic
-from boxsim.model.config import Config
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.parsing import Message
 from boxsim.wire.fix.tags import Tag

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from boxsim.core.agenda import Agenda
-from boxsim.gateways.fix.session import Session
-from boxsim.model.faults import FaultKind
+from boxsim.core.timers import Agenda
+from boxsim.gateways.fix.session.session import Session
 from boxsim.model.times import MILLISECOND_NS
+from boxsim.schema.faults import FaultKind
 
 
 class Delay:

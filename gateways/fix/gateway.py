@@ -7,24 +7,23 @@ from functools import partial
 
 import structlog
 
+from boxsim.config.sections import Config
 from boxsim.core.sequencer import Sequencer
-from boxsim.gateways.fix.blotter import Blotter
 from boxsim.gateways.fix.connection import Connection
-from boxsim.gateways.fix.dispatch import Dispatcher
-from boxsim.gateways.fix.outbox import Outbox
-from boxsim.gateways.fix.report_writer import ReportWriter
-from boxsim.gateways.fix.reports import Reporter
+from boxsim.gateways.fix.reports.order_store import Blotter
+from boxsim.gateways.fix.reports.reporter import Reporter
+from boxsim.gateways.fix.reports.writer import ReportWriter
+from boxsim.gateways.fix.requests.dispatch import Dispatcher
 from boxsim.gateways.fix.roster import Roster
-from boxsim.gateways.fix.session import LOGOUT_WAIT_NS, Saved, Session, State
+from boxsim.gateways.fix.session.outbox import Outbox
+from boxsim.gateways.fix.session.session import LOGOUT_WAIT_NS, Saved, Session, State
 from boxsim.gateways.fix.traffic import Traffic, make_folder
 from boxsim.model.commands import AdmitParticipant, BeginSession, EndSession
-from boxsim.model.config import Config
 from boxsim.model.events import DayEnded
-from boxsim.model.faults import Fault, FaultKind
-from boxsim.model.saved import ONLY
 from boxsim.model.steps import Step
-from boxsim.model.tables import Changes, Table
+from boxsim.model.tables import ONLY, Changes, Table
 from boxsim.model.times import SECOND_NS
+from boxsim.schema.faults import Fault, FaultKind
 from boxsim.wire.fix.parsing import Message
 
 log = structlog.get_logger()

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Final
 
+from boxsim.config.sections import Config
 from boxsim.core.sequencer import Sequencer
-from boxsim.gateways.fix.session import Session
+from boxsim.gateways.fix.session.session import Session
 from boxsim.gateways.fix.traffic import Traffic
-from boxsim.model.config import Config
+from boxsim.wire.fix.fast_parser import Parser
 from boxsim.wire.fix.framing import Framer
 from boxsim.wire.fix.parsing import Message
-from boxsim.wire.fix.shapes import Parser
 
 _MESSAGES_PER_TURN: Final = 160
 """After this many, other sockets get a turn."""

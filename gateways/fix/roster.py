@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 
-from boxsim.gateways.fix.session import LogonError, Session
-from boxsim.model.config import COMP_ID_PATTERN, Config, DropCopy
-from boxsim.model.decoding import suggestion
+from boxsim.config.sections import COMP_ID_PATTERN, Config, DropCopy
+from boxsim.gateways.fix.session.session import LogonError, Session
+from boxsim.model.errors import suggestion
 
 MAX_ADMITTED = 1_000
 _FIRST_ADMITTED_FIRM = 7_001

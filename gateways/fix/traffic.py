@@ -8,9 +8,9 @@ from urllib.parse import quote
 
 import structlog
 
-from boxsim.model.decoding import InputError
+from boxsim.model.errors import InputError
 from boxsim.model.times import eastern
-from boxsim.model.views import FixMessage
+from boxsim.schema.views import FixMessage
 from boxsim.wire.fix.framing import Framer
 from boxsim.wire.fix.log_lines import log_line
 

@@ -10,7 +10,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing, suppress
 
-from boxsim.gateways.fix.report_writer import series_fields
+from boxsim.gateways.fix.reports.writer import series_fields
 from boxsim.wire.hsvf.codec import Splitter
 from tests.bench.common import Bench, call, listing, metric, percentile
 from tests.support.fix import LOGON, SocketClient

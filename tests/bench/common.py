@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from boxsim.cli.load import Load
+from boxsim.load_generator import Load
 from tests.support.host import Host
 
 SERIES = "XYZ350119C00050000"

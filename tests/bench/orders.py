@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from statistics import harmonic_mean, median
 
-from boxsim.model.decoding import InputError
+from boxsim.model.errors import InputError
 from tests.bench.common import Bench, listing
 
 ROUNDS, TURNS = 7, 5

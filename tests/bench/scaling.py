@@ -9,16 +9,16 @@ from datetime import date
 from statistics import median
 from unittest.mock import patch
 
-from boxsim.cli.load import Load
-from boxsim.collector import building, exempt_code
+from boxsim.config.checks import completed
+from boxsim.config.conversion import convert
+from boxsim.config.sections import Config
 from boxsim.core.clock import RealClock
-from boxsim.core.journal.folder import held_folder
-from boxsim.core.journal.openings import Terms
-from boxsim.exchange import Exchange
+from boxsim.host.exchange import Exchange
+from boxsim.host.garbage_collection import building, exempt_code
+from boxsim.journal.folder import held_folder
+from boxsim.journal.host_starts import Terms
+from boxsim.load_generator import Load
 from boxsim.model import commands
-from boxsim.model.completion import completed
-from boxsim.model.config import Config
-from boxsim.model.decoding import convert
 from boxsim.model.instruments import Leg
 from boxsim.model.terms import BUY, Account
 from tests.bench.common import SERIES, Bench, call, listing, percentile

@@ -7,8 +7,8 @@ from datetime import date
 from itertools import islice
 from statistics import median
 
-from boxsim.feeds.opra.consolidator import Consolidator
-from boxsim.feeds.opra.market import Market, MarketTerms
+from boxsim.feeds.opra.generator import Market, MarketTerms
+from boxsim.feeds.opra.injector.consolidator import Consolidator
 from boxsim.model.instruments import Series
 from boxsim.model.prices import TickTable
 from boxsim.wire.opra import codec

@@ -5,13 +5,13 @@ from datetime import date
 
 import pytest
 
+from boxsim.config.checks import amended
+from boxsim.config.sections import BOT_NAMES, Config
 from boxsim.core.clock import ManualClock
-from boxsim.core.journal.openings import Terms
-from boxsim.core.storage import Storage
-from boxsim.exchange import Exchange
+from boxsim.host.exchange import Exchange
+from boxsim.journal.host_starts import Terms
+from boxsim.journal.storage import Storage
 from boxsim.model import commands, events
-from boxsim.model.completion import amended
-from boxsim.model.config import BOT_NAMES, Config
 from boxsim.model.terms import Account, Side
 
 TODAY = date(2030, 1, 2)

@@ -2,9 +2,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from boxsim.certify.reference.books import Books
 from boxsim.certify.reference.client import ReferenceClient
-from boxsim.certify.reference.line import reset_with_line
+from boxsim.certify.reference.positions import Books
+from boxsim.certify.reference.udp_line import reset_with_line
 from boxsim.testing import Host
 from boxsim.testing._fix.session import Session
 

@@ -1,7 +1,7 @@
 """Ways to make the reference client wrong in one respect. Each gives keywords for `Hall.seat`."""
 
-from boxsim.certify.reference.books import Books
 from boxsim.certify.reference.client import ReferenceClient
+from boxsim.certify.reference.positions import Books
 from boxsim.testing import FixMessage
 from boxsim.testing._fix.fields import tagged
 from boxsim.testing._fix.session import Session

@@ -11,10 +11,10 @@ import pytest
 from typer.testing import CliRunner
 
 from boxsim.certify.cases import CASES
-from boxsim.certify.tickets import Measure
+from boxsim.certify.orders import Measure
 from boxsim.cli.certify import ProfileName
 from boxsim.cli.main import app
-from boxsim.model.certification import Profile
+from boxsim.schema.certification import Profile
 from boxsim.testing import ApiClient, FixClient
 from tests.support.docs import blocks
 from tests.support.host import BOXSIM, ENVIRONMENT, FREE_PORTS, REPOSITORY, run

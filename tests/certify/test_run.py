@@ -6,7 +6,7 @@ import pytest
 
 from boxsim.certify.reference.client import ReferenceClient
 from boxsim.certify.run import verdict
-from boxsim.model.certification import CaseResult
+from boxsim.schema.certification import CaseResult
 from boxsim.testing import ApiError
 from tests.certify.conftest import Hall
 from tests.certify.flaws import rewrites, sends, sends_entries

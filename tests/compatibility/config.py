@@ -1,7 +1,7 @@
 """Lists the config file's keys, and the variables that set them."""
 
-from boxsim.cli.settings import variable_names
-from boxsim.model.config import Config
+from boxsim.config.reading import variable_names
+from boxsim.config.sections import Config
 from tests.compatibility import structs
 
 

@@ -7,8 +7,8 @@ import sys
 
 from msgspec import msgpack
 
-from boxsim.core.journal.records import HEADER
-from boxsim.exchange import Exchange  # noqa: F401 (It imports every module that has a table.)
+from boxsim.host.exchange import Exchange  # noqa: F401 (It imports every module that has a table.)
+from boxsim.journal.records import HEADER
 from boxsim.model.commands import Command
 from boxsim.model.events import Event
 from boxsim.model.steps import Step

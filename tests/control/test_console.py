@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from boxsim.gateways.control.panels.pacer import Pacer
-from boxsim.model.faults import FaultKind
+from boxsim.gateways.control.routes.console.pacer import Pacer
+from boxsim.schema.faults import FaultKind
 from tests.support.market import A, B
 
 SPREAD = [{"series": A, "ratio": 1}, {"series": B, "ratio": -1}]

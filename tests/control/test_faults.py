@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from boxsim.model.faults import Fault, FaultKind
+from boxsim.schema.faults import Fault, FaultKind
 from boxsim.testing import FeedClient
 from boxsim.wire.hsvf.codec import Splitter, decode
 from tests.support.fix import QUOTE, Venue, picks

@@ -3,7 +3,7 @@ from random import Random
 
 from structlog.testing import capture_logs
 
-from boxsim.core.storage import TemporaryLog
+from boxsim.journal.storage import TemporaryLog
 
 
 def test_it_reads_like_a_list_on_disk_in_memory_and_across_both():

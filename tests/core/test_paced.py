@@ -1,7 +1,7 @@
 import asyncio
 import socket
 
-from boxsim.core.paced import PacedProtocol
+from boxsim.flow_control import PacedProtocol
 
 PIECES = [bytes([number]) * 16_384 for number in range(200)]
 

@@ -3,8 +3,8 @@ from itertools import product
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from boxsim.engine.bands import Band
-from boxsim.engine.leg_prices import price_legs
+from boxsim.engine.books.bands import Band
+from boxsim.engine.strategies.leg_prices import price_legs
 
 
 @st.composite

@@ -1,9 +1,9 @@
 import pytest
 
-from boxsim.core.storage import Storage
 from boxsim.feeds.hsvf.feed import Feed
-from boxsim.feeds.hsvf.retransmission import Session
+from boxsim.feeds.hsvf.retransmission.session import Session
 from boxsim.feeds.hsvf.subscription import Subscription
+from boxsim.journal.storage import Storage
 from boxsim.wire.hsvf.codec import Splitter, decode, encode, frame
 from tests.support.desk import Desk
 from tests.support.host import LOGIN, framed

@@ -7,11 +7,11 @@ from itertools import islice
 
 import pytest
 
-from boxsim.feeds.opra.market import MarketTerms, generate
-from boxsim.feeds.opra.playlist import CapturedBlocks, blocks_of
+from boxsim.feeds.opra.generator import MarketTerms, generate
+from boxsim.feeds.opra.injector.blocks import CapturedBlocks, blocks_of
 from boxsim.model.commands import AwaySide, SetAwayQuote
-from boxsim.model.csv_quotes import TimedQuote
 from boxsim.model.terms import QuoteCondition
+from boxsim.tabular.quotes import TimedQuote
 from boxsim.wire.capture import read_packets
 from tests.support.market import A, config
 from tests.support.opra import appendage, block, ipv4, long, pcap, short, tcp, udp

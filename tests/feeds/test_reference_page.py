@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from boxsim.feeds.hsvf.retransmission import Session
+from boxsim.feeds.hsvf.retransmission.session import Session
 from boxsim.wire.hsvf.fields import Repeat
 from boxsim.wire.hsvf.layouts import LAYOUTS
 from tests.feeds.conftest import Exchange, Requester

@@ -2,7 +2,7 @@
 
 import pytest
 
-from boxsim.feeds.hsvf.retransmission import Session
+from boxsim.feeds.hsvf.retransmission.session import Session
 from boxsim.model.commands import ListSeries
 from boxsim.model.instruments import Series
 from boxsim.wire.hsvf.codec import Splitter, decode

@@ -6,7 +6,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from boxsim.model.config import HsvfLine
+from boxsim.config.sections import HsvfLine
 from tests.feeds.conftest import Exchange
 from tests.support.market import A
 

@@ -11,15 +11,16 @@ from unittest.mock import patch
 
 import structlog
 
-from boxsim.core.breaker import HaltedError
 from boxsim.core.clock import ManualClock
-from boxsim.core.journal import records
-from boxsim.core.journal.contents import unpacking
-from boxsim.core.journal.openings import Terms
-from boxsim.exchange import Exchange
+from boxsim.core.replay import first_difference
 from boxsim.feeds.opra.counters import Counters
 from boxsim.feeds.opra.source import Source
-from boxsim.model.decoding import InputError
+from boxsim.host.exchange import Exchange
+from boxsim.journal import records
+from boxsim.journal.contents import unpacking
+from boxsim.journal.fail_stop import HaltedError
+from boxsim.journal.host_starts import Terms
+from boxsim.model.errors import InputError
 from boxsim.wire.fix.framing import frame
 from boxsim.wire.fix.timestamps import format_timestamp
 from tests.simulation.world import Link, Loop
@@ -117,7 +118,7 @@ def journal(data):
     disk.snapshot = edited if kind == "snapshot" else None
     with surroundings(), suppress(InputError):
         if mode == b"p":
-            disk.recording().first_difference()
+            first_difference(disk.recording())
             return
         storage, terms = disk.journal(), Terms(TODAY, TODAY)
         with unpacking("its state"):

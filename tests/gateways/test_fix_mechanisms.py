@@ -2,8 +2,8 @@
 
 import pytest
 
-from boxsim.core.storage import Storage
-from boxsim.core.tape import Tape
+from boxsim.history.tape import Tape
+from boxsim.journal.storage import Storage
 from boxsim.model.commands import AwaySide, SetAwayQuote
 from tests.support.fix import A_PLUS_B, SERIES_A, SERIES_B, legs, pick, picks
 from tests.support.market import A

@@ -2,10 +2,10 @@ from datetime import date, time
 
 import pytest
 
-from boxsim.cli.settings import load_config
-from boxsim.model.completion import amended
-from boxsim.model.config import Config
-from boxsim.model.decoding import InputError
+from boxsim.config.checks import amended
+from boxsim.config.reading import load_config
+from boxsim.config.sections import Config
+from boxsim.model.errors import InputError
 from tests.support.host import REPOSITORY
 
 TODAY = date(2030, 1, 18)  # A third Friday.

@@ -4,13 +4,13 @@ from datetime import date
 
 import pytest
 
-from boxsim.cli.settings import load_config
+from boxsim.config.reading import load_config
 from boxsim.model.commands import AwaySide, SetAwayQuote
-from boxsim.model.csv_quotes import HEADER, read_quotes, write_quote
-from boxsim.model.csv_series import read_series_list
-from boxsim.model.decoding import InputError
-from boxsim.model.exchanges import read_exchange
+from boxsim.model.errors import InputError
 from boxsim.model.terms import AWAY_EXCHANGES
+from boxsim.tabular.exchanges import read_exchange
+from boxsim.tabular.quotes import HEADER, read_quotes, write_quote
+from boxsim.tabular.series import read_series_list
 from tests.support.host import REPOSITORY
 from tests.support.market import A
 

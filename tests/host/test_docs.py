@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from boxsim.cli.settings import load_config, variable_names
-from boxsim.model.config import Schedule
+from boxsim.config.reading import load_config, variable_names
+from boxsim.config.sections import Schedule
 from boxsim.model.reasons import Reason
 from boxsim.scenarios.library import BUILTIN, files_in
 from tests.support.docs import blocks

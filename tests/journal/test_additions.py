@@ -3,10 +3,10 @@
 from datetime import date
 
 from boxsim.core.clock import ManualClock
-from boxsim.core.journal.openings import Terms
-from boxsim.exchange import Exchange
+from boxsim.engine.state.rows import LISTINGS
+from boxsim.host.exchange import Exchange
+from boxsim.journal.host_starts import Terms
 from boxsim.model.instruments import Series
-from boxsim.model.saved import LISTINGS
 from boxsim.model.times import SECOND_NS
 from tests.support.disk import Disk
 from tests.support.market import config

@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from boxsim.core.tape import Tape
 from boxsim.engine.engine import Engine
+from boxsim.history.tape import Tape
 from boxsim.model import commands, events
 from boxsim.model.prices import TickTable
 from tests.support.disk import Disk

@@ -8,14 +8,14 @@ from itertools import pairwise
 import pytest
 from structlog.testing import capture_logs
 
-from boxsim.bots.crew import with_bot_participants
-from boxsim.core.journal.contents import Contents
-from boxsim.core.journal.folder import held_folder
-from boxsim.core.journal.openings import Opening, Terms, check_admitted, check_agrees, stored_config
-from boxsim.core.journal.snapshots import write_snapshot
-from boxsim.model.config import Journal
-from boxsim.model.decoding import InputError
-from boxsim.model.saved import ORDERS
+from boxsim.bots.startup import with_bot_participants
+from boxsim.config.sections import Journal
+from boxsim.engine.state.rows import ORDERS
+from boxsim.journal.contents import Contents
+from boxsim.journal.folder import held_folder
+from boxsim.journal.host_starts import Opening, Terms, check_admitted, check_agrees, stored_config
+from boxsim.journal.snapshots import write_snapshot
+from boxsim.model.errors import InputError
 from tests.journal.conftest import bytes_in
 from tests.support.market import config
 

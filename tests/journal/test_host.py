@@ -91,7 +91,7 @@ def test_a_full_disk_stops_the_host_with_nothing_acknowledged_that_was_not_writt
 
 
 def test_an_unexpected_error_stops_the_host_and_leaves_no_half_of_a_trade(start):
-    bug = "from boxsim.gateways.fix import fills\nfills.Fills.on_traded = lambda *_: 1 / 0"
+    bug = "from boxsim.gateways.fix.reports.fills import Fills\nFills.on_traded = lambda *_: 1 / 0"
     host = start(command=patched(bug))
     client = host.log_on("FIRM1")
     client.order("rests", 1, 1, "1.00")
@@ -106,7 +106,7 @@ def test_an_unexpected_error_stops_the_host_and_leaves_no_half_of_a_trade(start)
 
 def test_a_corrected_rule_opens_the_folder_and_keeps_its_trades(start, tmp_path):
     """The old release gave the initiator 10%, not 50%, and was killed with no snapshot."""
-    old_rule = "from boxsim.engine import allocation\nallocation._SOLE_COMPETITOR_PERCENT = 10"
+    old_rule = "import boxsim.engine.auctions.allocation as it\nit._SOLE_COMPETITOR_PERCENT = 10"
     host = start(command=patched(old_rule))
     terms = {"symbol": A, "side": "buy", "quantity": 20, "price": "1.00"}
     host.http("POST", "/api/auctions", terms | {"participant": "FIRM1"})

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from boxsim.core.journal.snapshots import from_snapshot, write_snapshot
+from boxsim.journal.snapshots import from_snapshot, write_snapshot
 from boxsim.testing import FeedClient
 from tests.journal.conftest import FIXTURE, bytes_in
 from tests.support.docs import blocks

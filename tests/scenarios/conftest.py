@@ -1,6 +1,6 @@
 import pytest
 
-from boxsim.cli.scenario_host import running_host
+from boxsim.cli.scenario.hosts import running_host
 from boxsim.scenarios.player import play
 from boxsim.scenarios.reading import read_scenario
 

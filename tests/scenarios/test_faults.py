@@ -2,7 +2,7 @@
 
 import socket
 
-from boxsim.model.faults import LINE_FAULTS, NEED_LOGON, FaultKind
+from boxsim.schema.faults import LINE_FAULTS, NEED_LOGON, FaultKind
 from tests.scenarios.conftest import play_on, read, unmet
 from tests.support.fix import picks
 

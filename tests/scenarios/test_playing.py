@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from boxsim.bots.crew import with_bot_participants
-from boxsim.model.config import BOT_NAMES, Bots, Config
-from boxsim.model.decoding import InputError
+from boxsim.bots.startup import with_bot_participants
+from boxsim.config.sections import BOT_NAMES, Bots, Config
+from boxsim.model.errors import InputError
 from tests.scenarios.conftest import SERIES, read
 
 TOUR = Path(__file__).with_name("tour.scenario").read_text()

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from boxsim.model.decoding import InputError
+from boxsim.model.errors import InputError
 from boxsim.scenarios.library import builtin_file
 from boxsim.scenarios.reading import read_scenario
 from boxsim.scenarios.vocabulary import FORMS

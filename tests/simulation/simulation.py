@@ -6,11 +6,11 @@ from unittest.mock import patch
 
 from structlog.testing import capture_logs
 
-from boxsim.core.breaker import HaltedError
 from boxsim.core.clock import ManualClock
-from boxsim.core.journal.openings import Terms
-from boxsim.core.journal.writer import WriteError
-from boxsim.exchange import Exchange
+from boxsim.host.exchange import Exchange
+from boxsim.journal.fail_stop import HaltedError
+from boxsim.journal.host_starts import Terms
+from boxsim.journal.writer import WriteError
 from boxsim.model import commands
 from boxsim.model.events import AuctionStarted
 from boxsim.model.reasons import RefusedError
@@ -47,8 +47,8 @@ class Simulation(ExitStack):
         self.enter_context(patch("asyncio.get_running_loop", lambda: self.loop))
         self.enter_context(patch("socket.socket"))().sendto = self._send_datagram
         # Short memories, so that a short run reads most of its resends from the journal.
-        self.enter_context(patch("boxsim.core.message_log.KEPT_IN_MEMORY", 4))
-        self.enter_context(patch("boxsim.core.message_log.PIECE", 8))
+        self.enter_context(patch("boxsim.journal.message_log.KEPT_IN_MEMORY", 4))
+        self.enter_context(patch("boxsim.journal.message_log.PIECE", 8))
         self._start()
 
     def now_ns(self):

@@ -10,11 +10,12 @@ from decimal import Decimal
 import pytest
 
 from boxsim.core.clock import ManualClock
-from boxsim.core.storage import Storage
+from boxsim.core.replay import first_difference
 from boxsim.engine.engine import Engine
 from boxsim.feeds.hsvf.feed import Feed
-from boxsim.feeds.hsvf.history import Cursor
+from boxsim.feeds.hsvf.store import Cursor
 from boxsim.feeds.hsvf.udp import view_of
+from boxsim.journal.storage import Storage
 from boxsim.model import commands, events
 from boxsim.model.reasons import RefusedError
 from boxsim.model.terms import Duration, Side
@@ -38,7 +39,7 @@ def test_nothing_is_lost(seed, request):
             check_open_orders(firm, simulation.sequencer.queries)
         check_restarts_changed_nothing(simulation, steps)
         check_feed(simulation, steps)
-        assert simulation.disk.recording().first_difference() is None
+        assert first_difference(simulation.disk.recording()) is None
 
 
 def check_each_request_was_answered_once(firm):

@@ -11,8 +11,8 @@ from msgspec.structs import replace
 
 from boxsim.core.clock import ManualClock
 from boxsim.core.sequencer import Sequencer
-from boxsim.core.storage import Storage
-from boxsim.core.tape import Tape
+from boxsim.history.tape import Tape
+from boxsim.journal.storage import Storage
 from boxsim.model import commands, events
 from boxsim.model.instruments import Leg
 from boxsim.model.prices import UNPRICED_CENTS

@@ -3,9 +3,9 @@
 import errno
 import io
 
-from boxsim.core.journal.contents import Contents
-from boxsim.core.journal.recording import Recording
-from boxsim.core.journal.writer import Journal
+from boxsim.journal.contents import Contents
+from boxsim.journal.recording import Recording
+from boxsim.journal.writer import Journal
 
 
 class Killed(BaseException):

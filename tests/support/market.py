@@ -3,8 +3,8 @@
 import tomllib
 from decimal import Decimal
 
-from boxsim.model.config import Config
-from boxsim.model.decoding import convert
+from boxsim.config.conversion import convert
+from boxsim.config.sections import Config
 
 A = "XYZ350119C00050000"
 B = "XYZ350119C00055000"

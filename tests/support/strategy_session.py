@@ -2,8 +2,8 @@
 
 from boxsim.core.clock import ManualClock
 from boxsim.core.sequencer import Sequencer
-from boxsim.core.storage import Storage
 from boxsim.feeds.hsvf.feed import Feed
+from boxsim.journal.storage import Storage
 from boxsim.model import commands
 from boxsim.model.terms import Phase
 from tests.support.desk import TODAY

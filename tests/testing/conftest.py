@@ -1,4 +1,4 @@
-from boxsim.feeds.hsvf.retransmission import Session
+from boxsim.feeds.hsvf.retransmission.session import Session
 from tests.feeds.conftest import drained
 from tests.support.host import LOGIN, framed
 

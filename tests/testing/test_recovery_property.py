@@ -13,10 +13,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from boxsim.core.clock import ManualClock
-from boxsim.core.storage import Storage
-from boxsim.core.tape import Tape
 from boxsim.feeds.hsvf.feed import Feed
 from boxsim.feeds.hsvf.subscription import Subscription
+from boxsim.history.tape import Tape
+from boxsim.journal.storage import Storage
 from boxsim.model import commands, events
 from boxsim.model.prices import UNPRICED_CENTS, TickTable
 from boxsim.model.terms import Phase

@@ -4,7 +4,7 @@ from io import BytesIO
 
 import pytest
 
-from boxsim.model.decoding import InputError
+from boxsim.model.errors import InputError
 from boxsim.wire.capture import Packet, is_capture, read_packets
 from tests.support.opra import ipv4, pcap, sample, tcp, udp
 

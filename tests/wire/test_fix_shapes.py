@@ -5,10 +5,10 @@ from random import Random
 
 import pytest
 
-from boxsim.wire.fix.forms import FORMS
+from boxsim.wire.fix.fast_parser import SIGHTINGS, Parser
+from boxsim.wire.fix.field_types import FORMS
 from boxsim.wire.fix.framing import frame
 from boxsim.wire.fix.parsing import parse
-from boxsim.wire.fix.shapes import SIGHTINGS, Parser
 from tests.support.docs import blocks
 from tests.support.fix import SERIES_A
 

@@ -14,8 +14,8 @@ from boxsim.certify.cases import (
     session,
     strategies,
 )
-from boxsim.model.certification import CaseResult, Plan, Profile
-from boxsim.model.decoding import InputError, quoted, suggestion
+from boxsim.model.errors import InputError, quoted, suggestion
+from boxsim.schema.certification import CaseResult, Plan, Profile
 
 _FIX = (
     session,

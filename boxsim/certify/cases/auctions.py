@@ -4,11 +4,11 @@ The agency order always sells. Whoever must act within an auction has all the ti
 since the manual clock stands still.
 """
 
-from boxsim.certify import wants
-from boxsim.certify.asks import ACCOUNT_WORDS, Ask
+from boxsim.certify import expectations as expect
 from boxsim.certify.case import AGENCY, MAKERS, NOBODY, PRINCIPALS, Topic
 from boxsim.certify.exam import Exam
-from boxsim.certify.tickets import Figure, Listing, Measure
+from boxsim.certify.instructions import ACCOUNT_WORDS, Ask
+from boxsim.certify.orders import Figure, Listing, Measure
 from boxsim.model.terms import Account, AuctionKind
 from boxsim.wire.fix.tags import Tag
 
@@ -28,9 +28,9 @@ def customer_cross(exam: Exam) -> None:
     words = f"Send a Customer Cross of 25 of {series} at 1.05, between two Public Customers."
     wanted = [
         *_term_wants(series, 25, "1.05"),
-        wants.field(Tag.AuctionType, "X"),
-        wants.party(0, "first order", _CUSTOMER),
-        wants.party(1, "second order", _CUSTOMER),
+        expect.field(Tag.AuctionType, "X"),
+        expect.party(0, "first order", _CUSTOMER),
+        expect.party(1, "second order", _CUSTOMER),
     ]
     terms = {**series.terms(), "quantity": 25, "price": "1.05"}
     exam.send(Ask("cross", words, terms, ("PI",), wanted))
@@ -62,7 +62,7 @@ def improve_primary(exam: Exam) -> None:
     market.order("buy", size, series, "1.03", auction=auction.number)
     wanted = [
         *_term_wants(series, size, "1.03"),
-        wants.field(Tag.ImprovePhaseID, auction.number),
+        expect.field(Tag.ImprovePhaseID, auction.number),
     ]
     words = "A competitor bids 1.03. Improve your primary to that price."
     exam.send(Ask("improve-primary", words, {"price": "1.03"}, ("PI",), wanted))
@@ -103,9 +103,9 @@ def _spread(exam: Exam) -> Listing:
     return exam.market.strategy(exam.market.legs(1, -1))
 
 
-def _term_wants(listing: Listing, size: int, price: str) -> list[wants.Want]:
-    terms = wants.field(Tag.OrderQty, size), wants.field(Tag.Price, price)
-    return [*wants.instrument(listing), *terms]
+def _term_wants(listing: Listing, size: int, price: str) -> list[expect.Want]:
+    terms = expect.field(Tag.OrderQty, size), expect.field(Tag.Price, price)
+    return [*expect.instrument(listing), *terms]
 
 
 def _start(
@@ -124,12 +124,12 @@ def _start(
     terms = {"kind": kind, "side": "buy", "quantity": size, "price": "1.00", "account": account}
     wanted = [
         *_term_wants(listing, size, "1.00"),
-        wants.field(Tag.Side, 1),
-        wants.field(Tag.AuctionType, *_KINDS[kind]),
-        wants.field(Tag.QtyType, "J" if limit else None),
-        wants.field(Tag.PriceImprovement, limit),
-        wants.party(0, "primary", account),
-        wants.party(1, "agency order", _CUSTOMER),
+        expect.field(Tag.Side, 1),
+        expect.field(Tag.AuctionType, *_KINDS[kind]),
+        expect.field(Tag.QtyType, "J" if limit else None),
+        expect.field(Tag.PriceImprovement, limit),
+        expect.party(0, "primary", account),
+        expect.party(1, "agency order", _CUSTOMER),
     ]
     more = {"auto_match_limit": limit} if limit else {}
     return Ask("start-auction", words, {**listing.terms(), **terms, **more}, ("PI",), wanted)

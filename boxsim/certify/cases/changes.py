@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from boxsim.certify import asks, wants
-from boxsim.certify.asks import Ask
+from boxsim.certify import expectations as expect
+from boxsim.certify import instructions
 from boxsim.certify.case import MAKERS, NOBODY, Topic
 from boxsim.certify.exam import Exam
-from boxsim.certify.tickets import Listing, Measure
+from boxsim.certify.instructions import Ask
+from boxsim.certify.orders import Listing, Measure
 from boxsim.testing import FixMessage
 from boxsim.wire.fix.tags import Tag
 
@@ -35,13 +36,13 @@ def resize(exam: Exam) -> None:
     market.order("sell", filled := market.some(2, 9), series, "1.00")
     changed = replace(order.ticket, quantity=filled + 10)
     words = "which has partly filled, so that 10 are left open"
-    exam.send(asks.replacement(order, changed, words, {"open": 10}))
+    exam.send(instructions.replacement(order, changed, words, {"open": 10}))
 
 
 @TOPIC.case("Lose the race between a cancel and a fill")
 def cancel_race(exam: Exam) -> None:
     series, order = exam.resting_bid(size := exam.market.some(11, 19))
-    exam.require_refusal(_race(exam, series, size, asks.cancellation(order)))
+    exam.require_refusal(_race(exam, series, size, instructions.cancellation(order)))
     exam.prove(Measure.BOUGHT, series, size)
 
 
@@ -64,7 +65,7 @@ def unsolicited_cancel(exam: Exam) -> None:
 def cancel_all(exam: Exam) -> None:
     (series, _), (spared, _) = exam.resting_bid(), exam.resting_bid()
     words = f"With one request, cancel all your orders in {series}, and no others."
-    wanted = [wants.field(Tag.UserRequestType, "O")]
+    wanted = [expect.field(Tag.UserRequestType, "O")]
     exam.send(Ask("cancel-all", words, series.terms(), ("BE",), wanted))
     exam.require_open(series)
     exam.require_open(spared, ("buy", 20, "1.00"))

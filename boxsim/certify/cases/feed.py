@@ -1,9 +1,10 @@
 """The HSVF. Only others trade here, so the client can know of it by nothing else."""
 
-from boxsim.certify.case import MAKERS, NOBODY, ClientError, StagingError, Topic
+from boxsim.certify.case import MAKERS, NOBODY, Topic
+from boxsim.certify.errors import ClientError, StagingError
 from boxsim.certify.exam import Exam
-from boxsim.certify.market import Market
-from boxsim.certify.tickets import Listing, Measure
+from boxsim.certify.orders import Listing, Measure
+from boxsim.certify.staging import Market
 
 TOPIC = Topic("Feed")
 

@@ -2,7 +2,7 @@
 
 from boxsim.certify.case import Topic
 from boxsim.certify.exam import Exam
-from boxsim.certify.tickets import Measure
+from boxsim.certify.orders import Measure
 
 TOPIC = Topic("Fills")
 

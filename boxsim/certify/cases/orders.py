@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from boxsim.certify.case import AGENCY, NOBODY, PRINCIPALS, Topic
 from boxsim.certify.exam import Exam
-from boxsim.certify.tickets import Measure
+from boxsim.certify.orders import Measure
 from boxsim.model.terms import Account, Duration, Handling, OrderType
 
 TOPIC = Topic("Orders")

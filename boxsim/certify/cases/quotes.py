@@ -1,9 +1,9 @@
 """A market maker's quotes. They may come singly or as a mass quote, so the book is the judge."""
 
-from boxsim.certify.asks import Ask
 from boxsim.certify.case import MAKERS, Topic
 from boxsim.certify.exam import Exam
-from boxsim.certify.tickets import Listing, Measure
+from boxsim.certify.instructions import Ask
+from boxsim.certify.orders import Listing, Measure
 
 TOPIC = Topic("Quotes")
 

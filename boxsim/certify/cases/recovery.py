@@ -2,10 +2,11 @@
 
 from itertools import pairwise
 
-from boxsim.certify import wants
-from boxsim.certify.case import PRINCIPALS, StagingError, Topic
+from boxsim.certify import expectations as expect
+from boxsim.certify.case import PRINCIPALS, Topic
+from boxsim.certify.errors import StagingError
 from boxsim.certify.exam import Exam
-from boxsim.certify.tickets import Measure, Ticket
+from boxsim.certify.orders import Measure, Ticket
 from boxsim.model.terms import Duration
 from boxsim.testing._fix.wanted import is_equal
 from boxsim.wire.fix.tags import Tag
@@ -51,12 +52,12 @@ def resend(exam: Exam) -> None:
         dialogue.reaction_s,
     )
     if again.get(Tag.MsgType) == "4":
-        wanted = [wants.field(Tag.GapFillFlag, "Y")]
+        wanted = [expect.field(Tag.GapFillFlag, "Y")]
     else:
         same = (Tag.MsgType, Tag.ClOrdID, Tag.Side, Tag.OrderQty, Tag.Price)
-        wanted = [wants.field(tag, lost.get(tag)) for tag in same]
-        wanted.append(wants.field(Tag.OrigSendingTime, lost.get(Tag.SendingTime)))
-    wants.judge(again, [wants.field(Tag.PossDupFlag, "Y"), *wanted])
+        wanted = [expect.field(tag, lost.get(tag)) for tag in same]
+        wanted.append(expect.field(Tag.OrigSendingTime, lost.get(Tag.SendingTime)))
+    expect.judge(again, [expect.field(Tag.PossDupFlag, "Y"), *wanted])
     exam.order("buy", 5, series, "0.95")
 
 
@@ -110,4 +111,4 @@ def _reveal_gap(exam: Exam) -> None:
     lines = dialogue.transcript.lines
     numbers = [its.message.sequence for its in lines if not (its.is_clients or its.is_resent)]
     first_missing = [last + 1 for last, then in pairwise(numbers) if then > last + 1][-1:]
-    wants.judge(request, [wants.field(Tag.BeginSeqNo, *first_missing)])
+    expect.judge(request, [expect.field(Tag.BeginSeqNo, *first_missing)])

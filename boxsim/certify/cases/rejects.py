@@ -1,9 +1,9 @@
 """Sound requests that the exchange refuses all the same."""
 
-from boxsim.certify import asks
+from boxsim.certify import instructions
 from boxsim.certify.case import NOBODY, Topic
 from boxsim.certify.exam import Exam
-from boxsim.certify.tickets import Measure, Ticket
+from boxsim.certify.orders import Measure, Ticket
 
 TOPIC = Topic("Rejects")
 
@@ -22,7 +22,7 @@ def session_reject(exam: Exam) -> None:
 def cancel_reject(exam: Exam) -> None:
     series, order = exam.resting_bid(size := exam.market.some(11, 19))
     exam.market.fault("reject")
-    exam.refuse(asks.cancellation(order))
+    exam.refuse(instructions.cancellation(order))
     exam.prove(Measure.OPEN, series, size)
     exam.cancel(order)
 

@@ -1,9 +1,10 @@
 """Logging on and off, and keeping the line alive."""
 
-from boxsim.certify import wants
-from boxsim.certify.case import NOBODY, ClientError, Topic
+from boxsim.certify import expectations as expect
+from boxsim.certify.case import NOBODY, Topic
+from boxsim.certify.errors import ClientError
 from boxsim.certify.exam import Exam
-from boxsim.model.certification import Difference
+from boxsim.schema.certification import Difference
 from boxsim.wire.fix.tags import Tag, label
 
 TOPIC = Topic("Session")
@@ -38,7 +39,7 @@ def test_request(exam: Exam) -> None:
         f"Your client sent no Heartbeat with {label(Tag.TestReqID)}",
         dialogue.reaction_s,
     )
-    wants.judge(answer, [wants.field(Tag.TestReqID, wanted)])
+    expect.judge(answer, [expect.field(Tag.TestReqID, wanted)])
 
 
 @TOPIC.case("Notice a silent exchange")
@@ -71,7 +72,7 @@ def forced_logout(exam: Exam) -> None:
 @TOPIC.case("Reset the sequence numbers at logon", must=NOBODY)
 def sequence_reset(exam: Exam) -> None:
     exam.log_out()
-    wanted = wants.field(Tag.ResetSeqNumFlag, "Y"), wants.field(Tag.MsgSeqNum, 1)
+    wanted = expect.field(Tag.ResetSeqNumFlag, "Y"), expect.field(Tag.MsgSeqNum, 1)
     exam.log_on(" again, resetting both sequence numbers", *wanted, reset=True)
     exam.resting_bid()
 

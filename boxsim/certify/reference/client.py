@@ -9,10 +9,10 @@ from time import monotonic, sleep
 
 from msgspec import convert
 
-from boxsim.certify.reference import spelling
-from boxsim.certify.reference.books import Books
-from boxsim.certify.reference.spelling import Terms
-from boxsim.model.certification import Progress, Step
+from boxsim.certify.reference import bodies
+from boxsim.certify.reference.bodies import Terms
+from boxsim.certify.reference.positions import Books
+from boxsim.schema.certification import Progress, Step
 from boxsim.testing import FeedClient, FixError, FixMessage, Host
 from boxsim.testing._fix import requests
 from boxsim.testing._fix.conversation import Conversation
@@ -63,12 +63,12 @@ class ReferenceClient:
             "status": lambda _: self._request(
                 "AF", Tag.MassStatusReqID, {Tag.MassStatusReqType: 7}
             ),
-            "define": lambda its: self._request("c", Tag.SecurityReqID, spelling.definition(its)),
-            "cross": lambda its: self._pair(spelling.cross(its), "C"),
-            "start-auction": lambda its: self._pair(spelling.auction(its), its["account"]),
+            "define": lambda its: self._request("c", Tag.SecurityReqID, bodies.definition(its)),
+            "cross": lambda its: self._pair(bodies.cross(its), "C"),
+            "start-auction": lambda its: self._pair(bodies.auction(its), its["account"]),
             "improve-primary": self._improve_primary,
             "quote": self._quote,
-            "cancel-quote": lambda its: self._request("Z", Tag.QuoteID, spelling.quote_cancel(its)),
+            "cancel-quote": lambda its: self._request("Z", Tag.QuoteID, bodies.quote_cancel(its)),
         }
         self._read(0)
         actions[step.action]({key: self._resolved(each) for key, each in step.terms.items()})
@@ -131,7 +131,7 @@ class ReferenceClient:
 
     def _order(self, terms: Terms) -> None:
         msg_type = "AB" if "legs" in terms else "D"
-        self._orders[terms["name"]] = self._request(msg_type, Tag.ClOrdID, spelling.order(terms))
+        self._orders[terms["name"]] = self._request(msg_type, Tag.ClOrdID, bodies.order(terms))
 
     def _latest(self, client_id: object) -> FixMessage:
         return self._books.latest[self._books.order_ids[str(client_id)]]
@@ -167,6 +167,6 @@ class ReferenceClient:
 
     def _quote(self, terms: Terms) -> None:
         body = self._request(
-            "i" if terms["symbols"][1:] else "S", Tag.QuoteID, spelling.quotes(terms)
+            "i" if terms["symbols"][1:] else "S", Tag.QuoteID, bodies.quotes(terms)
         )
         self._bids[str(body[Tag.QuoteID])] = dict.fromkeys(terms["symbols"], terms["bid"])

@@ -2,7 +2,7 @@
 
 import socket
 
-from boxsim.model.config import parse_address
+from boxsim.config.sections import parse_address
 from boxsim.testing._feed.errors import FeedError
 
 READ_BYTES = 65_536

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from itertools import count
 from secrets import token_hex
 
-from boxsim.model.views import SideName
+from boxsim.schema.views import SideName
 from boxsim.testing._fix import requests
 from boxsim.testing._fix.conversation import Conversation
 from boxsim.testing._fix.errors import FixRejectedError
@@ -17,7 +17,7 @@ from boxsim.testing._fix.link import Link
 from boxsim.testing._fix.message import FixMessage
 from boxsim.testing._fix.requests import Body
 from boxsim.testing._fix.session import Session
-from boxsim.testing._terms import Instrument, Price
+from boxsim.testing._types import Instrument, Price
 from boxsim.wire.fix.tags import Tag
 
 __tracebackhide__ = True  # So that pytest points at the caller.

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 
-from boxsim.model.decoding import suggestion
+from boxsim.model.errors import suggestion
 from boxsim.wire.fix.tags import NAMES
 
 Key = int | str

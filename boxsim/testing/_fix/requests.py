@@ -6,9 +6,9 @@ from decimal import Decimal
 from typing import cast
 
 from boxsim.model.instruments import Series
-from boxsim.model.views import SideName
+from boxsim.schema.views import SideName
 from boxsim.testing._fix.message import FixMessage
-from boxsim.testing._terms import Instrument, Price
+from boxsim.testing._types import Instrument, Price
 from boxsim.wire.fix.dictionary import INSTRUMENT_TAGS, REQUESTS
 from boxsim.wire.fix.tags import Tag
 

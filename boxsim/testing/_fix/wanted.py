@@ -7,7 +7,7 @@ from decimal import Decimal, InvalidOperation
 from boxsim.testing._fix.fields import Fields, spelled, tagged
 from boxsim.testing._fix.message import FixMessage
 from boxsim.wire.fix.dictionary import MESSAGES
-from boxsim.wire.fix.forms import FORMS
+from boxsim.wire.fix.field_types import FORMS
 from boxsim.wire.fix.tags import Tag, label
 
 _SHOWN = 10

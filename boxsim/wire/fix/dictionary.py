@@ -6,7 +6,7 @@ The parser checks clients against this definition, and `boxsim dictionary` print
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from boxsim.wire.fix.forms import FORMS, TEXT, Form, choice
+from boxsim.wire.fix.field_types import FORMS, TEXT, Form, choice
 from boxsim.wire.fix.tags import Tag
 
 

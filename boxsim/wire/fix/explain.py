@@ -1,10 +1,10 @@
 """Names each field of a message, and says what is wrong with it. Any text will do."""
 
+from boxsim.wire.decoded import Field
 from boxsim.wire.fix.dictionary import MESSAGES, Layout, meanings
 from boxsim.wire.fix.framing import SOH
 from boxsim.wire.fix.parsing import parse
 from boxsim.wire.fix.tags import NAMES
-from boxsim.wire.named import Field
 
 
 def explain(message: str) -> list[Field]:

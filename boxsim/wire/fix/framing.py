@@ -8,7 +8,7 @@ Text is Latin-1 throughout, which carries any byte through unchanged.
 import re
 from typing import Final
 
-from boxsim.wire.sums import byte_sum
+from boxsim.wire.byte_sum import byte_sum
 
 BEGIN_STRING: Final = "FIX.4.2"
 SOH: Final = "\x01"

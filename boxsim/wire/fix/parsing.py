@@ -11,7 +11,7 @@ from typing import Final
 
 from boxsim.wire.fix import dictionary
 from boxsim.wire.fix.dictionary import DATA_TAGS, HEADER, Layout
-from boxsim.wire.fix.forms import COUNT, Form, RejectReason
+from boxsim.wire.fix.field_types import COUNT, Form, RejectReason
 from boxsim.wire.fix.framing import SOH
 from boxsim.wire.fix.tags import OUR_NAMES, Tag, label
 

@@ -4,7 +4,7 @@ import re
 from xml.etree.ElementTree import Comment, Element, SubElement, indent, tostring
 
 from boxsim.wire.fix.dictionary import HEADER, MESSAGES, SESSION_MESSAGES, Layout, meanings
-from boxsim.wire.fix.forms import FORMS
+from boxsim.wire.fix.field_types import FORMS
 from boxsim.wire.fix.tags import OUR_NAMES, Tag
 
 _NOTE = " boxsim's FIX 4.2: BOX's dialect and boxsim's extensions. Not published by BOX. "

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Final
 
 from boxsim.model.times import SECOND_NS
+from boxsim.wire.byte_sum import byte_sum
 from boxsim.wire.opra import fields
 from boxsim.wire.opra.fields import CENTS, read_number, read_series
 from boxsim.wire.opra.messages import (
@@ -22,7 +23,6 @@ from boxsim.wire.opra.messages import (
     Quote,
     Skipped,
 )
-from boxsim.wire.sums import byte_sum
 
 MAX_BLOCK_BYTES = 1_000
 

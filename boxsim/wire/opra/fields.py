@@ -11,8 +11,7 @@ from typing import Final
 
 from boxsim.model.instruments import EXPIRY_YEARS, ROOT_PATTERN, Series
 from boxsim.model.memo import Memo
-from boxsim.model.prices import scaled
-from boxsim.model.views import price
+from boxsim.model.prices import decimal_price, scaled
 from boxsim.wire.opra.messages import OpraError
 
 LONG_ROOT_BYTES = 5
@@ -89,5 +88,5 @@ def _expiry(series: Series) -> tuple[int, int, int]:
     return month_code, series.expiry.day, series.expiry.year - EXPIRY_YEARS.start
 
 
-_IN_CENTS: Final = Memo(price, _REMEMBERED)
+_IN_CENTS: Final = Memo(decimal_price, _REMEMBERED)
 _SYMBOLS: Final = Memo(_symbol, _REMEMBERED)

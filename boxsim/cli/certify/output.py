@@ -1,0 +1,149 @@
+"""Follows a certification run on the terminal, takes the tester's commands, and writes reports."""
+
+import os
+import sys
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from threading import Thread
+from urllib.parse import quote
+
+import typer
+
+from boxsim.certify import reports
+from boxsim.cli.certify.hosts import Venue
+from boxsim.model.errors import InputError, blaming, printable
+from boxsim.schema.certification import DISCLAIMER, CaseResult, Certification
+
+_POLL_S = 0.1
+_MESSAGES_SHOWN = 4
+_COMMANDS = (
+    "Type s to skip a case, r to retry the last that failed (either takes an ID), q to stop."
+)
+_COLOURS = {"passed": "green", "failed": "red", "skipped": "yellow", "incomplete": "yellow"}
+
+
+def list_cases(results: Iterable[CaseResult]) -> None:
+    for each in results:
+        if each.status == "pending":
+            _say(f"{each.id:<21} {'mandatory' if each.mandatory else 'optional':<10} {each.title}")
+
+
+def conduct(
+    venue: AbstractContextManager[Venue], is_guided: bool, junit: Path | None, html: Path | None
+) -> bool:
+    writers = [
+        (path, write)
+        for path, write in ((junit, reports.as_junit), (html, reports.as_html))
+        if path
+    ]
+    for path, _ in writers:  # A bad path must not cost a whole run, nor an old report outlive one.
+        with blaming(path):
+            path.write_bytes(b"")
+    with venue as started:
+        run = _Follower(started, is_guided).follow()
+    for path, write in writers:
+        with blaming(path):
+            path.write_bytes(write(run).encode())
+    verdict = reports.standing(run)
+    _say(f"{verdict.upper()}: {reports.summary(run)}", _COLOURS[verdict])
+    _say(DISCLAIMER)
+    return verdict == "passed"
+
+
+class _Follower:
+    def __init__(self, venue: Venue, is_guided: bool) -> None:
+        self._venue = venue
+        self._is_guided = is_guided
+        self._commands: SimpleQueue[str] = SimpleQueue()
+        self._run = venue.call()
+        self._told = {_state(each) for each in self._run.cases if not each.attempts}
+        """Those that were not chosen go without saying."""
+        self._step_number = self._log_lines = 0
+        self._is_stuck = False
+
+    def follow(self) -> Certification:
+        """However it ends, return the run as it was last seen."""
+        _say(f"Certifying {self._run.session} as {self._run.profile}. {self._venue.directions}")
+        if self._is_guided:
+            _say(_COMMANDS)
+            Thread(target=self._read_commands, daemon=True).start()
+        try:
+            while self._goes_on():
+                self._run = self._venue.call()
+        except KeyboardInterrupt:
+            with suppress(InputError):  # A host of our own has had the signal too.
+                self._run = self._venue.call("DELETE")
+        except InputError as error:
+            _say(f"boxsim: {error}", "red")
+        return self._run
+
+    def _goes_on(self) -> bool:
+        self._tell_news()
+        is_finished = self._run.status == "finished"
+        if is_finished and not (self._is_guided and self._run.verdict != "passed"):
+            return False
+        try:
+            command = self._commands.get(timeout=_POLL_S)
+        except Empty:
+            return True
+        try:
+            self._obey(*command.split(maxsplit=1))
+        except InputError as error:
+            _say(str(error), "red")
+        return True
+
+    def _obey(self, word: str = "", case_id: str = "") -> None:
+        failed = [each.id for each in self._run.cases if each.failure]
+        if word in ("q", "quit"):
+            self._is_guided = False
+            self._venue.call("DELETE")
+        elif word in ("s", "skip") and (case_id := case_id or self._run.current or ""):
+            self._venue.call("POST", f"/cases/{quote(case_id, safe='')}/skip")
+        elif word in ("r", "retry") and (case_id := case_id or "".join(failed[-1:])):
+            self._venue.call("POST", f"/cases/{quote(case_id, safe='')}/retry")
+        else:
+            _say(_COMMANDS)
+
+    def _read_commands(self) -> None:
+        """Unbuffered, since a thread that holds the lock of `sys.stdin` breaks the exit."""
+        with os.fdopen(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as keys:
+            for line in keys:
+                self._commands.put(line.decode(errors="replace").strip())
+        self._commands.put("q")
+
+    def _tell_news(self) -> None:
+        run, lines = self._run, self._venue.read_log().splitlines()
+        for line in lines[self._log_lines :]:
+            if "logon refused" in line or "garbled" in line:  # No session's messages show these.
+                _say(f"        {line}", "yellow")
+        self._log_lines = len(lines)
+        news = [
+            its for its in run.cases if its.status in _COLOURS and _state(its) not in self._told
+        ]
+        for each in news:
+            self._told.add(_state(each))
+            _tell_result(each)
+        if run.step and run.step.number != self._step_number:
+            self._step_number = run.step.number
+            _say(f"  ...   {run.step.case}: {run.step.instruction}")
+        is_stuck, was_stuck = run.verdict not in (None, "passed"), self._is_stuck
+        self._is_stuck = is_stuck
+        if self._is_guided and is_stuck and (news or not was_stuck):
+            _say(f"That was the last case. {_COMMANDS}")
+
+
+def _state(result: CaseResult) -> tuple[str, str, int, str | None]:
+    return result.id, result.status, result.attempts, result.note
+
+
+def _tell_result(result: CaseResult) -> None:
+    _say(f"{result.status:<7} {result.id}: {result.note or result.title}", _COLOURS[result.status])
+    if failure := result.failure:
+        for line in (*reports.failure_lines(failure), *failure.messages[-_MESSAGES_SHOWN:]):
+            _say(f"        {line}")
+
+
+def _say(line: str, colour: str | None = None) -> None:
+    typer.secho(printable(line), fg=colour)

@@ -1,0 +1,64 @@
+"""`boxsim serve`: its options."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from boxsim.cli.errors import errors_in_one_line
+
+
+class ClockKind(StrEnum):
+    REAL = "real"
+    MANUAL = "manual"
+
+
+class LogFormat(StrEnum):
+    CONSOLE = "console"
+    JSON = "json"
+
+
+class LogLevel(StrEnum):
+    DEBUG = "debug"
+    INFO = "info"
+    WARNING = "warning"
+    ERROR = "error"
+
+
+def serve(
+    config: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", envvar="BOXSIM_CONFIG", help="A TOML file; else the built-in config."
+        ),
+    ] = None,
+    clock: Annotated[
+        ClockKind,
+        Option(envvar="BOXSIM_CLOCK", help="Manual time moves only by POST /api/clock/advance."),
+    ] = ClockKind.REAL,
+    ports_file: Annotated[
+        Path | None,
+        Option(metavar="FILE", envvar="BOXSIM_PORTS_FILE", help="Write the ports here when ready."),
+    ] = None,
+    demo: Annotated[
+        bool, Option(envvar="BOXSIM_DEMO", help="Run every bot, and a generated away market.")
+    ] = False,
+    data_dir: Annotated[
+        Path | None,
+        Option(metavar="DIR", envvar="BOXSIM_DATA_DIR", help="Keep a journal, and go on from it."),
+    ] = None,
+    log_format: Annotated[
+        LogFormat, Option(envvar="BOXSIM_LOG_FORMAT", help="How to write the log.")
+    ] = LogFormat.CONSOLE,
+    log_level: Annotated[
+        LogLevel, Option(envvar="BOXSIM_LOG_LEVEL", help="Debug adds each refused order.")
+    ] = LogLevel.INFO,
+) -> None:
+    """Run the exchange."""
+    from boxsim.cli.serve.run import serve
+    from boxsim.host.logs import configure_logging
+
+    configure_logging(log_level, log_format is LogFormat.JSON)
+    with errors_in_one_line():
+        serve(config, clock is ClockKind.MANUAL, ports_file, demo, data_dir)

@@ -1,0 +1,42 @@
+"""The classes and participants of a host whose config names none."""
+
+from calendar import FRIDAY
+from datetime import date, timedelta
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from boxsim.config.sections import Config, OptionClass, Participant
+from boxsim.model.prices import TickTable
+
+_EXPIRIES = 3
+_STRIKES = {
+    ("XYZ", TickTable.ALL_PENNY): (40, 45, 50, 55, 60),
+    ("ABC", TickTable.NICKEL): (45, 50, 55),
+    ("DEF", TickTable.PENNY): (90, 100, 110),
+}
+_PARTICIPANTS = (
+    Participant("FIRM1", "0001"),
+    Participant("FIRM2", "0002"),
+    Participant("MM1", "0101", market_maker=True),
+    Participant("MM2", "0102", market_maker=True),
+)
+
+
+def with_builtins(config: Config, today: date) -> Config:
+    expiries = _monthly_expiries(today)
+    classes = tuple(
+        OptionClass(root, expiries, tuple(map(Decimal, strikes)), ticks)
+        for (root, ticks), strikes in _STRIKES.items()
+    )
+    return replace(
+        config,
+        classes=config.classes or classes,
+        participants=config.participants or _PARTICIPANTS,
+    )
+
+
+def _monthly_expiries(today: date) -> tuple[date, ...]:
+    """Return the next third Fridays after today."""
+    days = (today + timedelta(ahead) for ahead in range(1, 35 * _EXPIRIES + 1))
+    return tuple(day for day in days if day.weekday() == FRIDAY and 15 <= day.day <= 21)[:_EXPIRIES]

@@ -1,0 +1,81 @@
+"""Makes a config whole: fills in what is built in, and checks what one part says of another."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from msgspec.structs import asdict
+
+from boxsim.config.builtin import with_builtins
+from boxsim.config.conversion import convert
+from boxsim.config.sections import Config, Section, parse_address
+from boxsim.model.errors import InputError, suggestion
+
+_SET_AT_START = ("network", "control", "instruments", "journal")
+
+
+def completed(config: Config, today: date) -> Config:
+    config = with_builtins(config, today)
+    _check_classes(config)
+    _check_named_classes(config)
+    _check_named_firms(config)
+    return config
+
+
+def amended(config: Config, changes: Mapping[str, object], today: date) -> Config:
+    """Apply what a caller of the API asks for. A table is merged key by key, and a list replaced.
+
+    Such a caller may not choose which files the host touches, or send its feed off the machine.
+    """
+    if fixed := [name for name in _SET_AT_START if name in changes]:
+        raise InputError(f"{fixed[0]} is set only when the host starts")
+    sections = asdict(config)
+    for name, new in changes.items():
+        old = sections.get(name)
+        if isinstance(old, Section) and isinstance(new, dict):
+            new = asdict(old) | new
+        sections[name] = new
+    result = completed(convert(sections, Config), today)
+    if result.fix.log_dir != config.fix.log_dir:
+        raise InputError("fix.log_dir is set only when the host starts")
+    if result.limits.request_bytes != config.limits.request_bytes:
+        raise InputError("limits.request_bytes is set only when the host starts")
+    for line in result.hsvf_lines:
+        if line not in config.hsvf_lines and not parse_address(line.address)[0].is_loopback:
+            raise InputError(f"hsvf_lines: only a loopback line can be added, not {line.address}")
+    return result
+
+
+def _check_classes(config: Config) -> None:
+    for each in config.classes:
+        if not (each.expiries or each.symbols):
+            raise InputError(
+                f"class {each.root} has no series: give it expiries and strikes, "
+                "or rows in instruments.file"
+            )
+        if each.close and not (config.schedule and config.schedule.open < each.close):
+            raise InputError(f"class {each.root}: close needs a [schedule] that opens before it")
+
+
+def _check_named_classes(config: Config) -> None:
+    roots = [each.root for each in config.classes]
+    named = [
+        (f"participant {each.comp_id}: drill_through_ticks", root)
+        for each in config.participants
+        for root in each.drill_through_ticks
+    ]
+    named += [("bots.classes", root) for root in config.bots.classes]
+    for key, root in named:
+        if root not in roots:
+            raise InputError(
+                f"{key} names {root!r}, which is not a class; {suggestion(root, roots)}"
+            )
+
+
+def _check_named_firms(config: Config) -> None:
+    firms = [each.firm for each in config.participants]
+    named = [(f"drop copy {copy.comp_id}", copy.firm) for copy in config.drop_copies]
+    for each in config.participants:
+        named += [(f"participant {each.comp_id}: affiliates", firm) for firm in each.affiliates]
+    for key, firm in named:
+        if firm not in firms:
+            raise InputError(f"{key}: no participant has firm {firm!r}; {suggestion(firm, firms)}")

@@ -1,0 +1,120 @@
+"""Reads the config: its file, BOXSIM_ variables, the instruments file, then the built-in rest."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from msgspec.structs import asdict, replace
+
+from boxsim.config.checks import completed
+from boxsim.config.conversion import convert
+from boxsim.config.sections import (
+    BOT_NAMES,
+    MAX_CLASSES,
+    Bots,
+    Config,
+    Control,
+    Fix,
+    Hsvf,
+    Instruments,
+    Journal,
+    Limits,
+    Network,
+    OptionClass,
+    Rules,
+    Schedule,
+    Section,
+)
+from boxsim.model.errors import InputError, blaming
+from boxsim.model.instruments import (
+    Series,
+)
+from boxsim.tabular.encodings import text_lines
+from boxsim.tabular.series import read_series_list
+
+_SCALAR_SECTIONS: dict[str, type[Section]] = {
+    "network": Network,
+    "fix": Fix,
+    "hsvf": Hsvf,
+    "control": Control,
+    "rules": Rules,
+    "limits": Limits,
+    "journal": Journal,
+    "schedule": Schedule,
+    "instruments": Instruments,
+    "bots": Bots,
+}
+
+
+def load_config(
+    path: Path | None, environment: Mapping[str, str], today: date, demo: bool = False
+) -> Config:
+    with blaming(path):
+        config = convert(_read_toml(path) if path else {}, Config)
+    if path and config.instruments.file:  # Before the variables: theirs is no path from the file.
+        config = replace(
+            config, instruments=Instruments(str(path.parent / config.instruments.file))
+        )
+    if demo:  # Before the variables, so that one of them can leave a bot out.
+        config = replace(config, bots=replace(config.bots, **dict.fromkeys(BOT_NAMES, True)))
+    config = _with_variables(config, environment)
+    if file := config.instruments.file:
+        with blaming(file):
+            config = with_series(config, read_series_list(Path(file).read_bytes()))
+    with blaming(path):
+        return completed(config, today)
+
+
+def variable_names() -> dict[str, tuple[str, str]]:
+    """Map each variable to the section and key that it sets."""
+    return {
+        f"BOXSIM_{section}_{key}".upper(): (section, key)
+        for section, kind in _SCALAR_SECTIONS.items()
+        for key, default in asdict(kind()).items()
+        if not isinstance(default, tuple)
+    }
+
+
+def with_series(config: Config, listed: Iterable[Series]) -> Config:
+    """Add series to their classes, and a class with the default terms for each new root."""
+    classes = {each.root: each for each in config.classes}
+    symbols: dict[str, list[str]] = {}
+    for series in dict.fromkeys(listed):
+        symbols.setdefault(series.root, []).append(series.symbol)
+    for root, added in symbols.items():
+        old = classes.get(root) or OptionClass(root)
+        classes[root] = replace(old, symbols=(*old.symbols, *added))
+    if len(classes) > MAX_CLASSES:
+        raise InputError(f"this makes {len(classes)} classes, and the feed can name {MAX_CLASSES}")
+    return replace(config, classes=tuple(classes.values()))
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    lines = text_lines(path.read_bytes())
+    try:
+        return tomllib.loads("\n".join(lines), parse_float=Decimal)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        at = re.search(r"at line (\d+)", str(error))
+        quoted = f": {lines[int(at[1]) - 1][:80]!r}" if at else ""
+        raise InputError(f"not valid TOML: {error}{quoted}") from None
+
+
+def _with_variables(config: Config, environment: Mapping[str, str]) -> Config:
+    given = {name: at for name, at in variable_names().items() if environment.get(name)}
+    for section, kind in _SCALAR_SECTIONS.items():
+        names = {name: key for name, (home, key) in given.items() if home == section}
+        if not names:
+            continue
+        old = getattr(config, section) or kind()
+        values = asdict(old) | {key: environment[name] for name, key in names.items()}
+        try:
+            new = convert(values, kind, from_text=True)
+            config = replace(config, **{section: new})
+        except InputError as error:
+            blamed = [name for name, key in names.items() if str(error).startswith(key)]
+            raise InputError(f"{', '.join(blamed or names)}: {error}") from None
+    return config

@@ -1,0 +1,45 @@
+"""Which days are trading days, and when each class changes phase in one."""
+
+from datetime import date, time, timedelta
+from typing import NamedTuple
+
+from boxsim.config.sections import Config, Schedule
+from boxsim.model.terms import Phase
+from boxsim.model.times import eastern_ns
+
+ONE_DAY = timedelta(days=1)
+_SATURDAY = 5
+
+
+class Bell(NamedTuple):
+    time_ns: int
+    root: str
+    phase: Phase
+
+
+def trading_day_from(day: date, schedule: Schedule | None) -> date:
+    """Return that day if the market trades on it, or else the next on which it does."""
+    schedule = schedule or Schedule()
+    while day in schedule.holidays or (day.weekday() >= _SATURDAY and not schedule.weekends):
+        day += ONE_DAY
+    return day
+
+
+def midnight_ns(day: date) -> int:
+    return eastern_ns(day, time())
+
+
+def bells(day: date, config: Config) -> list[Bell]:
+    """List a day's changes of phase in order. There are none without a schedule."""
+    if (schedule := config.schedule) is None:
+        return []
+    day_bells = [
+        Bell(eastern_ns(day, time_of_day), each.root, phase)
+        for each in config.classes
+        for time_of_day, phase in (
+            (schedule.pre_opening, Phase.PRE_OPENING),
+            (schedule.open, Phase.TRADING),
+            (each.close or schedule.close, Phase.CLOSED),
+        )
+    ]
+    return sorted(day_bells, key=lambda bell: bell.time_ns)

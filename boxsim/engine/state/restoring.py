@@ -1,0 +1,146 @@
+"""Puts an engine back as the journal's rows describe it. No rule is run, and nothing trades."""
+
+from collections import deque
+from operator import attrgetter
+
+from msgspec import Raw, msgpack
+
+from boxsim.engine.auctions.auction import Auction, CustomerPip
+from boxsim.engine.books.bands import Band
+from boxsim.engine.books.markets import Market, SeriesMarket
+from boxsim.engine.books.order import LeggingOrder, Order
+from boxsim.engine.day.schedule import Bell
+from boxsim.engine.publishing import publish_books
+from boxsim.engine.state import rows as saved
+from boxsim.engine.state.parts import Parts
+from boxsim.model import events
+from boxsim.model.tables import ONLY, Tables
+from boxsim.model.terms import BUY, SELL
+
+
+def restore(parts: Parts, tables: Tables) -> list[events.Event]:
+    """Return events that would bring a listener from nothing to the present, bar resting orders."""
+    ledger, listings = parts.ledger, parts.listings
+    _restore_settings(parts, tables)
+    listings.restore(tables.read(saved.LISTINGS).values())
+    if counts := tables.read(saved.COUNTS).get(ONLY):
+        ledger.last_order_id, ledger.last_priority = counts.orders, counts.priorities
+        ledger.last_trade_id, listings.strategies_ever = counts.trades, counts.strategies
+    ledger.events.append(listings.start_day(listings.day))
+    ledger.events += [
+        events.PhaseChanged(root, its.phase) for root, its in listings.classes.items()
+    ]
+    _restore_orders(parts, tables.read_packed(saved.ORDERS))
+    auctions = []
+    for symbol, row in tables.read(saved.MARKETS).items():
+        market = listings.market(symbol)
+        _restore_market(market, row, ledger.open_orders)
+        ledger.show(market)
+        if row.auction:
+            auctions.append(row.auction)
+    for auction in sorted(auctions, key=attrgetter("primary_id")):
+        parts.auctions.resume(_auction(auction, ledger.open_orders))
+    ledger.has_new_top = True
+    publish_books(ledger)
+    ledger.take_unsaved_markets()
+    restated, ledger.events = ledger.events, []
+    return restated
+
+
+def _restore_settings(parts: Parts, tables: Tables) -> None:
+    day, people = tables.read(saved.DAY)[ONLY], tables.read(saved.PARTICIPANTS)[ONLY]
+    parts.listings.day = day.day
+    for root, traded in parts.listings.classes.items():
+        traded.phase = day.phases[root]
+        traded.excluded_exchanges.update(day.excluded_exchanges[root])
+    parts.day.has_begun, parts.day.asked_for = True, day.asked_for
+    parts.day.bells, parts.day.next_day_ns = deque(map(Bell._make, day.bells)), day.next_day_ns
+    parts.drill_through.restore(dict(day.ticks_today), dict(day.ticks_tomorrow))
+    for comp_id, firm in people.admitted.items():
+        parts.listings.participants.add(comp_id, firm)
+    parts.listings.participants.locked.update(people.locked)
+
+
+def _restore_orders(parts: Parts, rows: dict[int, Raw]) -> None:
+    ledger, listings, unpack = (
+        parts.ledger,
+        parts.listings,
+        msgpack.Decoder(saved.SavedOrder).decode,
+    )
+    orders: list[Order] = []
+    in_progress: dict[Order, saved.SavedProgress] = {}
+    for order_id, packed in rows.items():
+        row = unpack(packed)
+        order = Order(
+            listings.participants.known(row.participant),
+            row.client_id,
+            listings.market(row.symbol),
+            row.factor,
+            row.side,
+            row.terms,
+            row.role,
+            row.auction,
+        )
+        order.order_id, order.priority, order.filled = order_id, row.priority, row.filled
+        orders.append(order)
+        if row.progress is not None:
+            in_progress[order] = row.progress
+    rows.clear()
+    exposed = []
+    for order in sorted(orders, key=attrgetter("priority")):
+        ledger.index(order)
+        if (progress := in_progress.get(order)) is None:
+            order.market.book(order.side).add(order)
+            order.resting = True
+            continue
+        order.bound_cents, order.filled_on_entry = progress.bound_cents, progress.filled_on_entry
+        if progress.exposed_cents is not None:
+            exposed.append((progress, progress.exposed_cents, order))
+        elif progress.directed:
+            ledger.directed[order] = progress.directed
+            ledger.events.append(progress.directed)
+    for progress, price_cents, order in sorted(exposed, key=lambda its: its[0].exposure_ends_ns):
+        ledger.expose(order, price_cents, progress.exposure_ends_ns, progress.exposure_is_final)
+    ledger.take_stale()
+
+
+def _restore_market(market: Market, row: saved.SavedMarket, orders: dict[int, Order]) -> None:
+    market.tally, market.auctions_held = row.tally, row.auctions_held
+    if isinstance(market, SeriesMarket):
+        for side, quotes in ((BUY, row.away_bids), (SELL, row.away_asks)):
+            market.away(side).quotes = quotes
+            market.away(side).recount()
+        market.legging = [_legging(each, orders[each.order_id]) for each in row.legging]
+        market.take_top_change()
+
+
+def _legging(row: saved.SavedLegging, order: Order) -> LeggingOrder:
+    legging = LeggingOrder(
+        order, row.leg, row.side, row.leaves, row.other_leg_cents, row.generated_cents
+    )
+    legging.is_new, legging.slid_to_cents = False, row.slid_to_cents
+    legging.ranked_cents, legging.displayed_cents = row.ranked_cents, row.displayed_cents
+    return legging
+
+
+def _auction(row: saved.SavedAuction, orders: dict[int, Order]) -> Auction:
+    primary = orders[row.primary_id]
+    auction = Auction(
+        row.kind,
+        primary.market.auctions_held,
+        orders[row.agency_id],
+        primary,
+        row.auto_match,
+        row.auto_match_limit_cents,
+        row.surrender_quantity,
+        row.duration_ms,
+    )
+    auction.ends_ns, auction.broadcast_priority = row.ends_ns, row.broadcast_priority
+    auction.start_price_cents = row.start_price_cents
+    auction.improvements = [orders[order_id] for order_id in row.improvement_ids]
+    auction.customer_pip_orders = {
+        orders[order_id]: CustomerPip(*part) for order_id, part in row.customer_pip_orders.items()
+    }
+    auction.away_bands = [Band(*ends) for ends in row.away_bands]
+    auction.box_bands = [Band(*ends) for ends in row.box_bands]
+    return auction

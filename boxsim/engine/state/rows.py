@@ -1,0 +1,124 @@
+"""The engine's state, as the journal stores it.
+
+Like commands and events, these are stored as arrays. A field may be added at the end, with a
+default; anything else needs a new version of the journal's format.
+"""
+
+from datetime import date
+
+from msgspec import Struct
+
+from boxsim.engine.orders.drill_through import TicksKey
+from boxsim.model.commands import AwaySide, OrderTerms
+from boxsim.model.events import OrderDirected, SeriesListed, StrategyListed
+from boxsim.model.tables import Table
+from boxsim.model.tally import Tally
+from boxsim.model.terms import (
+    AuctionKind,
+    Phase,
+    Role,
+    Side,
+)
+
+
+class Row(Struct, frozen=True, array_like=True, gc=False):
+    pass
+
+
+class SavedProgress(Row, frozen=True):
+    """Of an order that is open, and is not resting on a book."""
+
+    bound_cents: int | None
+    filled_on_entry: int
+    exposed_cents: int | None
+    exposure_ends_ns: int
+    exposure_is_final: bool
+    directed: OrderDirected | None
+
+
+class SavedOrder(Row, frozen=True):
+    participant: str
+    client_id: str
+    symbol: str
+    factor: int
+    side: Side
+    terms: OrderTerms
+    role: Role
+    auction: int | None
+    priority: int
+    filled: int
+    progress: SavedProgress | None
+
+
+class SavedLegging(Row, frozen=True):
+    order_id: int
+    leg: int
+    side: Side
+    leaves: int
+    other_leg_cents: int
+    generated_cents: int
+    slid_to_cents: int | None
+    ranked_cents: int
+    displayed_cents: int
+
+
+class SavedAuction(Row, frozen=True):
+    kind: AuctionKind
+    agency_id: int
+    primary_id: int
+    auto_match: bool
+    auto_match_limit_cents: int | None
+    surrender_quantity: int
+    duration_ms: int
+    ends_ns: int
+    broadcast_priority: int
+    start_price_cents: int
+    improvement_ids: list[int]
+    customer_pip_orders: dict[int, tuple[int, int | None, int]]
+    """By ID, each one's priority when it joined, and its present price and size."""
+    away_bands: list[tuple[int, int]]
+    box_bands: list[tuple[int, int]]
+
+
+class SavedMarket(Row, frozen=True):
+    tally: Tally
+    auctions_held: int
+    auction: SavedAuction | None
+    away_bids: dict[str, AwaySide]
+    away_asks: dict[str, AwaySide]
+    legging: list[SavedLegging]
+
+
+class SavedCounts(Row, frozen=True):
+    orders: int
+    priorities: int
+    trades: int
+    strategies: int
+
+
+class SavedDay(Row, frozen=True):
+    day: date
+    phases: dict[str, Phase]
+    asked_for: dict[str, Phase]
+    bells: list[tuple[int, str, Phase]]
+    next_day_ns: int | None
+    excluded_exchanges: dict[str, list[str]]
+    ticks_today: list[tuple[TicksKey, int | None]]
+    """The drill-through values that the operator has set, over the config's."""
+    ticks_tomorrow: list[tuple[TicksKey, int | None]]
+
+
+class SavedParticipants(Row, frozen=True):
+    admitted: dict[str, str]
+    """Each one's firm."""
+    locked: list[str]
+
+
+ORDERS: Table[int, SavedOrder] = Table("orders", int, SavedOrder)
+LISTINGS: Table[str, SeriesListed | StrategyListed] = Table(
+    "listings", str, SeriesListed | StrategyListed
+)
+MARKETS: Table[str, SavedMarket] = Table("markets", str, SavedMarket)
+COUNTS: Table[int, SavedCounts] = Table("counts", int, SavedCounts)
+DAY: Table[int, SavedDay] = Table("day", int, SavedDay)
+PARTICIPANTS: Table[int, SavedParticipants] = Table("participants", int, SavedParticipants)

@@ -1,0 +1,140 @@
+"""Says what each batch of commands has changed in the engine, as rows for the journal."""
+
+from boxsim.engine.auctions.auction import Auction
+from boxsim.engine.books.markets import Market, SeriesMarket
+from boxsim.engine.books.order import LeggingOrder, Order
+from boxsim.engine.ledger import Ledger
+from boxsim.engine.state import rows as saved
+from boxsim.engine.state.parts import Parts
+from boxsim.model.tables import ONLY, Changes
+
+
+def save(parts: Parts, changes: Changes) -> None:
+    ledger, listings = parts.ledger, parts.listings
+    if listings.has_turned_page:
+        listings.has_turned_page = False
+        changes.clear(saved.LISTINGS)
+        changes.clear(saved.MARKETS)
+    if listings.unsaved:
+        changes.to(saved.LISTINGS).update({its.symbol: its.listing() for its in listings.unsaved})
+        listings.unsaved.clear()
+    if ledger.unsaved_orders:
+        _save_orders(ledger, changes)
+    if ledger.unsaved_markets:
+        _save_markets(parts, changes)
+        changes.to(saved.COUNTS)[ONLY] = saved.SavedCounts(
+            ledger.last_order_id,
+            ledger.last_priority,
+            ledger.last_trade_id,
+            listings.strategies_ever,
+        )
+    if ledger.has_unsaved_settings:
+        ledger.has_unsaved_settings = False
+        _save_settings(parts, changes)
+
+
+def _save_orders(ledger: Ledger, changes: Changes) -> None:
+    rows, open_orders = changes.to(saved.ORDERS), ledger.open_orders
+    for order_id, order in ledger.unsaved_orders.items():
+        rows[order_id] = _order(ledger, order) if order_id in open_orders else None
+        if not order.resting:  # It may be in an auction, or have printed with no book touched.
+            ledger.note_market(order.market)
+    ledger.unsaved_orders.clear()
+
+
+def _save_markets(parts: Parts, changes: Changes) -> None:
+    ledger, rows = parts.ledger, changes.to(saved.MARKETS)
+    for auction in parts.auctions.with_customer_pips:  # They follow prices on any command.
+        ledger.note_market(auction.market)
+    for market in ledger.take_unsaved_markets():
+        if parts.listings.is_listed(market):
+            rows[market.symbol] = _market(market, parts.auctions.on(market))
+
+
+def _save_settings(parts: Parts, changes: Changes) -> None:
+    classes, participants = parts.listings.classes, parts.listings.participants
+    changes.to(saved.DAY)[ONLY] = saved.SavedDay(
+        parts.listings.day,
+        {root: traded.phase for root, traded in classes.items()},
+        parts.day.asked_for,
+        list(parts.day.bells),
+        parts.day.next_day_ns,
+        {root: sorted(traded.excluded_exchanges) for root, traded in classes.items()},
+        list(parts.drill_through.set_for_today.items()),
+        list(parts.drill_through.set_for_tomorrow.items()),
+    )
+    changes.to(saved.PARTICIPANTS)[ONLY] = saved.SavedParticipants(
+        participants.admitted, sorted(participants.locked)
+    )
+
+
+def _order(ledger: Ledger, order: Order) -> saved.SavedOrder:
+    progress = None
+    if not order.resting:
+        progress = saved.SavedProgress(
+            order.bound_cents,
+            order.filled_on_entry,
+            order.exposed_cents,
+            order.exposure_ends_ns,
+            order.exposure_is_final,
+            ledger.directed.get(order),
+        )
+    return saved.SavedOrder(
+        order.participant.comp_id,
+        order.client_id,
+        order.market.symbol,
+        order.factor,
+        order.side,
+        order.terms(),
+        order.role,
+        order.auction,
+        order.priority,
+        order.filled,
+        progress,
+    )
+
+
+def _market(market: Market, auction: Auction | None) -> saved.SavedMarket:
+    running = None if auction is None else _auction(auction)
+    if not isinstance(market, SeriesMarket):
+        return saved.SavedMarket(market.tally, market.auctions_held, running, {}, {}, [])
+    bids, asks = market.away_bids.quotes, market.away_asks.quotes
+    legging = [_legging(each) for each in market.legging]
+    return saved.SavedMarket(market.tally, market.auctions_held, running, bids, asks, legging)
+
+
+def _legging(legging: LeggingOrder) -> saved.SavedLegging:
+    return saved.SavedLegging(
+        legging.order.order_id,
+        legging.leg,
+        legging.side,
+        legging.leaves,
+        legging.other_leg_cents,
+        legging.generated_cents,
+        legging.slid_to_cents,
+        legging.ranked_cents,
+        legging.displayed_cents,
+    )
+
+
+def _auction(auction: Auction) -> saved.SavedAuction:
+    return saved.SavedAuction(
+        auction.kind,
+        auction.agency.order_id,
+        auction.primary.order_id,
+        auction.auto_match,
+        auction.auto_match_limit_cents,
+        auction.surrender_quantity,
+        auction.duration_ms,
+        auction.ends_ns,
+        auction.broadcast_priority,
+        auction.start_price_cents,
+        [order.order_id for order in auction.improvements],
+        {
+            order.order_id: (part.priority, part.price_cents, part.quantity)
+            for order, part in auction.customer_pip_orders.items()
+            if part.price_cents is not None  # One that has left never comes back.
+        },
+        [(band.low_cents, band.high_cents) for band in auction.away_bands],
+        [(band.low_cents, band.high_cents) for band in auction.box_bands],
+    )

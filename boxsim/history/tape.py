@@ -1,0 +1,80 @@
+"""The day's trades, in a file, so that one can be busted without the engine keeping them all."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from msgspec import msgpack
+
+from boxsim.journal.storage import Storage
+from boxsim.model.commands import BustTrade
+from boxsim.model.events import DayStarted, TradeBusted, Traded
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.steps import Step
+from boxsim.model.tables import ONLY, Changes, Table
+from boxsim.model.tally import NO_TRADES
+from boxsim.model.tallying import plus
+
+_encode: Final = msgpack.Encoder().encode
+_DECODER = msgpack.Decoder(tuple[Traded, int])
+_TRADES_PER_READ = 4_096
+_DAY: Table[int, tuple[int, list[int]]] = Table("tape", int, tuple[int, list[int]])
+"""The ID of the day's first trade, and those of the busted ones."""
+
+
+class Tape:
+    """A sequencer listener."""
+
+    def __init__(self, storage: Storage) -> None:
+        self._storage = storage
+        self._log = storage.log("trades")
+        self._first_id, busted = storage.read(_DAY).get(ONLY, (1, []))
+        self._busted = set(busted)
+        self._is_saved = True
+        storage.add_keeper(self)
+
+    def on_step(self, step: Step) -> None:
+        for event in step.events:
+            if type(event) is Traded:
+                self._log.append(_encode((event, step.time_ns)))
+            elif type(event) is TradeBusted:
+                self._busted.add(event.trade.trade_id)
+                self._is_saved = False
+            elif type(event) is DayStarted:
+                self._first_id += len(self._log)
+                self._log = self._storage.new_log("trades")
+                self._busted.clear()
+                self._is_saved = False
+
+    def flush(self) -> None:
+        pass
+
+    def save(self, changes: Changes) -> None:
+        if not self._is_saved:
+            changes.to(_DAY)[ONLY], self._is_saved = (self._first_id, sorted(self._busted)), True
+
+    def latest(self, count: int) -> list[tuple[Traded, int, bool]]:
+        """Give the last trades, each with its time and whether it is busted."""
+        stored = self._log.read(max(0, len(self._log) - count), len(self._log))
+        return [(it, ns, it.trade_id in self._busted) for it, ns in map(_DECODER.decode, stored)]
+
+    def bust(self, trade_id: int) -> BustTrade:
+        """Make the command that busts a trade. It is out of date once anything else has traded."""
+        index = trade_id - self._first_id
+        if not 0 <= index < len(self._log):
+            raise RefusedError(Reason.UNKNOWN_TRADE, f"there was no trade {trade_id} today")
+        if trade_id in self._busted:
+            raise RefusedError(Reason.ALREADY_BUSTED, f"trade {trade_id} is already busted")
+        trade, traded_ns = _DECODER.decode(self._log.read(index, index + 1)[0])
+        tallies = {symbol: NO_TRADES for symbol, _, _ in trade.prints()}
+        for other in self._mentioning([symbol.encode() for symbol in tallies]):
+            if other.trade_id != trade_id and other.trade_id not in self._busted:
+                for symbol, price_cents, quantity in other.prints():
+                    if symbol in tallies:
+                        tallies[symbol] = plus(tallies[symbol], price_cents, quantity)
+        return BustTrade(trade, traded_ns, tallies)
+
+    def _mentioning(self, symbols: list[bytes]) -> Iterator[Traded]:
+        for start in range(0, len(self._log), _TRADES_PER_READ):
+            for stored in self._log.read(start, start + _TRADES_PER_READ):
+                if any(symbol in stored for symbol in symbols):
+                    yield _DECODER.decode(stored)[0]

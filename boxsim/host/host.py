@@ -1,0 +1,215 @@
+"""Holds the sockets, and the exchange that answers on them."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import AsyncExitStack, asynccontextmanager
+from datetime import date
+from functools import cached_property, partial
+from typing import Any, cast
+
+import structlog
+from msgspec import json
+
+from boxsim.bots.startup import with_bot_participants
+from boxsim.config.checks import amended
+from boxsim.config.sections import Config
+from boxsim.core.clock import Clock, ManualClock
+from boxsim.engine.state.rows import PARTICIPANTS
+from boxsim.feeds.opra.counters import Trouble
+from boxsim.feeds.opra.input import OpraInput
+from boxsim.gateways.control.interfaces import Certifier
+from boxsim.gateways.control.server import ControlServer
+from boxsim.host.exchange import Exchange
+from boxsim.host.garbage_collection import building, collect_when_quiet, exempt_code
+from boxsim.host.ports import BACKLOG, allow_descriptors, ipv4_interface, listen, listen_both
+from boxsim.journal.contents import unpacking
+from boxsim.journal.fail_stop import HaltedError
+from boxsim.journal.folder import Folder
+from boxsim.journal.host_starts import Opening, Terms, added_series, check_admitted, check_agrees
+from boxsim.journal.storage import Storage
+from boxsim.model.errors import blaming
+from boxsim.model.tables import ONLY
+from boxsim.model.times import eastern
+from boxsim.wire.hsvf.codec import encode, frame
+from boxsim.wire.hsvf.fields import ErrorCode
+
+log = structlog.get_logger()
+
+_QUIET_ORDERS = 3_000
+"""Between two looks of the collector's. The bots enter fewer."""
+
+
+class _Doorway(asyncio.Protocol):
+    """Chooses a connection's exchange as late as can be: a reset may come just after the accept."""
+
+    def __init__(self, host: "Host", port_name: str) -> None:
+        self._host = host
+        self._port_name = port_name
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        exchange, name = self._host.exchange, self._port_name
+        most = exchange.config.limits.connections
+        if exchange.sequencer.breaker.cause:
+            transport.close()
+        elif exchange.count_connections(name) >= most:
+            _TurnAway(name, most).connection_made(transport)
+        else:
+            transport.set_protocol(protocol := exchange.protocols[name]())
+            protocol.connection_made(transport)
+
+
+class _TurnAway(asyncio.Protocol):
+    def __init__(self, port_name: str, most: int) -> None:
+        self._port_name = port_name
+        self._problem = f"the {port_name} port has its {most} connections (limits.connections)"
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        log.warning("connection refused", problem=self._problem)
+        if self._port_name in ("hsvf", "retransmission"):  # FIX cannot speak before a Logon.
+            refusal = encode("ER", {"code": ErrorCode.BUSY.value, "text": self._problem})
+            cast(asyncio.Transport, transport).write(frame(0, refusal))
+        transport.close()
+
+
+class Host:
+    """What outlasts a reset: the start-up config, the folder, OPRA and a certification."""
+
+    http_address: tuple[str, int]
+
+    def __init__(
+        self,
+        config: Config,
+        clock: Clock,
+        terms: Terms,
+        folder: Folder | None,
+        multicast_interface: str,
+        on_halt: Callable[[], None],
+    ) -> None:
+        self._config = config
+        self._first_day = terms.first_day
+        self._folder = folder
+        self._multicast_interface = multicast_interface
+        self._on_halt = on_halt
+        self._orders_seen = 0
+        if folder and folder.opening:
+            self._resume(folder, folder.opening, clock)
+        else:
+            storage = folder.resume(config.journal) if folder else Storage()
+            self.exchange = self._build(config, clock, terms, storage)
+            self.exchange.open()
+        self.opra = OpraInput(self.exchange.sequencer)
+
+    @cached_property
+    def certifier(self) -> Certifier:
+        from boxsim.certify import certifier  # Most hosts never need it.
+
+        return certifier.Certifier(*self.http_address, self._config.control.token)
+
+    def accept(self, port_name: str) -> asyncio.BaseProtocol:
+        if port_name != "opra":
+            return _Doorway(self, port_name)
+        most = self.exchange.config.limits.connections
+        return (
+            self.opra.accept() if self.opra.count_connections() < most else _TurnAway("opra", most)
+        )
+
+    def reset(self, changes: Mapping[str, object], day: date | None) -> None:
+        """If the changes are refused, the exchange goes on as it was."""
+        self.exchange.sequencer.breaker.check()
+        clock = self.exchange.sequencer.clock
+        if isinstance(clock, ManualClock):
+            clock = ManualClock(day or self._first_day)
+        terms = Terms(self._first_day, eastern(clock.now_ns()).date(), json.encode(changes))
+        config = amended(self._config, changes, terms.day)
+        storage = self._folder.begin_run(config.journal) if self._folder else Storage()
+        with building(replaces=True):
+            new = self._build(config, clock, terms, storage)
+            self.exchange.close("the exchange has been reset: log on again from MsgSeqNum(34)=1")
+            self.exchange = new
+            self.opra.start_afresh(new.sequencer)
+            new.open()
+
+    def is_quiet(self) -> bool:
+        orders_before, self._orders_seen = self._orders_seen, self.exchange.meter.orders
+        is_timing = self.exchange.sequencer.queries.has_running_auction()
+        return self._orders_seen - orders_before < _QUIET_ORDERS and not is_timing
+
+    def opra_counts(self) -> tuple[int, dict[str, int]]:
+        counters = self.opra.counters
+        return counters.quotes, {each.value: counters.troubles[each] for each in Trouble}
+
+    async def stop(self) -> None:
+        self.opra.close()
+        text = "the exchange is shutting down"
+        await self.exchange.fix.stop(text)
+        self.exchange.close(text)
+        self.exchange.sequencer.breaker.check()
+
+    def _resume(self, folder: Folder, earlier: Opening, clock: Clock) -> None:
+        terms = earlier.terms
+        try:
+            with blaming(folder.journal_path):
+                config = amended(self._config, terms.changes, terms.day)
+                check_agrees(earlier, with_bot_participants(config), isinstance(clock, ManualClock))
+                storage = folder.resume(config.journal)
+                if people := storage.read(PARTICIPANTS).get(ONLY):
+                    check_admitted(people.admitted, config)
+                with unpacking("its state"):
+                    self.exchange = self._build(config, clock, terms, storage)
+        finally:
+            folder.check()  # Damage is the cause to name, whatever else has come of it.
+        self.exchange.open(added_series(earlier.config, config))
+
+    def _build(self, config: Config, clock: Clock, terms: Terms, storage: Storage) -> Exchange:
+        exchange = Exchange(config, clock, self._multicast_interface, storage, terms)
+
+        def halt() -> None:
+            exchange.abandon()
+            self._on_halt()
+
+        storage.breaker.on_trip = halt
+        return exchange
+
+
+@asynccontextmanager
+async def running_host(
+    config: Config, clock: Clock, terms: Terms, folder: Folder | None, on_halt: Callable[[], None]
+) -> AsyncIterator[dict[str, int]]:
+    """Run the exchange, and give its ports once all listen. Leaving logs the clients out.
+
+    If the exchange halts, `on_halt` is called, and leaving raises `HaltedError`.
+    """
+    loop = asyncio.get_running_loop()
+    loop.set_exception_handler(_unless_halted)
+    allow_descriptors()
+    async with AsyncExitStack() as stack:
+        listeners = {
+            name: stack.enter_context(listen(name, config.network.host, port))
+            for name, port in config.network.ports().items()
+            if name != "opra"
+        }
+        listeners["opra"], opra_udp = map(
+            stack.enter_context, listen_both("opra", config.network.host, config.network.opra_port)
+        )
+        ports = {name: listeners[name].getsockname()[1] for name in config.network.ports()}
+
+        exempt_code()
+        with building():
+            host = Host(config, clock, terms, folder, ipv4_interface(listeners["hsvf"]), on_halt)
+        collect_when_quiet(host.is_quiet)
+        host.http_address = listeners["http"].getsockname()[:2]
+        stack.push_async_callback(host.stop)
+        control = ControlServer(host, listeners["http"])
+        stack.push_async_callback(control.stop)
+        for name in (*host.exchange.protocols, "opra"):
+            accept = partial(host.accept, name)
+            server = await loop.create_server(accept, sock=listeners[name], backlog=BACKLOG)
+            stack.callback(server.close)
+        await loop.create_datagram_endpoint(host.opra.datagrams, sock=opra_udp)
+        yield ports
+
+
+def _unless_halted(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A halt unwinds whatever was running, and is reported once, as the host stops."""
+    if not isinstance(context.get("exception"), HaltedError):
+        loop.default_exception_handler(context)

@@ -1,0 +1,118 @@
+"""The blanks in a form, such as PRICE: what each may hold, and how it is read and written."""
+
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from boxsim.model.errors import suggestion
+from boxsim.model.prices import scaled
+from boxsim.model.reasons import Reason
+from boxsim.model.terms import AWAY_EXCHANGES, Account
+from boxsim.schema import views
+from boxsim.tabular.cells import read_date, read_number
+from boxsim.tabular.exchanges import read_exchange
+
+Levels = tuple[tuple[int, Decimal | None], ...]
+
+_ACCOUNTS = {"customer": Account.PUBLIC_CUSTOMER} | {
+    account.name.lower().replace("_", "-"): account for account in Account
+}
+
+
+class Blank(NamedTuple):
+    read: Callable[[str], Any] = str
+    """Raises a ValueError that reads on from the text."""
+    pattern: str = r"\S+"
+    write: Callable[[Any], str] = str
+
+
+def hyphenated(text: str) -> str:
+    return text.lower().replace(" ", "-")
+
+
+def _shaped(pattern: str, wanted: str) -> Callable[[str], str]:
+    def read(text: str) -> str:
+        if not re.fullmatch(pattern, text, re.ASCII):
+            raise ValueError(f"should be {wanted}")
+        return text
+
+    return read
+
+
+def _one_of(choices: Mapping[str, object]) -> Callable[[str], object]:
+    def read(text: str) -> object:
+        if hyphenated(text) not in choices:
+            raise ValueError(f"is not known; {suggestion(text, choices)}")
+        return choices[hyphenated(text)]
+
+    return read
+
+
+def _whole(text: str) -> int:
+    shaped = _shaped(r"\d{1,12}|[1-9]\d{0,2}(,\d{3}){1,3}", "a whole number such as 1,000")
+    return int(shaped(text).replace(",", ""))
+
+
+def _price(text: str) -> Decimal:
+    price_cents = scaled(read_number(text.removeprefix("-"), None), 2)
+    if price_cents is None:
+        raise ValueError("should be in whole cents, such as 2.04")
+    return views.price(-price_cents if text.startswith("-") else price_cents)
+
+
+def _levels(text: str) -> Levels:
+    if text.lower() == "none":
+        return ()
+    levels = []
+    for each in text.lower().split(" then "):
+        if not (level := re.fullmatch(r"(\S+) at (\S+)", each)):
+            raise ValueError("should be 'none', or such as '5 at 1.01 then 10 at 1.06'")
+        levels.append((_whole(level[1]), None if level[2] == "market" else _price(level[2])))
+    return tuple(levels)
+
+
+def _write_levels(levels: Levels) -> str:
+    written = (f"{size:,} at {'market' if price is None else price}" for size, price in levels)
+    return " then ".join(written) or "none"
+
+
+def _away_exchange(text: str) -> str:
+    if (code := read_exchange(text)) not in AWAY_EXCHANGES:
+        raise ValueError("should be an exchange other than BOX")
+    return code
+
+
+def _setting(text: str) -> object:
+    try:
+        return tomllib.loads(f"value = {text}", parse_float=Decimal)["value"]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        if not re.fullmatch(r"[\w:.-]+", text):
+            raise ValueError("should be a value as in the config file, which is TOML") from None
+        return {"true": True, "false": False}.get(text.lower(), text)
+
+
+BLANKS = {
+    # What these five refer to is looked up in `names`.
+    "FIRM": Blank(),
+    "CLASS": Blank(str.upper),
+    "SERIES": Blank(),
+    "INSTRUMENT": Blank(pattern=r"\S+(?: [-+] \S+)*"),
+    "ORDER": Blank(),
+    "NAME": Blank(_shaped(r"[A-Za-z][\w-]{0,49}", "a word that starts with a letter")),
+    "N": Blank(_whole, write="{:,}".format),
+    "PRICE": Blank(_price),
+    "STRIKE": Blank(lambda text: read_number(text, None)),
+    "DATE": Blank(lambda text: read_date(text, None)),
+    "LEVELS": Blank(_levels, ".+", _write_levels),
+    "ACCOUNT": Blank(_one_of(_ACCOUNTS), ".+"),
+    "EXCHANGE": Blank(_away_exchange, ".+?"),
+    "REASON": Blank(_one_of({each.value: each.value for each in Reason}), ".+"),
+    "RULE": Blank(str.lower),
+    "ID": Blank(),
+    "FIELDS": Blank(_shaped(r"\d+=[^|]+(\|\d+=[^|]+)*", "FIX fields such as 35=8|39=2")),
+    "TEXT": Blank(lambda text: text[1:-1], '"[^"]*"'),
+    "KEY": Blank(str.lower, r"[\w.]+"),
+    "VALUE": Blank(_setting, ".+"),
+}

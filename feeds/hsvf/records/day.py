@@ -1,0 +1,88 @@
+"""The records of the trading day: keys, statuses, bulletins, summaries, and its end."""
+
+from boxsim.config.sections import Config
+from boxsim.feeds.hsvf.records.keys import Keys
+from boxsim.feeds.hsvf.records.publisher import Handlers, Instrument, Records
+from boxsim.feeds.hsvf.store import Topic
+from boxsim.feeds.hsvf.times import hhmmss
+from boxsim.model.events import (
+    ClassSummarised,
+    DayEnded,
+    DayStarted,
+    PhaseChanged,
+    SeriesListed,
+    StrategyListed,
+)
+from boxsim.model.tally import NO_TRADES
+from boxsim.model.terms import Phase
+from boxsim.wire.hsvf.fields import STATUSES
+
+_BULLETIN_WIDTH = 79
+
+
+class DayRecords:
+    def __init__(self, config: Config, records: Records) -> None:
+        self._config = config
+        self._records = records
+        self._keys = Keys(config.classes, config.limits)
+        self.handlers: Handlers = {
+            DayStarted: self._on_started,
+            SeriesListed: self._on_series,
+            StrategyListed: self._on_strategy,
+            PhaseChanged: self._on_phase,
+            ClassSummarised: self._on_summarised,
+            DayEnded: self._on_ended,
+        }
+
+    def _on_started(self, day: DayStarted) -> None:
+        self._keys = Keys(self._config.classes, self._config.limits)
+        self._records.instruments.clear()
+        self._records.announce(Topic.REFERENCE, "Q", "", {})
+        for series in day.series:
+            self._on_series(series)
+        self._records.announce(Topic.REFERENCE, "QS", "", {})
+        for strategy in day.strategies:
+            self._on_strategy(strategy)
+
+    def _on_series(self, listed: SeriesListed) -> None:
+        instrument = Instrument(listed.series.root, False, listed.previous_close_cents)
+        self._records.instruments[listed.symbol] = instrument
+        keys, summary = self._keys.series_records(listed)
+        self._records.add(Topic.KEYS, instrument, keys)
+        self._records.add(Topic.REFERENCE, instrument, summary)
+
+    def _on_strategy(self, listed: StrategyListed) -> None:
+        symbol, keys = listed.symbol, self._keys.of_strategy(listed)
+        self._records.instruments[symbol] = Instrument(
+            listed.root, True, listed.previous_close_cents
+        )
+        self._records.publish(Topic.KEYS, "J", symbol, **keys)
+        self._records.summarise(symbol, NO_TRADES)
+
+    def _on_phase(self, change: PhaseChanged) -> None:
+        root, announce = change.root, self._records.announce
+        self._records.phases[root] = change.phase
+        status = {"root": root, "group": self._keys.groups[root], "status": STATUSES[change.phase]}
+        announce(Topic.STATUS, "GR", root, status)
+        announce(Topic.STATUS, "GS", root, status)
+        if change.opens_ns is not None:
+            opening = {"status": STATUSES[Phase.OPENING], "time": hhmmss(change.opens_ns)}
+            announce(Topic.STATUS, "GC", root, status | opening)
+        if change.phase is Phase.HALTED:
+            text = f"Trading in {root} is halted" + (f": {change.text}" if change.text else "")
+            while text:
+                piece, text = text[:_BULLETIN_WIDTH], text[_BULLETIN_WIDTH:]
+                bulletin = {"kind": "1", "text": piece, "last": "0" if text else "1"}
+                announce(Topic.STATUS, "L", root, bulletin)
+
+    def _on_summarised(self, closed: ClassSummarised) -> None:
+        for heading, tallies in (("Q", closed.series), ("QS", closed.strategies)):
+            self._records.announce(Topic.REFERENCE, heading, closed.root, {})
+            for symbol, tally in tallies.items():
+                self._records.summarise(symbol, tally)
+
+    def _on_ended(self, _: DayEnded) -> None:
+        for record_type in ("S", "U"):
+            values = {"time": hhmmss(self._records.time_ns)}
+            self._records.announce(Topic.REFERENCE, record_type, "", values)
+        self._records.history.end_day()

@@ -1,0 +1,91 @@
+"""The fields that introduce an instrument: its keys (J, JS)."""
+
+from collections.abc import Iterable
+from itertools import count
+from string import ascii_uppercase, digits
+
+from boxsim.config.sections import Limits, OptionClass
+from boxsim.model.events import SeriesListed, StrategyListed
+from boxsim.model.instruments import Series
+from boxsim.model.prices import TickTable
+from boxsim.wire.hsvf.codec import Template
+from boxsim.wire.hsvf.fields import month_code
+
+_NICKEL_TABLE = "0000T12"
+_BASE_36 = digits + ascii_uppercase
+
+
+class Keys:
+    """Gives each class a group, and each of its instruments a number within it."""
+
+    def __init__(self, classes: Iterable[OptionClass], limits: Limits) -> None:
+        self._limits = limits
+        self.groups = {each.root: _code(number, 2) for number, each in enumerate(classes, 1)}
+        self._numbers = {root: count(1) for root in self.groups}
+        self._templates: dict[str, tuple[Template, Template]] = {}
+
+    def series_records(self, listed: SeriesListed) -> tuple[str, str]:
+        """Write a series' J, and its N before any trade."""
+        root, symbol = listed.series.root, listed.symbol
+        if root not in self._templates:
+            self._templates[root] = self._templates_of(root, listed.ticks)
+        keys, summary = self._templates[root]
+        return keys.fill(symbol, self._next_code(root), symbol), summary.fill(
+            symbol, listed.previous_close_cents
+        )
+
+    def of_strategy(self, strategy: StrategyListed) -> dict[str, object]:
+        legs = [Series.parse(leg.series) for leg in strategy.legs]
+        expiry = min(leg.expiry for leg in legs)
+        one_to_one = [abs(leg.ratio) for leg in strategy.legs] == [1, 1]
+        return self._common(strategy.root) | {
+            "instrument": self._next_code(strategy.root),
+            "external_code": strategy.symbol,
+            "year": expiry.year % 100,
+            "month": month_code(expiry.month, any(leg.is_call for leg in legs)),
+            "day": expiry.day,
+            "max_price": self._limits.price_cents,
+            "min_price": -self._limits.price_cents,
+            "tick": 1,
+            "implied": "C" if one_to_one else "S",
+            "legs": [
+                {"sign": "-+"[leg.ratio > 0], "ratio": abs(leg.ratio), "leg_code": leg.series}
+                for leg in strategy.legs
+            ],
+        }
+
+    def _templates_of(self, root: str, ticks: TickTable) -> tuple[Template, Template]:
+        least_cents = ticks.rounded(1, 1)
+        keys = (
+            self._common(root)
+            | underlying(root)
+            | {
+                "currency": "USD",
+                "max_price": ticks.rounded(self._limits.price_cents, -1),
+                "min_price": least_cents,
+                "tick": _NICKEL_TABLE if ticks is TickTable.NICKEL else least_cents,
+                "style": "A",
+                "flow": "OE",
+            }
+        )
+        return (
+            Template("J", keys, "series", "instrument", "external_code"),
+            Template("N", underlying(root), "series", "reference"),
+        )
+
+    def _common(self, root: str) -> dict[str, object]:
+        return {"max_size": self._limits.quantity, "min_size": 1, "group": self.groups[root]}
+
+    def _next_code(self, root: str) -> str:
+        return _code(next(self._numbers[root]), 4)
+
+
+def underlying(root: str) -> dict[str, object]:
+    return {"option_marker": "U", "underlying": root}
+
+
+def _code(number: int, width: int) -> str:
+    code = ""
+    for _ in range(width):
+        code, number = _BASE_36[number % 36] + code, number // 36
+    return code

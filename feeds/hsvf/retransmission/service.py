@@ -1,0 +1,88 @@
+"""What the retransmission service can send: a range of a line, the dictionary or a snapshot.
+
+An answer is fixed when it is asked for, and made a bounded piece at a time as it is taken. A line's
+records are read from the history through that line's own view, which gives the same bytes again.
+
+The service's own records have no place on any line. Their headers count the trading days instead,
+from 1, since nothing else tells a client that missed the U that its numbers are yesterday's.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+from boxsim.config.sections import HsvfLine
+from boxsim.feeds.hsvf.records.publisher import Records
+from boxsim.feeds.hsvf.store import Cursor, Topic, View
+from boxsim.feeds.hsvf.udp import view_of
+from boxsim.wire.hsvf.codec import ROLL_OVER, encode, frame
+from boxsim.wire.hsvf.fields import ErrorCode
+
+DICTIONARY_LINE, SNAPSHOT_LINE = "D", "T"
+
+_DICTIONARY = View(frozenset({Topic.KEYS}), first=1)
+_LINES_PER_RL = 9
+_QUOTES_PER_PIECE = 64
+"""Few, since each must be encoded, and an auction's end may be waiting for the loop."""
+
+
+class RequestError(Exception):
+    def __init__(self, code: ErrorCode, text: str) -> None:
+        super().__init__(text)
+        self.code = code
+
+
+class Resends:
+    def __init__(self, lines: Sequence[HsvfLine], records: Records) -> None:
+        self._records = records
+        self._history = records.history
+        self._lines = {line.name: view_of(line, self._history) for line in lines}
+        self.answered: Counter[str] = Counter()
+
+    def own_record(self, record_type: str, **values: object) -> bytes:
+        return frame(self._history.today.number, encode(record_type, values))
+
+    def answer(self, line: str, first: int, last: int) -> Iterator[bytes]:
+        """Return the pieces from RB to RE, some of which may be empty."""
+        pieces = self._snapshot() if line == SNAPSHOT_LINE else self._range(line, first, last)
+        self.answered[line] += 1
+        return chain([self.own_record("RB")], pieces, [self.own_record("RE")])
+
+    def _snapshot(self) -> Iterator[bytes]:
+        positions = [
+            {"line": name, "last": self._history.last(view)} for name, view in self._lines.items()
+        ]
+        headings = [
+            self.own_record("RL", lines=positions[start : start + _LINES_PER_RL])
+            for start in range(0, len(positions) or 1, _LINES_PER_RL)
+        ]
+        quotes = (frame(*numbered) for numbered in enumerate(self._records.snapshot(), 1))
+        return chain(headings, iter(lambda: b"".join(islice(quotes, _QUOTES_PER_PIECE)), b""))
+
+    def _range(self, line: str, first: int, last: int) -> Iterator[bytes]:
+        views = {DICTIONARY_LINE: _DICTIONARY} | self._lines
+        if (view := views.get(line)) is None:
+            names = " ".join([SNAPSHOT_LINE, *views])
+            raise RequestError(ErrorCode.UNKNOWN_LINE, f"line {line!r} is not one of {names}")
+        start, stop = self._unrolled(view, first, last)
+        end = self._history.last(view)
+        if stop < start:
+            raise RequestError(ErrorCode.BAD_RANGE, f"the range {first} to {last} is backwards")
+        if start > end or stop < view.first:
+            text = f"line {line} has only {view.first} to {end} today"
+            raise RequestError(ErrorCode.BAD_RANGE, text)
+        return _read_through(Cursor(self._history, view, after=start - 1), min(stop, end))
+
+    def _unrolled(self, view: View, first: int, last: int) -> tuple[int, int]:
+        """A range that ends in ten digits is counted straight through the roll-over already."""
+        if last >= ROLL_OVER:
+            return first, last
+        start, length = self._history.unrolled(view, first), last - first
+        crosses_roll_over = length < -ROLL_OVER // 2
+        return start, start + length + ROLL_OVER * crosses_roll_over
+
+
+def _read_through(cursor: Cursor, last: int) -> Iterator[bytes]:
+    while cursor.sequence < last:
+        entries = (each for each in cursor.read() if each.sequence <= last)
+        yield b"".join(frame(each.sequence, each.encoded) for each in entries)

@@ -1,0 +1,68 @@
+"""What the control API needs of the host."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Protocol
+
+from boxsim.config.sections import Config
+from boxsim.core.sequencer import Sequencer
+from boxsim.gateways.fix.gateway import FixGateway
+from boxsim.history.metrics import Meter
+from boxsim.history.projection import Activity
+from boxsim.history.tape import Tape
+from boxsim.history.timelines import Stories
+from boxsim.schema.certification import Certification, Plan, Progress
+from boxsim.schema.faults import Armed
+from boxsim.schema.reports import Reports
+
+
+class Line(Protocol):
+    faults: Armed
+
+    def clear_faults(self) -> None: ...
+
+
+class Exchange(Protocol):
+    config: Config
+    sequencer: Sequencer
+    fix: FixGateway
+    tape: Tape
+    meter: Meter
+    activity: Activity
+    stories: Stories
+
+    @property
+    def lines(self) -> Mapping[str, Line]: ...
+
+    @property
+    def retransmissions(self) -> Mapping[str, int]: ...
+
+    @property
+    def reports(self) -> Reports: ...
+
+    def turns_owed(self) -> int: ...
+
+
+class Certifier(Protocol):
+    def view(self) -> Certification: ...
+    def progress(self) -> Progress: ...
+    def start(self, plan: Plan) -> Certification: ...
+    def stop(self) -> Certification: ...
+    def skip(self, case_id: str) -> Certification: ...
+    def retry(self, case_id: str) -> Certification: ...
+    def html(self) -> str: ...
+    def junit(self) -> str: ...
+
+
+class Host(Protocol):
+    @property
+    def certifier(self) -> Certifier: ...
+
+    @property
+    def exchange(self) -> Exchange:
+        """A reset replaces it."""
+
+    def reset(self, changes: Mapping[str, object], day: date | None) -> None: ...
+
+    def opra_counts(self) -> tuple[int, dict[str, int]]:
+        """Count the quotes taken, and each kind of trouble."""

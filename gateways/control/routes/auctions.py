@@ -1,0 +1,85 @@
+"""The initiator's routes: start an auction, and improve its primary."""
+
+from decimal import Decimal
+
+from litestar import patch, post
+from litestar.params import FromPath
+
+from boxsim.gateways.control.calls import Body, Exchange, activity, carry_out, cents, optional_cents
+from boxsim.gateways.control.routes.entry import SIDES, ClientId, Entry, own_account
+from boxsim.gateways.control.routes.market import found
+from boxsim.model import commands
+from boxsim.model.events import AuctionStarted
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.terms import Account, AuctionKind
+from boxsim.schema import views
+
+
+class NewAuction(Entry, kw_only=True):
+    side: views.SideName
+    quantity: int
+    price: Decimal
+    kind: AuctionKind = AuctionKind.PIP
+    account: Account | None = None
+    agency_account: Account = Account.PUBLIC_CUSTOMER
+    auto_match: bool = False
+    auto_match_limit: Decimal | None = None
+    surrender: int = 0
+    client_id: ClientId = "primary"
+    agency_client_id: ClientId = "agency"
+
+
+class BetterPrimary(Body):
+    price: Decimal
+
+
+@post("/api/auctions", status_code=200)
+async def start_auction(exchange: Exchange, data: NewAuction) -> views.Auction:
+    """Start an auction. `side` is the initiator's, and a `pip` on a strategy is a COPIP."""
+    events = carry_out(exchange, auction_command(exchange, data))
+    [primary] = (each.primary.order_id for each in events if isinstance(each, AuctionStarted))
+    latest_first = reversed((await activity(exchange)).auctions.values())
+    return next(each for each in latest_first if each.primary_order == primary)
+
+
+def auction_command(exchange: Exchange, data: NewAuction) -> commands.StartAuction:
+    return commands.StartAuction(
+        data.participant,
+        data.instrument(),
+        SIDES[data.side],
+        data.quantity,
+        cents("price", data.price),
+        data.client_id,
+        data.account or own_account(exchange, data.participant),
+        commands.AgencyOrder(data.agency_client_id, data.agency_account),
+        data.auto_match or data.auto_match_limit is not None,
+        optional_cents("auto_match_limit", data.auto_match_limit),
+        data.surrender,
+        data.kind,
+    )
+
+
+@patch("/api/auctions/{auction_id:int}/primary")
+async def improve_primary(
+    exchange: Exchange, auction_id: FromPath[int], data: BetterPrimary
+) -> views.Order:
+    """Give the initiator's order a better price."""
+    seen = await activity(exchange)
+    auction = found(seen.auctions, auction_id, Reason.AUCTION_NOT_RUNNING, "auction")
+    if auction.ended:
+        raise RefusedError(Reason.AUCTION_NOT_RUNNING, f"auction {auction_id} has ended")
+    primary = seen.orders[auction.primary_order]
+    command = commands.ImprovePrimary(
+        auction.initiator,
+        primary.client_id,
+        auction.symbol,
+        auction.number,
+        SIDES[auction.side],
+        primary.quantity,
+        cents("price", data.price),
+    )
+    carry_out(exchange, command)
+    return (await activity(exchange)).orders[primary.id]
+
+
+ROUTES = [start_auction, improve_primary]

@@ -1,0 +1,12 @@
+"""The routes that the console polls, and those by which it trades.
+
+They share the matching loop, and a console may stay open all through a load test. So each does a
+bounded amount of work, however much is listed or has happened. Only auctions come from the
+backlog, which is dear to read: `pacer` decides when the loop can spare the time.
+"""
+
+from boxsim.gateways.control.routes.console import auctions, chain, files, status, ticket, traffic
+
+ROUTES = [
+    route for module in (files, status, chain, auctions, traffic, ticket) for route in module.ROUTES
+]

@@ -1,0 +1,70 @@
+"""The route that begins each of the console's rounds: the host's state, and the tape."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from litestar import get
+
+from boxsim.core.clock import ManualClock
+from boxsim.gateways.control.calls import Exchange
+from boxsim.gateways.control.routes.console.cache import desk_of
+from boxsim.gateways.control.routes.console.paging import PAGE_ROWS
+from boxsim.model.terms import Condition
+from boxsim.model.times import eastern
+from boxsim.schema import views
+
+
+class Print(views.View, frozen=True):
+    id: int
+    time: datetime
+    symbol: str
+    price: Decimal
+    quantity: int
+    condition: Condition
+    busted: bool
+
+
+class Status(views.View, frozen=True):
+    run: str
+    """A reset or a restart changes it."""
+    day: date
+    time: datetime
+    manual_clock: bool
+    busy: bool
+    orders: int
+    open_orders: int
+    trades: int
+    tape: list[Print]
+
+
+@get("/api/console/status")
+async def read_status(exchange: Exchange) -> Status:
+    """Give the time, some counts and the latest trades, newest first."""
+    desk, sequencer, meter = desk_of(exchange), exchange.sequencer, exchange.meter
+    desk.pacer.sample(meter.commands)
+    tape = [
+        Print(
+            trade.trade_id,
+            eastern(time_ns),
+            trade.symbol,
+            views.price(trade.price_cents),
+            trade.quantity,
+            trade.condition,
+            is_busted,
+        )
+        for trade, time_ns, is_busted in reversed(exchange.tape.latest(PAGE_ROWS))
+    ]
+    return Status(
+        desk.run,
+        sequencer.queries.day(),
+        eastern(sequencer.now_ns()),
+        isinstance(sequencer.clock, ManualClock),
+        desk.pacer.is_busy,
+        meter.orders,
+        sequencer.queries.count_open_orders(),
+        meter.trades,
+        tape,
+    )
+
+
+ROUTES = [read_status]

@@ -1,0 +1,79 @@
+"""The ticket's routes. Unlike the API's others that trade, they answer without the backlog."""
+
+from decimal import Decimal
+from typing import Annotated
+
+from litestar import get, post
+from litestar.params import QueryParameter
+
+from boxsim.gateways.control.calls import Exchange, carry_out
+from boxsim.gateways.control.routes.auctions import NewAuction, auction_command
+from boxsim.gateways.control.routes.console.paging import PAGE_ROWS
+from boxsim.gateways.control.routes.orders import NewOrder, order_command
+from boxsim.model.events import AuctionStarted, OrderAccepted, OrderCancelled, OrderState
+from boxsim.model.reasons import RefusedError
+from boxsim.schema import views
+
+
+class Receipt(views.View, frozen=True):
+    """An order in the terms of its book. For an auction, it is the initiator's."""
+
+    id: int
+    participant: str
+    symbol: str
+    side: views.SideName
+    quantity: int
+    price: Decimal | None
+    auction: int | None
+    leaves: int
+    cancelled: str | None
+    """Why, if it was cancelled at once."""
+
+
+@post("/api/console/orders", status_code=200)
+async def send_order(exchange: Exchange, data: NewOrder) -> Receipt:
+    """Enter an order, as `POST /api/orders` does."""
+    events = carry_out(exchange, order_command(exchange, data))
+    order = next(each.order for each in events if isinstance(each, OrderAccepted))
+    cancels = {it.order.order_id: it.text for it in events if isinstance(it, OrderCancelled)}
+    return _receipt(exchange, order, cancels.get(order.order_id))
+
+
+@post("/api/console/auctions", status_code=200)
+async def send_auction(exchange: Exchange, data: NewAuction) -> Receipt:
+    """Start an auction, as `POST /api/auctions` does."""
+    events = carry_out(exchange, auction_command(exchange, data))
+    [primary] = (each.primary for each in events if isinstance(each, AuctionStarted))
+    return _receipt(exchange, primary, None)
+
+
+@get("/api/console/leaves")
+async def read_leaves(
+    exchange: Exchange, order_ids: Annotated[list[int], QueryParameter(name="order")]
+) -> dict[int, int]:
+    """Say how much is still open of each of the first 30 orders that are named."""
+    return {order_id: _leaves(exchange, order_id) for order_id in order_ids[:PAGE_ROWS]}
+
+
+def _receipt(exchange: Exchange, order: OrderState, cancelled: str | None) -> Receipt:
+    return Receipt(
+        order.order_id,
+        order.participant,
+        order.symbol,
+        views.SIDE_NAMES[order.side],
+        order.quantity,
+        views.optional_price(order.price_cents),
+        order.auction,
+        _leaves(exchange, order.order_id),
+        cancelled,
+    )
+
+
+def _leaves(exchange: Exchange, order_id: int) -> int:
+    try:
+        return exchange.sequencer.queries.open_order(order_id).leaves
+    except RefusedError:
+        return 0
+
+
+ROUTES = [send_order, send_auction, read_leaves]

@@ -1,0 +1,54 @@
+"""The routes that give what has happened, in order: a page at a time, or as it happens."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from typing import Annotated
+
+from litestar import get
+from litestar.params import HeaderParameter, QueryParameter
+from litestar.response import Stream
+from msgspec import json
+
+from boxsim.gateways.control.calls import Exchange, Limit, activity
+from boxsim.history.projection import Activity
+from boxsim.schema.views import Event
+
+After = Annotated[int, QueryParameter(ge=0, description="The ID of the last event that you have.")]
+
+_EVENTS_PER_WRITE = 256
+
+
+@get("/api/events")
+async def read_events(exchange: Exchange, after: After = 0, limit: Limit = 1_000) -> list[Event]:
+    """List the next events. Their IDs count from 1, with no gaps."""
+    return (await activity(exchange)).events_after(after, limit)
+
+
+@get("/api/events/stream", media_type="text/event-stream")
+async def stream_events(
+    exchange: Exchange,
+    after: After = 0,
+    last_id: Annotated[int | None, HeaderParameter(name="Last-Event-ID", ge=0)] = None,
+) -> Stream:
+    """Follow the same events as Server-Sent Events. A reset ends the stream with a `reset`."""
+    lines = _follow(await activity(exchange), after if last_id is None else last_id)
+    return Stream(lines, media_type="text/event-stream", headers={"Cache-Control": "no-cache"})
+
+
+async def _follow(seen: Activity, last_id: int) -> AsyncIterator[bytes]:
+    yield b": following\n\n"
+    # An ID from the future is one from before a reset.
+    while not seen.backlog.is_closed and last_id <= seen.last_event_id:
+        if events := seen.events_after(last_id, _EVENTS_PER_WRITE):
+            yield b"".join(b"id: %d\ndata: %b\n\n" % (its.id, json.encode(its)) for its in events)
+            last_id = events[-1].id
+            await asyncio.sleep(0)
+        elif seen.backlog:
+            await seen.catch_up()
+        else:
+            await seen.backlog.wait()
+    # A browser that connects again sends this ID back, and so gets the new events from the first.
+    yield b"id: 0\nevent: reset\ndata: {}\n\n"
+
+
+ROUTES = [read_events, stream_events]

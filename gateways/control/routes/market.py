@@ -1,0 +1,173 @@
+"""The routes that read the market. A list has the latest that match, oldest first."""
+
+from collections.abc import Callable, Mapping, Reversible
+from itertools import islice
+from typing import Annotated, Literal, TypeVar
+
+from litestar import get
+from litestar.exceptions import NotFoundException
+from litestar.params import FromPath, FromQuery, QueryParameter
+
+from boxsim.gateways.control.calls import Exchange, Limit, activity, unpadded
+from boxsim.history.projection import Activity, instrument_view
+from boxsim.history.timelines import KEPT_STORIES, tell
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.terms import Side
+from boxsim.schema import views
+
+T = TypeVar("T")
+Depth = Annotated[
+    int | None, QueryParameter(ge=1, le=1_000, description="The most prices on each side.")
+]
+
+
+@get("/api/instruments")
+async def read_instruments(
+    exchange: Exchange,
+    root: Annotated[str | None, QueryParameter(name="class")] = None,
+    kind: FromQuery[Literal["series", "strategy"] | None] = None,
+) -> list[views.Instrument]:
+    """List today's series and strategies."""
+    seen = await activity(exchange)
+    if root not in (None, *seen.phases):
+        raise RefusedError(Reason.UNKNOWN_INSTRUMENT, f"unknown class {root}")
+    listed = map(instrument_view, seen.instruments.values())
+    return [each for each in listed if root in (None, each.root) and kind in (None, each.kind)]
+
+
+@get("/api/books/{symbol:str}")
+async def read_book(exchange: Exchange, symbol: FromPath[str], depth: Depth = None) -> views.Book:
+    """Give every price on a book, with its derived orders, its NBBO and the away quotes."""
+    exchange.sequencer.meet_deadlines()
+    state = exchange.sequencer.queries.market(unpadded(symbol), depth)
+    bids, asks = state.sides[Side.BUY], state.sides[Side.SELL]
+    return views.Book(
+        state.symbol,
+        state.phase,
+        tuple(map(views.level, bids.levels)),
+        tuple(map(views.level, asks.levels)),
+        views.optional_level(bids.derived),
+        views.optional_level(asks.derived),
+        views.optional_price(bids.national_cents),
+        views.optional_price(asks.national_cents),
+        tuple(
+            views.AwayQuote(code, views.SIDE_NAMES[side], views.price(its.price_cents), its.size)
+            for side in Side
+            for code, its in state.sides[side].away.items()
+        ),
+        state.tally.volume,
+        views.price(state.tally.last_cents) if state.tally.volume else None,
+    )
+
+
+@get("/api/orders")
+async def read_orders(
+    exchange: Exchange,
+    participant: FromQuery[str | None] = None,
+    symbol: FromQuery[str | None] = None,
+    status: FromQuery[views.OrderStatus | None] = None,
+    client_id: FromQuery[str | None] = None,
+    limit: Limit = 1_000,
+) -> list[views.Order]:
+    """List orders, however they came in. Each side of a quote is one."""
+    return _latest(
+        (await _knowing(exchange, symbol, participant)).orders.values(),
+        limit,
+        lambda order: (
+            participant in (None, order.participant)
+            and _is_on(symbol, order.symbol)
+            and status in (None, order.status)
+            and client_id in (None, order.client_id)
+        ),
+    )
+
+
+@get("/api/orders/{order_id:int}")
+async def read_order(exchange: Exchange, order_id: FromPath[int]) -> views.Order:
+    """Give the order with that ID, which is OrderID(37) on FIX."""
+    return found((await activity(exchange)).orders, order_id, Reason.UNKNOWN_ORDER, "order")
+
+
+@get("/api/trades")
+async def read_trades(
+    exchange: Exchange,
+    participant: FromQuery[str | None] = None,
+    symbol: FromQuery[str | None] = None,
+    order: FromQuery[int | None] = None,
+    limit: Limit = 1_000,
+) -> list[views.Trade]:
+    """List trades. A strategy's is one, with its legs, and is found under each of them too."""
+    return _latest(
+        (await _knowing(exchange, symbol, participant)).trades.values(),
+        limit,
+        lambda trade: (
+            _is_on(symbol, trade.symbol, *(leg.series for leg in trade.legs))
+            and any(
+                participant in (None, party.participant) and order in (None, party.order)
+                for party in trade.parties()
+            )
+        ),
+    )
+
+
+@get("/api/auctions")
+async def read_auctions(
+    exchange: Exchange,
+    symbol: FromQuery[str | None] = None,
+    running: FromQuery[bool | None] = None,
+    limit: Limit = 1_000,
+) -> list[views.Auction]:
+    """List auctions. An auction's trades are those of its agency order."""
+    return _latest(
+        (await _knowing(exchange, symbol)).auctions.values(),
+        limit,
+        lambda auction: _is_on(symbol, auction.symbol) and running in (None, not auction.ended),
+    )
+
+
+@get("/api/auctions/{auction_id:int}")
+async def read_auction(exchange: Exchange, auction_id: FromPath[int]) -> views.AuctionStory:
+    """Tell one of the latest 1,000 auctions step by step, with the reason for each allocation."""
+    await activity(exchange)
+    if (events := exchange.stories.events.get(auction_id)) is None:
+        raise NotFoundException(f"there is no auction {auction_id} among the latest {KEPT_STORIES}")
+    return tell(events)
+
+
+def found(kept: Mapping[int, T], key: int, reason: Reason, what: str) -> T:
+    if key not in kept:
+        raise RefusedError(reason, f"there is no {what} {key}")
+    return kept[key]
+
+
+async def _knowing(
+    exchange: Exchange, symbol: str | None, participant: str | None = None
+) -> Activity:
+    """Refuse a misspelled name, or a test that expects nothing would pass for the wrong reason."""
+    if participant is not None:
+        exchange.sequencer.queries.participant(participant)
+    seen = await activity(exchange)
+    if symbol is not None and unpadded(symbol) not in seen.instruments:
+        delisted = (order.symbol for order in seen.orders.values())
+        if unpadded(symbol) not in delisted:
+            raise RefusedError(Reason.UNKNOWN_INSTRUMENT, f"unknown instrument {symbol}")
+    return seen
+
+
+def _is_on(wanted: str | None, *symbols: str) -> bool:
+    return wanted is None or unpadded(wanted) in symbols
+
+
+def _latest(items: Reversible[T], limit: int, is_wanted: Callable[[T], bool]) -> list[T]:
+    return list(islice(filter(is_wanted, reversed(items)), limit))[::-1]
+
+
+ROUTES = [
+    read_instruments,
+    read_book,
+    read_orders,
+    read_order,
+    read_trades,
+    read_auctions,
+    read_auction,
+]

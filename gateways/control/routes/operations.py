@@ -1,0 +1,69 @@
+"""The operator's routes: cancels, busts, new series, drill-through values and locks."""
+
+from litestar import post, put
+from litestar.params import FromPath
+
+from boxsim.config.sections import Ticks
+from boxsim.gateways.control.calls import Answer, Body, Exchange, carry_out, read_series
+from boxsim.model.commands import ListSeries, OperatorCancel, SetDrillThrough, SetLock
+from boxsim.model.errors import InputError
+
+
+class NewSeries(Body):
+    series: str
+
+
+class DrillThrough(Body):
+    ticks: Ticks | None
+    root: str | None = None
+    participant: str | None = None
+    complex: bool = False
+
+
+class Lock(Body):
+    participant: str
+    locked: bool
+
+
+@post("/api/orders/{order_id:int}/cancel", status_code=200)
+async def operator_cancel(exchange: Exchange, order_id: FromPath[int]) -> Answer:
+    """Cancel an order as the exchange's operator."""
+    carry_out(exchange, OperatorCancel(order_id))
+    return {"order": order_id}
+
+
+@post("/api/trades/{trade_id:int}/bust", status_code=200)
+async def bust_trade(exchange: Exchange, trade_id: FromPath[int]) -> Answer:
+    """Bust one of today's trades, with all its legs."""
+    exchange.sequencer.submit_fresh(lambda: exchange.tape.bust(trade_id))
+    exchange.sequencer.flush()
+    return {"trade": trade_id}
+
+
+@post("/api/series", status_code=200)
+async def list_series(exchange: Exchange, data: NewSeries) -> Answer:
+    """List a new series, by its OSI symbol, in an existing class."""
+    series = read_series(data.series)
+    carry_out(exchange, ListSeries(series))
+    return {"series": series.symbol}
+
+
+@put("/api/drill-through")
+async def set_drill_through(exchange: Exchange, data: DrillThrough) -> DrillThrough:
+    """Set a number of ticks, from the next trading day on."""
+    if data.complex == (data.root is not None):
+        raise InputError('give either a "class", or "complex": true')
+    if data.complex and data.participant is None:
+        raise InputError("complex: only a participant has a value for Complex Orders")
+    carry_out(exchange, SetDrillThrough(data.participant, data.root, data.ticks))
+    return data
+
+
+@put("/api/lock")
+async def set_lock(exchange: Exchange, data: Lock) -> Lock:
+    """Lock a participant out, which cancels its orders; or let it trade again."""
+    carry_out(exchange, SetLock(data.participant, data.locked))
+    return data
+
+
+ROUTES = [operator_cancel, bust_trade, list_series, set_drill_through, set_lock]

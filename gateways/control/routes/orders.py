@@ -1,0 +1,186 @@
+"""The routes that enter orders and quotes, as any participant."""
+
+from datetime import date
+from decimal import Decimal
+
+from litestar import delete, patch, post, put
+from litestar.params import FromPath
+from msgspec.structs import replace
+
+from boxsim.gateways.control.calls import (
+    Body,
+    Exchange,
+    activity,
+    carry_out,
+    cents,
+    optional_cents,
+    quoted_side,
+    read_series,
+)
+from boxsim.gateways.control.routes.entry import (
+    SIDES,
+    ClientId,
+    Entry,
+    NewLeg,
+    own_account,
+    read_legs,
+)
+from boxsim.history.projection import instrument_view
+from boxsim.model import commands
+from boxsim.model.errors import InputError
+from boxsim.model.events import Event, OrderAccepted
+from boxsim.model.market_state import OpenOrder
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.terms import Account, Duration, Handling, OrderType, Role
+from boxsim.schema import views
+
+
+class NewOrder(Entry, kw_only=True):
+    side: views.SideName
+    quantity: int
+    price: Decimal | None = None
+    type: OrderType = OrderType.LIMIT
+    account: Account | None = None
+    duration: Duration = Duration.DAY
+    expires: date | None = None
+    handling: Handling = Handling.DO_NOT_ROUTE
+    auction: int | None = None
+    pip_price: Decimal | None = None
+    directed_to: str | None = None
+    client_id: ClientId = "api"
+
+
+class OrderChange(Body):
+    quantity: int | None = None
+    price: Decimal | None = None
+
+
+class Quote(Body):
+    participant: str
+    series: str
+    bid: Decimal | None = None
+    bid_size: int | None = None
+    ask: Decimal | None = None
+    ask_size: int | None = None
+    client_id: ClientId = "api"
+
+
+class Cross(Body):
+    participant: str
+    series: str
+    quantity: int
+    price: Decimal
+    buyer_client_id: ClientId = "buyer"
+    seller_client_id: ClientId = "seller"
+
+
+class NewStrategy(Body):
+    participant: str
+    legs: tuple[NewLeg, ...]
+
+
+@post("/api/orders", status_code=200)
+async def enter_order(exchange: Exchange, data: NewOrder) -> views.Order:
+    """Enter an order. With an auction's number in `auction`, it is a response to that auction."""
+    return (await _accepted(exchange, carry_out(exchange, order_command(exchange, data))))[0]
+
+
+def order_command(exchange: Exchange, data: NewOrder) -> commands.NewOrder:
+    terms = commands.OrderTerms(
+        data.quantity,
+        optional_cents("price", data.price),
+        data.account or own_account(exchange, data.participant),
+        data.type,
+        data.duration,
+        data.expires,
+        data.handling,
+        optional_cents("pip_price", data.pip_price),
+    )
+    return commands.NewOrder(
+        data.participant,
+        data.client_id,
+        data.instrument(),
+        SIDES[data.side],
+        terms,
+        data.auction,
+        data.directed_to,
+    )
+
+
+@patch("/api/orders/{order_id:int}")
+async def replace_order(
+    exchange: Exchange, order_id: FromPath[int], data: OrderChange
+) -> views.Order:
+    """Change an order's total quantity or its price, as its owner."""
+    order = _changeable(exchange, order_id)
+    quantity = order.terms.quantity if data.quantity is None else data.quantity
+    price_cents = optional_cents("price", data.price)
+    if price_cents is None:
+        price_cents = order.terms.price_cents
+    if quantity % order.factor:
+        raise InputError(f"quantity: by its legs, it should be a multiple of {abs(order.factor)}")
+    terms = replace(  # Back in the terms in which the order was spelled.
+        order.terms,
+        quantity=quantity // abs(order.factor),
+        price_cents=price_cents and price_cents * order.factor,
+        order_type=order.terms.order_type if price_cents is None else OrderType.LIMIT,
+    )
+    carry_out(exchange, commands.ReplaceOrder(order.participant, order.client_id, order_id, terms))
+    return (await activity(exchange)).orders[order_id]
+
+
+@delete("/api/orders/{order_id:int}", status_code=200)
+async def cancel_order(exchange: Exchange, order_id: FromPath[int]) -> views.Order:
+    """Cancel an order, as its owner."""
+    owner = _changeable(exchange, order_id).participant
+    carry_out(exchange, commands.CancelOrder(owner, order_id))
+    return (await activity(exchange)).orders[order_id]
+
+
+@put("/api/quotes")
+async def set_quote(exchange: Exchange, data: Quote) -> list[views.Order]:
+    """Replace a market maker's quote on a series. The answer has each side that is new."""
+    sides = quoted_side("bid", data.bid, data.bid_size), quoted_side("ask", data.ask, data.ask_size)
+    bid, ask = (commands.QuoteSide(*side) if side else None for side in sides)
+    quote = commands.Quote(read_series(data.series).symbol, bid, ask)
+    command = commands.SetQuotes(data.participant, data.client_id, (quote,))
+    return await _accepted(exchange, carry_out(exchange, command))
+
+
+@post("/api/crosses", status_code=200)
+async def cross_orders(exchange: Exchange, data: Cross) -> list[views.Order]:
+    """Cross two Public Customers' orders. The answer has the buyer's and the seller's."""
+    command = commands.CrossOrders(
+        data.participant,
+        read_series(data.series).symbol,
+        SIDES["buy"],
+        data.quantity,
+        cents("price", data.price),
+        (data.buyer_client_id, data.seller_client_id),
+        (Account.PUBLIC_CUSTOMER, Account.PUBLIC_CUSTOMER),
+    )
+    return await _accepted(exchange, carry_out(exchange, command))
+
+
+@post("/api/strategies", status_code=200)
+async def define_strategy(exchange: Exchange, data: NewStrategy) -> views.Instrument:
+    """List a strategy, if it is new. The answer has its symbol and its listed legs."""
+    legs = read_legs(data.legs)
+    carry_out(exchange, commands.DefineStrategy(data.participant, legs))
+    symbol = exchange.sequencer.queries.market(legs).symbol
+    return instrument_view((await activity(exchange)).instruments[symbol])
+
+
+def _changeable(exchange: Exchange, order_id: int) -> OpenOrder:
+    if (order := exchange.sequencer.queries.open_order(order_id)).role is Role.QUOTE:
+        text = f"order {order_id} is a side of a quote: replace that with PUT /api/quotes"
+        raise RefusedError(Reason.CHANGE_NOT_ALLOWED, text)
+    return order
+
+
+async def _accepted(exchange: Exchange, events: list[Event]) -> list[views.Order]:
+    orders = (await activity(exchange)).orders
+    return [orders[each.order.order_id] for each in events if isinstance(each, OrderAccepted)]
+
+
+ROUTES = [enter_order, replace_order, cancel_order, set_quote, cross_orders, define_strategy]

@@ -1,0 +1,69 @@
+"""The routes that show the FIX sessions and the feed's lines."""
+
+from heapq import merge
+from typing import Literal
+
+from litestar import get
+from litestar.params import FromQuery
+
+from boxsim.gateways.control.calls import Exchange, Limit
+from boxsim.gateways.fix.session.session import Session
+from boxsim.model.errors import suggestion
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.schema import views
+
+
+@get("/api/sessions")
+async def read_sessions(exchange: Exchange) -> list[views.Session]:
+    """List the FIX sessions, with their sequence numbers."""
+    return [session_view(exchange, session) for session in exchange.fix.sessions.values()]
+
+
+@get("/api/fix-messages")
+async def read_fix_messages(
+    exchange: Exchange, session: FromQuery[str | None] = None, limit: Limit = 1_000
+) -> list[views.FixMessage]:
+    """List the latest FIX messages of one session or of all, oldest first."""
+    traffic = exchange.fix.traffic
+    names = traffic if session is None else [session_named(exchange, session).comp_id]
+    messages = merge(*(traffic[name].latest(limit) for name in names), key=lambda each: each.time)
+    return list(messages)[-limit:]
+
+
+@get("/api/feed-lines")
+async def read_feed_lines(exchange: Exchange) -> list[views.FeedLine]:
+    """List the UDP lines, and how often each has been retransmitted."""
+    counts = exchange.retransmissions
+    return [
+        views.FeedLine(line.name, line.content, line.address, counts.get(line.name, 0))
+        for line in exchange.config.hsvf_lines
+    ]
+
+
+def session_named(exchange: Exchange, comp_id: str) -> Session:
+    if comp_id not in (sessions := exchange.fix.sessions):
+        text = f"there is no session {comp_id}; {suggestion(comp_id, sessions)}"
+        raise RefusedError(Reason.UNKNOWN_PARTICIPANT, text)
+    return sessions[comp_id]
+
+
+def session_view(exchange: Exchange, session: Session) -> views.Session:
+    comp_id, queries = session.comp_id, exchange.sequencer.queries
+    kind: Literal["participant", "market-maker", "drop-copy"]
+    if copy := next((its for its in exchange.config.drop_copies if its.comp_id == comp_id), None):
+        firm, kind = copy.firm, "drop-copy"
+    else:
+        participant = queries.participant(comp_id)
+        firm, kind = participant.firm, "market-maker" if participant.market_maker else "participant"
+    return views.Session(
+        comp_id,
+        firm,
+        kind,
+        session.is_logged_on(),
+        queries.is_locked(comp_id),
+        session.expected,
+        session.outbox.last_sequence + 1,
+    )
+
+
+ROUTES = [read_sessions, read_fix_messages, read_feed_lines]

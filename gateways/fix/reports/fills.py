@@ -1,0 +1,188 @@
+"""Reports fills, and takes them back when a trade is busted.
+
+A fill's ExecID is made from its trade: T, the trade's number, R for its taker or A for any other
+order, and for a leg its place among the trade's leg prints. So a bust can name each report that it
+cancels, though none was kept.
+"""
+
+from typing import Final
+
+from msgspec.structs import replace
+
+from boxsim.gateways.fix.reports.echo import leg_wording
+from boxsim.gateways.fix.reports.fix_order import Progress, Ticket
+from boxsim.gateways.fix.reports.order_store import Blotter
+from boxsim.gateways.fix.reports.writer import (
+    CANCELLED,
+    FILLED,
+    NEW,
+    PARTIAL,
+    WORKING,
+    ReportWriter,
+    auction_field,
+    last_fields,
+    order_fields,
+    own_text_field,
+    progress_fields,
+    series_fields,
+)
+from boxsim.gateways.fix.roster import Roster
+from boxsim.model.events import LegTrade, OrderRouted, Party, TradeBusted, Traded
+from boxsim.model.prices import dollars
+from boxsim.model.terms import Account, Condition
+from boxsim.wire.fix.framing import text_field
+
+_ROUTED = "L"
+_AWAY = "828=F\x019459=O\x019730=R\x01"
+_KINDS: Final = {
+    Condition.REGULAR: "828=F\x019459=0\x01",
+    Condition.PIP: "828=A\x019459=P\x01",
+    Condition.FACILITATION: "828=C\x019459=0\x01",
+    Condition.SOLICITATION: "828=B\x019459=0\x01",
+    Condition.OPENING: "828=O\x019459=0\x01",
+    Condition.CUSTOMER_CROSS: "828=F\x019459=D\x01",
+    Condition.ISO: "828=F\x019459=W\x01",
+}
+
+
+_ADDED: Final = {condition: f"{fields}9730=A\x01" for condition, fields in _KINDS.items()}
+_REMOVED: Final = {condition: f"{fields}9730=R\x01" for condition, fields in _KINDS.items()}
+_CONTRAS: Final = {account: f"6005={account}\x01" for account in Account}
+
+
+class Fills:
+    def __init__(self, roster: Roster, blotter: Blotter, writer: ReportWriter) -> None:
+        self._firms = roster.firms
+        self._blotter = blotter
+        self._writer = writer
+
+    def on_traded(self, trade: Traded) -> None:
+        self._report_trade(trade, sign=1)
+
+    def on_busted(self, bust: TradeBusted) -> None:
+        self._report_trade(bust.trade, sign=-1)
+
+    def on_routed(self, route: OrderRouted) -> None:
+        if (ticket := self._blotter.open(route.order_id)) is None:
+            return
+        text = text_field(
+            f"{route.quantity} routed to {route.exchange} at {dollars(route.price_cents)} "
+            "(Rule 7130(b))"
+        )
+        self._writer.report_state(ticket, NEW, status=_ROUTED, text=text)
+        if route.filled:
+            self._count(ticket, route.filled, route.price_cents)
+            execution = self._writer.new_execution() + _status_fields(ticket.status)
+            fields = _AWAY + last_fields(route.filled, route.price_cents, 1)
+            self._writer.report_fill(ticket, execution, fields)
+            self._put_away(ticket)
+
+    def _report_trade(self, trade: Traded, sign: int) -> None:
+        taker, maker = trade.taker, trade.maker
+        if not trade.legs and maker is not None:
+            self._report_share(trade, sign, taker, maker, "R", True)
+            self._report_share(trade, sign, maker, taker, "A", False)
+            return
+        was_hit = any(leg.hit_legging_order for leg in trade.legs)
+        self._report_share(trade, sign, taker, None, "R", not was_hit)
+        if maker is not None:
+            self._report_share(trade, sign, maker, None, "A", False)
+        for number, leg in enumerate(trade.legs, 1):
+            if leg.resting is not None:
+                name, removes = f"A{number}", leg.hit_legging_order
+                self._report_share(trade, sign, leg.resting, taker, name, removes, leg)
+
+    def _report_share(
+        self,
+        trade: Traded,
+        sign: int,
+        party: Party,
+        contra: Party | None,
+        role: str,
+        removes_liquidity: bool,
+        leg: LegTrade | None = None,
+    ) -> None:
+        """Report one order's part. A strategy has no `contra`, since each leg may have its own."""
+        if (ticket := self._blotter.ticket(party.order_id)) is None:
+            return
+        condition, name = trade.condition, f"T{trade.trade_id}{role}"
+        quantity = trade.quantity if leg is None else leg.quantity
+        price_cents = trade.price_cents if leg is None else leg.price_cents
+        self._count(ticket, sign * quantity, price_cents)
+        exec_id, execution = self._execution(name, sign, ticket.status)
+        kind = _REMOVED[condition] if removes_liquidity else _ADDED[condition]
+        last = last_fields(quantity, price_cents, ticket.factor)
+        if condition is Condition.CUSTOMER_CROSS:
+            last += f"382=1\x01375={self._firms[ticket.comp_id]}\x01"
+        if contra is not None:
+            self._writer.report_fill(ticket, execution, f"{kind}{last}{_CONTRAS[contra.account]}")
+        else:
+            self._writer.report_fill(ticket, execution, f"{kind}{last}442=3\x01")
+            link = f"{kind}442=2\x0110455={ticket.symbol}\x01527={exec_id}\x01"
+            self._report_legs(ticket, trade, name, sign, link)
+        self._put_away(ticket)
+
+    def _report_legs(self, ticket: Ticket, trade: Traded, name: str, sign: int, link: str) -> None:
+        """Report each leg in the sender's order, once for each price at which it printed."""
+        prints: dict[tuple[str, int], tuple[int, int]] = {}
+        for number, each in enumerate(trade.legs, 1):
+            first, quantity = prints.get((each.series, each.price_cents), (number, 0))
+            prints[each.series, each.price_cents] = first, quantity + each.quantity
+        spelled = ticket.instrument
+        ticket.leg_progress = by_leg = ticket.leg_progress or {}
+        legs = self._blotter.strategies[spelled] if isinstance(spelled, str) else spelled
+        for index, leg in enumerate(legs):
+            reference, open_close = leg_wording(ticket.wording, index)
+            buys = (ticket.wording.side == "1") == (leg.ratio > 0)
+            wording = replace(
+                ticket.wording,
+                side="1" if buys else "2",
+                instrument_fields=series_fields(leg.series),
+                open_close=open_close,
+            )
+            ordered = ticket.quantity // abs(ticket.factor) * abs(leg.ratio)
+            progress = by_leg.setdefault(leg.series, Progress())
+            for (series, price_cents), (number, quantity) in prints.items():
+                if series != leg.series:
+                    continue
+                progress.add(sign * quantity, price_cents)
+                status = ticket.status if sign < 0 else _after_fill(progress, ordered)
+                leaves = ordered - progress.used if status in WORKING else 0
+                self._writer.send_report(
+                    ticket.comp_id,
+                    f"{self._execution(f'{name}{number}', sign, status)[1]}{order_fields(wording)}"
+                    f"{auction_field(ticket)}{own_text_field(wording)}"
+                    f"38={ordered}\x01{progress_fields(leaves, progress, 1)}"
+                    f"{last_fields(quantity, price_cents, 1)}{link}654={reference}\x01",
+                    is_fill=True,
+                )
+
+    def _execution(self, name: str, sign: int, status: str) -> tuple[str, str]:
+        """Return a fill's or a bust's ExecID, and the fields that its report starts with."""
+        if sign > 0:
+            return name, f"17={name}\x0120=0\x01150={status}\x0139={status}\x01"
+        exec_id = str(self._writer.next_exec_id())
+        return exec_id, f"17={exec_id}\x0120=1\x0119={name}\x01{_status_fields(status)}"
+
+    def _count(self, ticket: Ticket, quantity: int, price_cents: int) -> None:
+        ticket.progress.add(quantity, price_cents)
+        if quantity > 0:
+            ticket.status = _after_fill(ticket.progress, ticket.quantity)
+        elif ticket.status in WORKING:
+            ticket.status = PARTIAL if ticket.progress.filled else NEW
+        else:
+            ticket.status = CANCELLED
+
+    def _put_away(self, ticket: Ticket) -> None:
+        if ticket.status in WORKING:
+            self._blotter.note(ticket)
+        else:
+            self._blotter.close(ticket)
+
+
+def _after_fill(progress: Progress, ordered: int) -> str:
+    return FILLED if progress.used == ordered else PARTIAL
+
+
+def _status_fields(status: str) -> str:
+    return f"150={status}\x0139={status}\x01"

@@ -1,0 +1,166 @@
+"""What the gateway knows of the day: the instruments, every ClOrdID, and every order's ticket.
+
+A ticket is in memory while its order is open, and then in a log.
+"""
+
+from array import array
+from collections.abc import Iterable
+from typing import Final
+
+from msgspec import msgpack
+
+from boxsim.gateways.fix.reports.fix_order import Ticket, restored
+from boxsim.gateways.fix.reports.rows import StoredTicket
+from boxsim.journal.storage import Storage
+from boxsim.model.instruments import Leg
+from boxsim.model.tables import Changes, Table
+
+_encode: Final = msgpack.Encoder().encode
+_DECODER = msgpack.Decoder(StoredTicket)
+_ARCHIVE = "tickets"
+_OPEN: Table[int, StoredTicket] = Table("tickets", int, StoredTicket)
+_ARCHIVED_AT: Table[int, int] = Table("archived", int, int)
+_ORDER_IDS: Table[str, int] = Table("client-ids", str, int)
+_NO_ORDER: Final = 0
+_PAGE: Final = 256
+
+
+class _ClientIds:
+    """One participant's ClOrdIDs of the day, each with its order's ID."""
+
+    def __init__(self, comp_id: str) -> None:
+        self.table = _ORDER_IDS.of(comp_id)
+        self.order_ids: dict[str, int] = {}
+        self.unsaved: dict[str, int] = {}
+
+
+class Blotter:
+    def __init__(self, storage: Storage, comp_ids: Iterable[str]) -> None:
+        self._storage = storage
+        self._open: dict[int, Ticket] = {}
+        self._dormant = storage.read_packed(_OPEN)
+        """The open tickets that an earlier host left, each unpacked when it is first needed."""
+        self.series: list[str] = []
+        self.strategies: dict[str, tuple[Leg, ...]] = {}
+        self.strategy_symbols: dict[tuple[Leg, ...], str] = {}
+        self.pending: dict[str, Ticket] = {}
+        """By ClOrdID, the tickets of the one request that is with the engine."""
+        self.is_quoting = False
+        """That request is of quotes. What comes by another way in gets no ticket and no report."""
+        self._client_ids: dict[str, _ClientIds] = {}
+        for ids in map(self._ids_of, comp_ids):
+            ids.order_ids = storage.read(ids.table)
+        self._archive = storage.log(_ARCHIVE)
+        self._archived_at: dict[int, array[int]] = {}
+        """Each ticket's place in the archive, from 1, in pages: four bytes for an order."""
+        for order_id, place in storage.read(_ARCHIVED_AT).items():
+            self._set_place(order_id, place)
+        self._is_saved = storage.is_lasting
+        self._newest_saved = max(self._dormant, default=0)
+        self._outdated: list[Table[int, int] | Table[str, int]] = []
+        self._unsaved_tickets: dict[int, Ticket | None] = {}
+        self._unsaved_places: dict[int, int] = {}
+        self._unsaved_ids: list[_ClientIds] = []
+        storage.add_keeper(self)
+
+    def start_day(self) -> None:
+        """Forget all but the orders that are carried over."""
+        self.series.clear()
+        self.strategies.clear()
+        self.strategy_symbols.clear()
+        if self._is_saved:
+            self._outdated += [_ARCHIVED_AT, *map(_ORDER_IDS.of, self._client_ids)]
+        self._unsaved_places.clear()
+        self._unsaved_ids.clear()
+        self._client_ids.clear()
+        self._archived_at.clear()
+        self._archive = self._storage.new_log(_ARCHIVE)
+        for order_id in self.open_ids():
+            if (ticket := self.open(order_id)) is not None:
+                self.file(ticket)
+
+    def open_ids(self) -> list[int]:
+        return sorted([*self._dormant, *self._open])
+
+    def open(self, order_id: int) -> Ticket | None:
+        if self._dormant and (packed := self._dormant.pop(order_id, None)) is not None:
+            self._open[order_id] = restored(order_id, _DECODER.decode(packed))
+        return self._open.get(order_id)
+
+    def claim(self, comp_id: str, client_id: str) -> bool:
+        """Use up a ClOrdID. Say whether it was new."""
+        if client_id in (ids := self._ids_of(comp_id)).order_ids:
+            return False
+        self._name(ids, client_id, _NO_ORDER)
+        return True
+
+    def file(self, ticket: Ticket) -> None:
+        """Make an open order findable under its present ClOrdID."""
+        self._open[ticket.order_id] = ticket
+        self.note(ticket)
+        if not ticket.is_quote:
+            self._name(self._ids_of(ticket.comp_id), ticket.wording.client_id, ticket.order_id)
+
+    def note(self, ticket: Ticket) -> None:
+        """Hear that an open order's ticket has changed."""
+        if self._is_saved:
+            self._unsaved_tickets[ticket.order_id] = ticket
+
+    def close(self, ticket: Ticket) -> None:
+        """Put away a finished order's ticket, or one that has changed since."""
+        order_id = ticket.order_id
+        self._open.pop(order_id, None)
+        if order_id > self._newest_saved:  # It came and went within one batch.
+            self._unsaved_tickets.pop(order_id, None)
+        else:
+            self._unsaved_tickets[order_id] = None
+        if ticket.progress.used or not ticket.is_quote:  # Nobody can ask after any other.
+            self._archive.append(_encode(ticket.stored()))
+            self._set_place(order_id, place := len(self._archive))
+            if self._is_saved:
+                self._unsaved_places[order_id] = place
+
+    def ticket(self, order_id: int) -> Ticket | None:
+        if (ticket := self.open(order_id)) is not None:
+            return ticket
+        page = self._archived_at.get(order_id // _PAGE)
+        if page and (place := page[order_id % _PAGE]):
+            return restored(order_id, _DECODER.decode(self._archive.read(place - 1, place)[0]))
+        return None
+
+    def named(self, comp_id: str, client_id: str) -> Ticket | None:
+        return self.ticket(self._ids_of(comp_id).order_ids.get(client_id, _NO_ORDER))
+
+    def save(self, changes: Changes) -> None:
+        while self._outdated:
+            changes.clear(self._outdated.pop())
+        if self._unsaved_tickets:
+            rows = changes.to(_OPEN)
+            for order_id, ticket in self._unsaved_tickets.items():
+                rows[order_id] = None if ticket is None else ticket.stored()
+                self._newest_saved = max(self._newest_saved, order_id)
+            self._unsaved_tickets.clear()
+        if self._unsaved_places:
+            changes.give(_ARCHIVED_AT, self._unsaved_places)
+            self._unsaved_places = {}
+        while self._unsaved_ids:
+            ids = self._unsaved_ids.pop()
+            changes.give(ids.table, ids.unsaved)
+            ids.unsaved = {}
+
+    def _ids_of(self, comp_id: str) -> _ClientIds:
+        if (ids := self._client_ids.get(comp_id)) is None:
+            ids = self._client_ids[comp_id] = _ClientIds(comp_id)
+        return ids
+
+    def _name(self, ids: _ClientIds, client_id: str, order_id: int) -> None:
+        ids.order_ids[client_id] = order_id
+        if self._is_saved:
+            if not ids.unsaved:
+                self._unsaved_ids.append(ids)
+            ids.unsaved[client_id] = order_id
+
+    def _set_place(self, order_id: int, place: int) -> None:
+        if (page := self._archived_at.get(order_id // _PAGE)) is None:
+            page = self._archived_at[order_id // _PAGE] = array("I", [0]) * _PAGE
+        page[order_id % _PAGE] = place

@@ -1,0 +1,198 @@
+"""Spells execution reports, each in its reader's own terms, and hands them to their sessions."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Final
+
+import structlog
+
+from boxsim.gateways.fix.reports.echo import echo
+from boxsim.gateways.fix.reports.fix_order import Progress, Ticket
+from boxsim.gateways.fix.reports.rows import Wording
+from boxsim.gateways.fix.roster import Roster
+from boxsim.model.instruments import Series
+from boxsim.model.memo import Numerals
+from boxsim.model.prices import dollars
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.terms import Side
+from boxsim.wire.fix.dictionary import meanings
+from boxsim.wire.fix.framing import SOH, text_field
+from boxsim.wire.fix.parsing import Fields
+from boxsim.wire.fix.tags import Tag
+from boxsim.wire.fix.timestamps import Stamper
+
+log = structlog.get_logger()
+
+NEW: Final = "0"
+PARTIAL: Final = "1"
+FILLED: Final = "2"
+CANCELLED: Final = "4"
+REPLACED: Final = "5"
+REJECTED: Final = "8"
+EXPIRED: Final = "C"
+WORKING: Final = frozenset({NEW, PARTIAL, REPLACED})
+
+SIDE_CODES: Final = {Side.BUY: "1", Side.SELL: "2"}
+_WHOLE: Final = Numerals(str)
+_NO_FILL: Final = "32=0\x0131=0\x01"
+
+
+class ReportWriter:
+    def __init__(self, roster: Roster, real_time_ns: Callable[[], int]) -> None:
+        self.market_time_ns = 0
+        self._roster = roster
+        self._stamper = Stamper()
+        self._real_time_ns = real_time_ns
+        self.last_exec_id = self.last_response_id = 0
+
+    def send(self, comp_id: str, msg_type: str, body: str) -> None:
+        self._roster.sessions[comp_id].send(msg_type, body, self._real_time_ns())
+
+    def next_exec_id(self) -> int:
+        self.last_exec_id += 1
+        return self.last_exec_id
+
+    def next_response_id(self) -> int:
+        self.last_response_id += 1
+        return self.last_response_id
+
+    def new_execution(self) -> str:
+        """Return the fields that identify a report which no trade on BOX has named."""
+        return f"17={self.next_exec_id()}\x0120=0\x01"
+
+    def transact_time_field(self) -> str:
+        return f"60={self._stamper.format(self.market_time_ns)}\x01"
+
+    def reject(self, comp_id: str, wording: Wording, fields: Fields, cause: str) -> None:
+        """Report on an order that never reached a book. `cause` is its fields 103 and 58."""
+        self.send_report(
+            comp_id,
+            f"{self.new_execution()}150={REJECTED}\x0139={REJECTED}\x0137=NONE\x01"
+            f"{_without_unknown_codes(order_fields(wording))}"
+            f"{echo(fields, (Tag.OrderQty, Tag.Price, Tag.ImprovePhaseID))}"
+            f"{_NO_FILL}151=0\x0114=0\x016=0\x01{cause}",
+        )
+
+    def report_state(
+        self, ticket: Ticket, exec_type: str, fields: str = "", *, status: str = "", text: str = ""
+    ) -> None:
+        """Report anything but a fill. `status` and `text`, a whole field, are for this one only."""
+        status = status or ticket.status
+        execution = f"17={self.next_exec_id()}\x0120=0\x01150={exec_type}\x0139={status}\x01"
+        self._send_all(
+            ticket.comp_id, self._report(ticket, execution, _no_fill(ticket, fields), text)
+        )
+
+    def report_fill(self, ticket: Ticket, execution: str, fields: str) -> None:
+        self._send_all(ticket.comp_id, self._report(ticket, execution, fields), is_fill=True)
+
+    def report_status(self, ticket: Ticket, fields: str) -> None:
+        """Answer a question. Nothing has happened, so drop copies do not hear of it."""
+        execution = (
+            f"17={self.next_exec_id()}\x0120=3\x01150={ticket.status}\x0139={ticket.status}\x01"
+        )
+        self.send(ticket.comp_id, "8", self._report(ticket, execution, _no_fill(ticket, fields)))
+
+    def send_report(self, comp_id: str, fields: str, is_fill: bool = False) -> None:
+        self._send_all(comp_id, fields + self.transact_time_field(), is_fill)
+
+    def _report(self, ticket: Ticket, execution: str, fields: str, text: str = "") -> str:
+        if not ticket.template:
+            ticket.template = (
+                f"37={ticket.order_id}\x01{order_fields(ticket.wording)}{auction_field(ticket)}"
+                f"38={ticket.quantity // abs(ticket.factor)}\x01"
+            )
+        leaves = ticket.quantity - ticket.progress.used if ticket.status in WORKING else 0
+        return (
+            f"{execution}{ticket.template}{progress_fields(leaves, ticket.progress, ticket.factor)}"
+            f"{fields}{text or own_text_field(ticket.wording)}"
+            f"60={self._stamper.format(self.market_time_ns)}\x01"
+        )
+
+    def _send_all(self, comp_id: str, fields: str, is_fill: bool = False) -> None:
+        self.send(comp_id, "8", fields)
+        if not self._roster.drop_copies:
+            return
+        for copy in self._roster.drop_copies.get(self._roster.firms[comp_id], ()):
+            if is_fill or not copy.fills_only:
+                self.send(copy.comp_id, "8", f"{fields}109={comp_id}\x01")
+
+
+def _no_fill(ticket: Ticket, fields: str) -> str:
+    if ticket.price_cents is None:
+        return _NO_FILL + fields
+    return f"{_NO_FILL}{fields}44={dollars(ticket.price_cents * ticket.factor)}\x01"
+
+
+def _without_unknown_codes(fields: str) -> str:
+    """A client that validates would refuse a reject that repeated its own bad code, unread."""
+    kept = []
+    for pair in fields.split(SOH)[:-1]:
+        tag, _, value = pair.partition("=")
+        if not (known := meanings(int(tag))) or value in known:
+            kept.append(pair + SOH)
+    return "".join(kept)
+
+
+def refusal_field(comp_id: str, refusal: RefusedError) -> str:
+    log.debug("request refused", comp_id=comp_id, reason=refusal.reason.value, text=refusal.text)
+    return reason_field(refusal.reason, refusal.text)
+
+
+def reason_field(reason: Reason, text: str) -> str:
+    """Text(58) carries the code, since a field of our own would fail BOX's dictionary."""
+    return text_field(f"{reason}: {text}")
+
+
+def order_fields(wording: Wording) -> str:
+    open_close = f"77={wording.open_close}\x01" if wording.open_close else ""
+    return (
+        f"11={wording.client_id}\x01{wording.instrument_fields}54={wording.side}\x01"
+        f"{wording.other_fields}{open_close}"
+    )
+
+
+def own_text_field(wording: Wording) -> str:
+    return text_field(wording.text) if wording.text else ""
+
+
+def auction_field(ticket: Ticket) -> str:
+    return "" if ticket.auction is None else f"7900={str(ticket.auction).zfill(6)}\x01"
+
+
+def last_fields(quantity: int, price_cents: int, factor: int) -> str:
+    """On a fill BOX puts the trade's price in Price(44), as well as in LastPx(31)."""
+    price = dollars(price_cents * factor)
+    return f"32={quotient(quantity, abs(factor))}\x0131={price}\x0144={price}\x01"
+
+
+def progress_fields(leaves: int, progress: Progress, factor: int) -> str:
+    units, filled, value_cents = abs(factor), progress.filled, progress.value_cents * factor
+    if not filled:
+        return f"151={quotient(leaves, units)}\x0114=0\x016=0\x01"
+    if value_cents % filled:
+        average = quotient(value_cents, 100 * filled)
+    else:
+        average = dollars(value_cents // filled)
+    return f"151={quotient(leaves, units)}\x0114={quotient(filled, units)}\x016={average}\x01"
+
+
+def quotient(numerator: int, denominator: int) -> str:
+    """Divide by a positive number, to at most six decimal places."""
+    if numerator % denominator == 0:
+        return _WHOLE.of(numerator // denominator)
+    millionths, rest = divmod(abs(numerator) * 10**6, denominator)
+    if 2 * rest > denominator or (2 * rest == denominator and millionths % 2):  # Half to even.
+        millionths += 1
+    sign = "-" if numerator < 0 and millionths else ""
+    return f"{sign}{millionths // 10**6}.{str(millionths % 10**6).zfill(6)}".rstrip("0").rstrip(".")
+
+
+@lru_cache(maxsize=4_096)
+def series_fields(symbol: str) -> str:
+    series = Series.parse(symbol)
+    return (
+        f"167=OPT\x0155={series.root}\x01201={series.is_call:d}\x01"
+        f"202={quotient(series.strike_mills, 1_000)}\x01"
+        f"200={series.expiry:%Y%m}\x01205={series.expiry:%d}\x01"
+    )

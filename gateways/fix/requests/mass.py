@@ -1,0 +1,76 @@
+"""The requests that concern all of a session's orders: status (AF), cancel and lock out (BE)."""
+
+from collections.abc import Iterator
+
+from boxsim.core.sequencer import Sequencer
+from boxsim.gateways.fix.reports.echo import echo
+from boxsim.gateways.fix.reports.order_store import Blotter
+from boxsim.gateways.fix.reports.writer import ReportWriter
+from boxsim.gateways.fix.requests.instruments import lone_series, named_legs
+from boxsim.gateways.fix.requests.values import bad_field
+from boxsim.gateways.fix.session.session import Session
+from boxsim.model.commands import CancelOrders, SetLock
+from boxsim.model.instruments import normalise
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.model.terms import Account
+from boxsim.wire.fix.dictionary import LEG, SERIES_TAGS, USER_REQUEST_FILTERS
+from boxsim.wire.fix.parsing import Message
+from boxsim.wire.fix.tags import Tag
+
+_LOCK_OUT = "L"
+
+
+class MassRequests:
+    def __init__(self, sequencer: Sequencer, blotter: Blotter, writer: ReportWriter) -> None:
+        self._sequencer = sequencer
+        self._blotter = blotter
+        self._writer = writer
+
+    def report_status(self, session: Session, message: Message) -> None:
+        request_id = echo(message.fields, (Tag.MassStatusReqID,))
+        session.answer_in_pieces(self._statuses(session.comp_id, request_id))
+
+    def _statuses(self, comp_id: str, request_id: str) -> Iterator[None]:
+        """Each is as of its own moment, and an order that finishes before that gets none."""
+        for order_id in self._blotter.open_ids():
+            self._writer.market_time_ns = self._sequencer.meet_deadlines()
+            ticket = self._blotter.open(order_id)
+            if ticket and ticket.comp_id == comp_id and not ticket.is_quote:
+                self._writer.report_status(ticket, request_id)
+            yield
+
+    def cancel_or_lock(self, session: Session, message: Message) -> None:
+        """The answer comes last, so that it tells the client that the work is done."""
+        comp_id, fields = session.comp_id, message.fields
+        if fields[Tag.UserRequestType] == _LOCK_OUT:
+            self._sequencer.require(SetLock(comp_id, locked=True))
+        else:
+            self._sequencer.require(self._cancel_orders(comp_id, message))
+        self._writer.send(comp_id, "BF", self._writer.transact_time_field() + _echoed(message))
+
+    def _cancel_orders(self, comp_id: str, message: Message) -> CancelOrders:
+        fields = message.fields
+        symbol, root, kind = None, fields.get(Tag.Symbol), fields.get(Tag.SecurityType)
+        if Tag.NoLegs in fields:
+            symbol, root = self._strategy_by_legs(message), None
+        elif any(tag in fields for tag in SERIES_TAGS[1:]):
+            symbol, root = lone_series(fields), None
+        elif root in self._blotter.strategies:
+            symbol, root = root, None
+        is_complex = None if kind is None else kind == "MLEG"
+        account = Account(fields[Tag.Rule80A]) if Tag.Rule80A in fields else None
+        return CancelOrders(comp_id, symbol, root, is_complex, account)
+
+    def _strategy_by_legs(self, message: Message) -> str:
+        if message.fields.get(Tag.SecurityType, "MLEG") != "MLEG":
+            raise bad_field("SecurityType(167) should be MLEG with NoLegs(555)")
+        legs, _ = normalise(named_legs(message))
+        if legs not in self._blotter.strategy_symbols:
+            raise RefusedError(Reason.UNKNOWN_INSTRUMENT, "NoLegs(555): no such strategy is listed")
+        return self._blotter.strategy_symbols[legs]
+
+
+def _echoed(request: Message) -> str:
+    tags = (Tag.UserRequestID, Tag.UserRequestType, *USER_REQUEST_FILTERS, Tag.NoLegs)
+    legs = (echo(leg, LEG.required + LEG.optional) for leg in request.groups.get(Tag.NoLegs, ()))
+    return echo(request.fields, tags) + "".join(legs)

@@ -1,0 +1,178 @@
+"""Takes a session's orders to the sequencer, and answers those that are refused.
+
+What is accepted is answered by the reporter, from the engine's events.
+"""
+
+from boxsim.core.sequencer import Sequencer
+from boxsim.gateways.fix.reports.echo import wording_of
+from boxsim.gateways.fix.reports.fix_order import Ticket
+from boxsim.gateways.fix.reports.order_store import Blotter
+from boxsim.gateways.fix.reports.rows import Wording
+from boxsim.gateways.fix.reports.writer import (
+    EXPIRED,
+    FILLED,
+    REJECTED,
+    WORKING,
+    ReportWriter,
+    refusal_field,
+)
+from boxsim.gateways.fix.requests import instruments
+from boxsim.gateways.fix.requests import translation as translate
+from boxsim.gateways.fix.requests.values import unsupported
+from boxsim.gateways.fix.session.session import Session
+from boxsim.model.commands import CancelOrder, Command, ImprovePrimary, ReleaseOrder, ReplaceOrder
+from boxsim.model.instruments import Instrument
+from boxsim.model.reasons import Reason, RefusedError
+from boxsim.wire.fix.framing import MAX_TEXT_LENGTH
+from boxsim.wire.fix.parsing import Message, missing
+from boxsim.wire.fix.tags import Tag, label
+
+_FIELD_AT_FAULT = {
+    Reason.UNKNOWN_INSTRUMENT: Tag.Symbol,
+    Reason.INVALID_QUANTITY: Tag.OrderQty,
+    Reason.INVALID_PRICE: Tag.Price,
+    Reason.INVALID_ACCOUNT: Tag.Rule80A,
+    Reason.INVALID_DURATION: Tag.TimeInForce,
+    Reason.AUCTION_NOT_RUNNING: Tag.ImprovePhaseID,
+}
+_ORD_REJ_REASONS = {
+    Reason.UNKNOWN_INSTRUMENT: 1,
+    Reason.CLASS_CLOSED: 2,
+    Reason.CLASS_HALTED: 2,
+    Reason.AUCTION_NOT_RUNNING: 4,
+    Reason.DUPLICATE_ID: 6,
+}
+_FATES = {FILLED: "filled", EXPIRED: "expired"}
+
+
+class OrderEntry:
+    def __init__(self, sequencer: Sequencer, blotter: Blotter, writer: ReportWriter) -> None:
+        self._sequencer = sequencer
+        self._blotter = blotter
+        self._writer = writer
+
+    def enter(self, session: Session, message: Message) -> None:
+        comp_id, strategies = session.comp_id, self._blotter.strategies
+        if message.msg_type != "PI":
+            wordings = [wording_of(message)]
+        elif Tag.ImprovePhaseID in message.fields:
+            wordings = [wording_of(message, 0)]
+        else:
+            entries = message.groups[Tag.NoClearingData]
+            wordings = [wording_of(message, entry) for entry in range(len(entries))]
+        try:
+            if not self._claim(comp_id, message, [wording.client_id for wording in wordings]):
+                return
+            translate.check_logged_on(session)
+            translate.check_let_in(session)
+            if message.msg_type != "PI":
+                order = translate.new_order(comp_id, message, strategies)
+                self._submit(order, comp_id, order.instrument, wordings)
+            else:
+                command = translate.auction(comp_id, message, strategies)
+                # An improved primary keeps the wording that it started with.
+                fresh = [] if isinstance(command, ImprovePrimary) else wordings
+                self._submit(command, comp_id, command.instrument, fresh)
+        except RefusedError as refusal:
+            if refusal.reason is Reason.INVALID_STRATEGY:
+                raise  # With no instrument, there is no order to report on.
+            text = refusal_field(comp_id, refusal)
+            cause = f"103={_ORD_REJ_REASONS.get(refusal.reason, 0)}\x01{text}"
+            self._writer.market_time_ns = self._sequencer.now_ns()
+            for wording in wordings:
+                self._writer.reject(comp_id, wording, message.fields, cause)
+
+    def change(self, session: Session, message: Message) -> None:
+        comp_id, fields, strategies = session.comp_id, message.fields, self._blotter.strategies
+        client_id, original_id = fields[Tag.ClOrdID], fields[Tag.OrigClOrdID]
+        try:
+            if not self._claim(comp_id, message, [client_id]):
+                return
+            translate.check_let_in(session)
+            # An auction that is due may be about to fill the order.
+            self._sequencer.meet_deadlines()
+            ticket = self._open_ticket(comp_id, original_id)
+            instrument = instruments.instrument(message, strategies)
+            _check_same_order(ticket, message, instrument)
+            if message.msg_type == "F":
+                cancel = CancelOrder(comp_id, ticket.order_id, client_id)
+                self._submit(cancel, comp_id, instrument, [])
+            else:
+                terms = translate.order_terms(message, strategies)
+                command = ReplaceOrder(comp_id, client_id, ticket.order_id, terms)
+                self._submit(command, comp_id, instrument, [wording_of(message)])
+        except RefusedError as refusal:
+            named = self._blotter.named(comp_id, original_id)
+            order_id, status = (named.order_id, named.status) if named else ("NONE", REJECTED)
+            self._writer.send(
+                comp_id,
+                "9",
+                f"37={order_id}\x0111={client_id}\x0141={original_id}\x01"
+                f"39={status}\x01434={1 if message.msg_type == 'F' else 2}\x01"
+                f"{refusal_field(comp_id, refusal)}",
+            )
+
+    def release(self, session: Session, message: Message) -> None:
+        fields = message.fields
+        if fields[Tag.IOITransType] != "C":
+            raise unsupported(Tag.IOITransType, fields, "indication of interest")
+        if Tag.IOIRefID not in fields:
+            raise missing(Tag.IOIRefID)
+        self._sequencer.require(ReleaseOrder(session.comp_id, int(fields[Tag.IOIRefID])))
+
+    def _claim(self, comp_id: str, message: Message, client_ids: list[str]) -> bool:
+        """Use up a request's ClOrdIDs. Return False for a PossResend that was seen before."""
+        used = [each for each in client_ids if not self._blotter.claim(comp_id, each)]
+        if used and message.fields.get(Tag.PossResend) != "Y":
+            raise RefusedError(Reason.DUPLICATE_ID, f"duplicate ClOrdID(11) {used[0]}")
+        return not used
+
+    def _open_ticket(self, comp_id: str, client_id: str) -> Ticket:
+        if (ticket := self._blotter.named(comp_id, client_id)) is None:
+            text = "OrigClOrdID(41) names no order"
+        elif ticket.status not in WORKING:
+            text = f"too late: OrigClOrdID(41) is {_FATES.get(ticket.status, 'cancelled')}"
+        elif ticket.wording.client_id != client_id:
+            text = f"OrigClOrdID(41) was replaced by {ticket.wording.client_id}"
+        else:
+            return ticket
+        raise RefusedError(Reason.UNKNOWN_ORDER, text)
+
+    def _submit(
+        self, command: Command, comp_id: str, instrument: Instrument, wordings: list[Wording]
+    ) -> None:
+        pending = self._blotter.pending
+        for wording in wordings:
+            pending[wording.client_id] = Ticket(comp_id, instrument, wording)
+        try:
+            self._sequencer.require(command)
+        except RefusedError as refusal:
+            raise _naming_the_field(refusal) from None
+        finally:
+            pending.clear()
+
+
+def _check_same_order(ticket: Ticket, message: Message, instrument: Instrument) -> None:
+    """A change names its order as the order named itself. A cancel may use the symbol instead."""
+    fields, original = message.fields, ticket.instrument
+    if isinstance(instrument, str):
+        same = instrument == (ticket.symbol if message.msg_type == "F" else original)
+    else:
+        same = not isinstance(original, str) and sorted(instrument) == sorted(original)
+    for differs, what in (
+        (not same, "the instrument"),
+        (fields[Tag.Side] != ticket.wording.side, label(Tag.Side)),
+        (fields.get(Tag.OrderID) not in (None, str(ticket.order_id)), label(Tag.OrderID)),
+        (translate.auction_number(fields) not in (None, ticket.auction), label(Tag.ImprovePhaseID)),
+    ):
+        if differs:
+            raise RefusedError(Reason.CHANGE_NOT_ALLOWED, f"{what} differs from the order's")
+
+
+def _naming_the_field(refusal: RefusedError) -> RefusedError:
+    """The engine knows no tags. Add one, unless it would push the rule out of Text(58)."""
+    if tag := _FIELD_AT_FAULT.get(refusal.reason):
+        text = f"{label(tag)}: {refusal.text}"
+        if len(f"{refusal.reason}: {text}") <= MAX_TEXT_LENGTH:
+            return RefusedError(refusal.reason, text)
+    return refusal

@@ -1,0 +1,50 @@
+"""Finds the session that a connection's first message is for, or says why there is none."""
+
+from collections.abc import Callable
+
+from boxsim.config.sections import Fix
+from boxsim.gateways.fix.session.session import LogonError, Session, State
+from boxsim.wire.fix.framing import BEGIN_STRING, frame, text_field
+from boxsim.wire.fix.parsing import GarbledError, Message
+from boxsim.wire.fix.tags import Tag
+from boxsim.wire.fix.timestamps import format_timestamp
+
+
+class SilentLogonError(LogonError):
+    """A refusal that gets no Logout."""
+
+
+def session_for(message: Message, config: Fix, named: Callable[[str], Session]) -> Session:
+    if message.msg_type != "A":
+        raise SilentLogonError("the first message must be a Logon", "send 35=A first")
+    if isinstance(message.fault, GarbledError):
+        raise SilentLogonError(f"the Logon is garbled: {message.fault.text}", "correct that field")
+    if not (comp_id := message.fields.get(Tag.SenderCompID)):
+        raise SilentLogonError("SenderCompID(49) not found", "set the client's SenderCompID")
+    if message.begin_string != BEGIN_STRING:
+        raise LogonError(
+            f"BeginString(8) should be {BEGIN_STRING}",
+            f"change the client's from {message.begin_string}",
+        )
+    if (target := message.fields.get(Tag.TargetCompID)) != config.comp_id:
+        raise LogonError(
+            f"TargetCompID(56) should be {config.comp_id}",
+            f"change the client's from {target}, or set fix.comp_id to match it",
+        )
+    if (session := named(comp_id)).state is not State.DISCONNECTED:
+        # The client's engine would count a Logout against the live session's numbers.
+        raise SilentLogonError(
+            "this CompID is logged on over another connection",
+            "close that one, or give each client its own CompID",
+        )
+    return session
+
+
+def refusing_logout(config: Fix, comp_id: str, refusal: LogonError, now_ns: int) -> bytes:
+    """Answer a Logon that is for no session of ours."""
+    if isinstance(refusal, SilentLogonError):
+        return b""
+    return frame(
+        f"35=5\x0149={config.comp_id}\x0156={comp_id}\x0134=1\x01"
+        f"52={format_timestamp(now_ns)}\x01{text_field(refusal.problem)}"
+    )
