@@ -5,12 +5,11 @@ to improve. Its strategies are pairs of neighbouring series, so there are only s
 """
 
 from boxsim.bots.trader import Trader, auction_limit_cents
-from boxsim.bots.universe import best_cents
 from boxsim.model.commands import AgencyOrder, StartAuction
 from boxsim.model.events import SeriesListed
 from boxsim.model.instruments import Instrument, Leg, normalise
 from boxsim.model.market_state import MarketState
-from boxsim.model.terms import Account, Phase, Side
+from boxsim.model.terms import Account, Phase, Side, best_of
 
 _PACES_PER_AUCTION = 2
 _SIZES = (10, 20, 30, 50)
@@ -86,7 +85,7 @@ class Initiator(Trader):
 
     def _start_cents(self, instrument: Instrument, market: MarketState, side: Side) -> int:
         own = market.sides[side]
-        shown_cents = best_cents(side, (own.box_cents, own.national_cents))
+        shown_cents = best_of(side, (own.box_cents, own.national_cents))
         if shown_cents is None:
             return round(self.board.fair_cents(instrument)) - side * _EDGE_CENTS
         return shown_cents + side * self.random.choice((0, 1, 1))

@@ -15,7 +15,6 @@ from boxsim.bots.universe import away_cents
 from boxsim.model.commands import OrderTerms
 from boxsim.model.events import OrderAccepted, OrderExposed, OrderReplaced, OrderState
 from boxsim.model.market_state import MarketState
-from boxsim.model.reasons import RefusedError
 from boxsim.model.steps import Step
 from boxsim.model.terms import MAX_QUANTITY, Account, Duration, Handling, Phase, Role, Side
 from boxsim.model.times import MILLISECOND_NS
@@ -58,7 +57,7 @@ class Taker(Trader):
     def _look(self) -> None:
         for order in list(islice(self._watched.values(), _MOST_PER_LOOK)):
             del self._watched[order.order_id]
-            if self.board.covers(order.symbol) and (leaves := self._leaves(order)):
+            if self.board.covers(order.symbol) and (leaves := self.queries.leaves(order.order_id)):
                 self._watched[order.order_id] = order
                 if self.random.random() < _CHANCE_PER_LOOK:
                     self._meet_resting(order, leaves)
@@ -88,7 +87,7 @@ class Taker(Trader):
 
     def _meet_exposed(self, exposed: OrderExposed) -> None:
         order = exposed.order
-        if self.random.random() < 1 / 2 and (leaves := self._leaves(order)):
+        if self.random.random() < 1 / 2 and (leaves := self.queries.leaves(order.order_id)):
             quantity = self.all_or_half(min(leaves, _MOST_TAKEN))
             self._hit(self.queries.market(order.symbol), order.side, quantity, exposed.price_cents)
 
@@ -117,9 +116,3 @@ class Taker(Trader):
             handling=Handling.ISO if is_behind else Handling.DO_NOT_ROUTE,
         )
         self.order(market.symbol, side.opposite, terms)
-
-    def _leaves(self, order: OrderState) -> int:
-        try:
-            return self.queries.open_order(order.order_id).leaves
-        except RefusedError:
-            return 0

@@ -11,14 +11,14 @@ from itertools import count
 from random import Random
 from typing import ClassVar
 
-from boxsim.bots.universe import Board, best_cents
+from boxsim.bots.universe import Board
 from boxsim.config.sections import Bots
 from boxsim.core.sequencer import Sequencer
 from boxsim.model.commands import Command, NewOrder, OrderTerms
 from boxsim.model.market_state import MarketState
 from boxsim.model.prices import MAX_PRICE_CENTS
 from boxsim.model.steps import Step
-from boxsim.model.terms import Side
+from boxsim.model.terms import Side, best_of
 from boxsim.model.times import MILLISECOND_NS
 
 
@@ -79,6 +79,6 @@ def auction_limit_cents(market: MarketState, side: Side, is_series: bool) -> int
     far = market.sides[side.opposite]
     short_cents = None if far.box_cents is None else far.box_cents - side
     edge_cents = 1 if is_series and side is Side.SELL else side * MAX_PRICE_CENTS
-    limit_cents = best_cents(side.opposite, (short_cents, far.national_cents, edge_cents))
+    limit_cents = best_of(side.opposite, (short_cents, far.national_cents, edge_cents))
     assert limit_cents is not None, "there is always the edge of the price range"
     return limit_cents

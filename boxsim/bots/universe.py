@@ -25,7 +25,7 @@ from boxsim.model.events import (
 from boxsim.model.instruments import Instrument, Series
 from boxsim.model.market_state import MarketState
 from boxsim.model.steps import Step
-from boxsim.model.terms import Side
+from boxsim.model.terms import Side, best_of
 
 Model = Callable[[Series, float, date], float]
 """Values a series in cents, from its underlying's price in cents and the day."""
@@ -122,9 +122,4 @@ class Board:
 
 def away_cents(market: MarketState, side: Side) -> int | None:
     """Return the best price that the away markets show on a side."""
-    return best_cents(side, (quote.price_cents for quote in market.sides[side].away.values()))
-
-
-def best_cents(side: Side, prices_cents: Iterable[int | None]) -> int | None:
-    present = (each for each in prices_cents if each is not None)
-    return max(present, key=lambda price_cents: side * price_cents, default=None)
+    return best_of(side, (quote.price_cents for quote in market.sides[side].away.values()))

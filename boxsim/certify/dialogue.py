@@ -15,8 +15,8 @@ from boxsim.certify.instructions import Ask
 from boxsim.certify.transcript import Line, Transcript
 from boxsim.schema.certification import Difference, Plan
 from boxsim.testing import FixMessage
+from boxsim.testing._fix.fields import is_equal
 from boxsim.testing._fix.requests import is_refusal
-from boxsim.testing._fix.wanted import is_equal
 from boxsim.wire.fix.dictionary import SESSION_MESSAGES
 from boxsim.wire.fix.tags import Tag, label
 

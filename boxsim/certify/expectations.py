@@ -9,7 +9,7 @@ from boxsim.certify.orders import Listing
 from boxsim.model.instruments import Series
 from boxsim.schema.certification import Difference
 from boxsim.testing import FixMessage
-from boxsim.testing._fix.wanted import is_equal
+from boxsim.testing._fix.fields import is_equal
 from boxsim.wire.fix.tags import Tag, label
 
 ABSENT = "(absent)"
@@ -54,7 +54,7 @@ def instrument(listing: Listing) -> list[Want]:
         field(Tag.SecurityType, "OPT"),
         field(Tag.Symbol, series.root),
         field(Tag.PutOrCall, int(series.is_call)),
-        field(Tag.StrikePrice, _strike(series)),
+        field(Tag.StrikePrice, f"{series.strike:f}"),
         field(Tag.MaturityMonthYear, f"{series.expiry:%Y%m}"),
         field(Tag.MaturityDay, *sorted({f"{series.expiry:%d}", str(series.expiry.day)})),
     ]
@@ -86,7 +86,7 @@ def _wanted_leg(symbol: str, ratio: int) -> _Leg:
     series = Series.parse(symbol)
     side, code = "1" if ratio > 0 else "2", "OC" if series.is_call else "OP"
     expiry = f"{series.expiry:%Y%m%d}"
-    return _Leg(side, str(abs(ratio)), series.root, expiry, _strike(series), code)
+    return _Leg(side, str(abs(ratio)), series.root, expiry, f"{series.strike:f}", code)
 
 
 def _sent_leg(entry: FixMessage) -> _Leg:
@@ -103,10 +103,6 @@ def _sent_leg(entry: FixMessage) -> _Leg:
 def _spelled(legs: Iterable[_Leg]) -> str:
     form = "624={} 623={} 600={} 611={} 612={} 608={}"
     return "; ".join(form.format(*each) for each in sorted(legs))
-
-
-def _strike(series: Series) -> str:
-    return f"{Decimal(series.strike_mills) / 1_000:f}"
 
 
 def _plain(number: str) -> str:

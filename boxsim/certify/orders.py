@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
 from enum import StrEnum
 
 from boxsim.model.instruments import Series
@@ -112,5 +111,4 @@ def legs_words(legs: Mapping[str, int]) -> str:
 
 def _series_words(symbol: str) -> str:
     series = Series.parse(symbol)
-    strike = Decimal(series.strike_mills) / 1_000
-    return f"{series.root} {series.expiry} {strike:f} {'call' if series.is_call else 'put'}"
+    return f"{series.root} {series.expiry} {series.strike:f} {'call' if series.is_call else 'put'}"

@@ -9,8 +9,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from boxsim.cli import opra, report, scenario
-from boxsim.cli.build import is_compiled
+from boxsim.cli import is_compiled, opra, report, scenario
 from boxsim.cli.certify import certify
 from boxsim.cli.decode import decode
 from boxsim.cli.dictionary import dictionary

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import inspect
 
+from boxsim.config.sections import TimeOfDay
 from boxsim.model.errors import InputError, quoted, suggestion
-from boxsim.model.times import TimeOfDay
 
 T = TypeVar("T")
 

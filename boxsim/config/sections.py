@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from datetime import date
+from contextlib import suppress
+from datetime import date, time
 from decimal import Decimal
 from ipaddress import IPv4Address
 from itertools import chain, product
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from msgspec import Meta, Struct, field
 
@@ -19,7 +20,6 @@ from boxsim.model.instruments import (
 )
 from boxsim.model.prices import MAX_PRICE_CENTS, TickTable
 from boxsim.model.terms import MAX_QUANTITY
-from boxsim.model.times import TimeOfDay
 
 MAX_CLASSES = 36**2 - 1
 """The feed names a class's group in two characters."""
@@ -30,6 +30,18 @@ BOT_NAMES = ("market_maker", "taker", "initiator", "responder", "away_market")
 
 Port = Annotated[int, Meta(ge=0, le=65_535)]
 Ticks = Annotated[int, Meta(ge=1, le=1_000_000)]
+
+
+class TimeOfDay(time):
+    """A time on the market's wall clock, as people write it."""
+
+    @classmethod
+    def read(cls, value: object) -> Self:
+        text = str(value).strip()
+        if match := re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))?", text, re.ASCII):
+            with suppress(ValueError):
+                return cls(int(match[1]), int(match[2]), int(match[3] or 0))
+        raise ValueError(f'expected a 24-hour US Eastern time such as "09:30", not {text[:60]!r}')
 
 
 class Section(Struct, frozen=True, forbid_unknown_fields=True):

@@ -23,12 +23,11 @@ from boxsim.core.timers import Agenda
 from boxsim.engine.engine import Engine
 from boxsim.journal.storage import Storage
 from boxsim.model.commands import Command, PassTime, Restart, StartAuction
-from boxsim.model.deadlines import sooner
 from boxsim.model.events import AuctionStarted, Event, Rejected
 from boxsim.model.reasons import RefusedError
 from boxsim.model.steps import Step
 from boxsim.model.tables import ONLY, Changes, Table
-from boxsim.model.times import SECOND_NS
+from boxsim.model.times import SECOND_NS, sooner
 
 _PASS_TIME = PassTime()
 _POSITION: Table[int, tuple[int, int, int]] = Table("position", int, tuple[int, int, int])

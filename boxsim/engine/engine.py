@@ -26,15 +26,14 @@ from boxsim.engine.orders.quotes import Quotes
 from boxsim.engine.orders.rematching import Settlement
 from boxsim.engine.publishing import publish_books
 from boxsim.engine.queries import Queries
-from boxsim.engine.state.parts import Parts
 from boxsim.engine.state.restoring import restore
 from boxsim.engine.state.rows import DAY
-from boxsim.engine.state.saving import save
+from boxsim.engine.state.saving import Parts, save
 from boxsim.model import commands
-from boxsim.model.deadlines import sooner
 from boxsim.model.events import Event, Rejected
 from boxsim.model.reasons import RefusedError
 from boxsim.model.tables import Changes, Tables
+from boxsim.model.times import sooner
 
 _Timed = Auctions | Incoming | DirectedOrders | TradingDay
 _CHANGE_SETTINGS: Final = frozenset(

@@ -29,7 +29,7 @@ from boxsim.model.events import (
     Traded,
 )
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.model.tallying import plus
+from boxsim.model.tally import plus
 from boxsim.model.terms import Condition, Duration, Handling, OrderType, Phase, Role, Side
 
 

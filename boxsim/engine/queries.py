@@ -53,6 +53,11 @@ class Queries:
             order.leaves,
         )
 
+    def leaves(self, order_id: int) -> int:
+        """Say how much of an order is open: 0 for one that has finished, or never was."""
+        order = self._ledger.open_orders.get(order_id)
+        return 0 if order is None else order.leaves
+
     def has_running_auction(self) -> bool:
         return self._auctions.are_running()
 

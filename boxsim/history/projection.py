@@ -8,7 +8,6 @@ import asyncio
 from collections import OrderedDict, deque
 from collections.abc import Callable
 from datetime import date
-from decimal import Decimal
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -314,6 +313,6 @@ def instrument_view(listed: events.SeriesListed | events.StrategyListed) -> view
         "series",
         series.expiry,
         "call" if series.is_call else "put",
-        Decimal(series.strike_mills) / 1_000,
+        series.strike,
         listed.ticks,
     )

@@ -7,12 +7,11 @@ from msgspec import msgpack
 
 from boxsim.journal.storage import Storage
 from boxsim.model.commands import BustTrade
-from boxsim.model.events import DayStarted, TradeBusted, Traded
+from boxsim.model.events import NO_TRADES, DayStarted, TradeBusted, Traded
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.steps import Step
 from boxsim.model.tables import ONLY, Changes, Table
-from boxsim.model.tally import NO_TRADES
-from boxsim.model.tallying import plus
+from boxsim.model.tally import plus
 
 _encode: Final = msgpack.Encoder().encode
 _DECODER = msgpack.Decoder(tuple[Traded, int])

@@ -9,11 +9,10 @@ from msgspec import Struct, json
 from msgspec.structs import replace
 
 from boxsim.config.conversion import convert
-from boxsim.config.sections import Config, Control, Network, OptionClass
+from boxsim.config.sections import Config, Control, Network, OptionClass, TimeOfDay
 from boxsim.model.errors import InputError
 from boxsim.model.instruments import Series
 from boxsim.model.tables import Table
-from boxsim.model.times import TimeOfDay
 
 
 class Terms(Struct, frozen=True):

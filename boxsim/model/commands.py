@@ -12,9 +12,8 @@ from datetime import date
 
 from msgspec import Struct
 
-from boxsim.model.events import Traded
+from boxsim.model.events import Tally, Traded
 from boxsim.model.instruments import Instrument, Leg, Series
-from boxsim.model.tally import Tally
 from boxsim.model.terms import (
     Account,
     AuctionKind,

@@ -32,5 +32,7 @@ def quoted(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
-def printable(line: str) -> str:
-    return "".join(each if " " <= each <= "~" else ascii(each)[1:-1] for each in line)
+def printable(text: str, encoding: str = "ascii") -> str:
+    """Escape what could drive a terminal, and what the encoding cannot hold."""
+    visible = "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+    return visible.encode(encoding, "backslashreplace").decode(encoding)

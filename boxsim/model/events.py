@@ -14,7 +14,6 @@ from msgspec import Struct
 from boxsim.model.instruments import Leg, Series
 from boxsim.model.prices import TickTable
 from boxsim.model.reasons import Reason
-from boxsim.model.tally import Tally
 from boxsim.model.terms import Account, AuctionKind, Condition, Phase, Role, Side
 
 DEPTH_LEVELS: Final = 5
@@ -22,6 +21,21 @@ DEPTH_LEVELS: Final = 5
 
 class Event(Struct, frozen=True, tag=True, array_like=True, gc=False):
     pass
+
+
+class Tally(Struct, frozen=True, array_like=True, gc=False):
+    """Its prices mean nothing until there is volume."""
+
+    volume: int = 0
+    open_cents: int = 0
+    high_cents: int = 0
+    low_cents: int = 0
+    last_cents: int = 0
+    last_move_cents: int = 0
+    """The latest change of price from one trade to the next."""
+
+
+NO_TRADES = Tally()
 
 
 class Rejected(Event, frozen=True):

@@ -40,6 +40,10 @@ class Series(Struct, frozen=True, array_like=True, gc=False):
         right, strike = "C" if self.is_call else "P", str(self.strike_mills).zfill(8)
         return f"{self.root}{_yymmdd(self.expiry)}{right}{strike}"
 
+    @property
+    def strike(self) -> Decimal:
+        return Decimal(self.strike_mills) / 1_000
+
     @classmethod
     def parse(cls, symbol: str) -> "Series":
         """Read an OSI symbol, with or without padding."""
@@ -53,6 +57,10 @@ class Series(Struct, frozen=True, array_like=True, gc=False):
 @lru_cache(maxsize=1_024)
 def _yymmdd(day: date) -> str:
     return f"{day:%y%m%d}"
+
+
+def unpadded(symbol: str) -> str:
+    return symbol.replace(" ", "")
 
 
 def is_listable_strike(strike_mills: int) -> bool:

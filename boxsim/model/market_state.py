@@ -3,8 +3,7 @@
 from msgspec import Struct
 
 from boxsim.model.commands import AwaySide, OrderTerms
-from boxsim.model.events import Level
-from boxsim.model.tally import Tally
+from boxsim.model.events import Level, Tally
 from boxsim.model.terms import Phase, Role, Side
 
 

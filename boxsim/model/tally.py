@@ -1,18 +1,16 @@
-"""What one instrument's trades of the day come to."""
+"""Adds a trade to a tally. It is apart from the struct so that it can be compiled."""
 
-from msgspec import Struct
-
-
-class Tally(Struct, frozen=True, array_like=True, gc=False):
-    """Its prices mean nothing until there is volume."""
-
-    volume: int = 0
-    open_cents: int = 0
-    high_cents: int = 0
-    low_cents: int = 0
-    last_cents: int = 0
-    last_move_cents: int = 0
-    """The latest change of price from one trade to the next."""
+from boxsim.model.events import Tally
 
 
-NO_TRADES = Tally()
+def plus(tally: Tally, price_cents: int, quantity: int) -> Tally:
+    if not (volume := tally.volume):
+        return Tally(quantity, price_cents, price_cents, price_cents, price_cents)
+    return Tally(
+        volume + quantity,
+        tally.open_cents,
+        max(tally.high_cents, price_cents),
+        min(tally.low_cents, price_cents),
+        price_cents,
+        price_cents - tally.last_cents or tally.last_move_cents,
+    )

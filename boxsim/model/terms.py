@@ -1,5 +1,6 @@
 """The words that describe an order."""
 
+from collections.abc import Iterable
 from enum import IntEnum, StrEnum
 from typing import Final
 
@@ -32,6 +33,12 @@ SELL: Final = Side.SELL
 def opposite(side: Side) -> Side:
     """A call of this is direct once compiled, and one of an enum's property is not."""
     return SELL if side is BUY else BUY
+
+
+def best_of(side: Side, prices_cents: Iterable[int | None]) -> int | None:
+    """Return the highest bid or the lowest offer."""
+    ranks = [side * price_cents for price_cents in prices_cents if price_cents is not None]
+    return side * max(ranks) if ranks else None
 
 
 class Account(StrEnum):

@@ -101,10 +101,6 @@ def read_series(symbol: str) -> Series:
         raise InputError(f"series: {error}") from None
 
 
-def unpadded(symbol: str) -> str:
-    return symbol.replace(" ", "")
-
-
 def cents(name: str, price: Decimal) -> int:
     if (price_cents := scaled(price, 2)) is None:
         raise InputError(f"{name}: expected a price in whole cents, not {price}")

@@ -5,10 +5,9 @@ from datetime import date
 import pytest
 
 from boxsim.model.commands import ListSeries, OperatorCancel
-from boxsim.model.events import DayStarted, TradeBusted
+from boxsim.model.events import DayStarted, Tally, TradeBusted
 from boxsim.model.instruments import Series
 from boxsim.model.reasons import RefusedError
-from boxsim.model.tally import Tally
 from tests.support.desk import A_PLUS_B, Desk
 from tests.support.market import A, B
 

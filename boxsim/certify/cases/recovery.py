@@ -8,7 +8,7 @@ from boxsim.certify.errors import StagingError
 from boxsim.certify.exam import Exam
 from boxsim.certify.orders import Measure, Ticket
 from boxsim.model.terms import Duration
-from boxsim.testing._fix.wanted import is_equal
+from boxsim.testing._fix.fields import is_equal
 from boxsim.wire.fix.tags import Tag
 
 TOPIC = Topic("Recovery")

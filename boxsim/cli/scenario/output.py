@@ -5,6 +5,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from boxsim.model.errors import printable
 from boxsim.scenarios.context import Call
 from boxsim.scenarios.player import Outcome, play
 from boxsim.scenarios.syntax.scenario import Scenario, Step
@@ -20,7 +21,7 @@ def play_all(scenarios: list[Scenario], call: Call, quiet: bool) -> bool:
         console.width = _FILE_WIDTH
 
     def announce(step: Step) -> None:
-        console.print(_plain(console, f"line {step.line}: {step.text}", "dim"))
+        console.print(Text(printable(f"line {step.line}: {step.text}", console.encoding), "dim"))
 
     failed = 0
     for scenario in scenarios:
@@ -36,7 +37,7 @@ def play_all(scenarios: list[Scenario], call: Call, quiet: bool) -> bool:
 def _heading(console: Console, outcome: Outcome) -> Text:
     verdict = ("PASS", "bold green") if outcome.passed else ("FAIL", "bold red")
     names = ": ".join(filter(None, (outcome.scenario.name, outcome.scenario.title)))
-    return Text.assemble(verdict, " ", _plain(console, names, "bold"))
+    return Text.assemble(verdict, " ", (printable(names, console.encoding), "bold"))
 
 
 def _table(console: Console, outcome: Outcome) -> Table:
@@ -46,12 +47,6 @@ def _table(console: Console, outcome: Outcome) -> Table:
         table.add_column(header, overflow="fold")
     for row in outcome.rows:
         cells = str(row.line or ""), row.expected, row.actual, "ok" if row.is_met else "WRONG"
-        table.add_row(*(_plain(console, cell, "" if row.is_met else "red") for cell in cells))
+        style = "" if row.is_met else "red"  # As Text, what a user wrote is never read as markup.
+        table.add_row(*(Text(printable(cell, console.encoding), style) for cell in cells))
     return table
-
-
-def _plain(console: Console, text: str, style: str) -> Text:
-    """What a user or a client wrote is never markup, and never drives the terminal."""
-    visible = "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
-    encoded = visible.encode(console.encoding, "backslashreplace")
-    return Text(encoded.decode(console.encoding), style)

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 import structlog
 
-from boxsim.cli.build import is_compiled
+from boxsim.cli import is_compiled
 from boxsim.config.reading import load_config, variable_names
 from boxsim.config.sections import Bots, Config
 from boxsim.core.clock import ManualClock, RealClock

@@ -9,13 +9,13 @@ from typing import cast
 
 from boxsim.engine.auctions.auction import Auction
 from boxsim.engine.auctions.lifecycle import Auctions
-from boxsim.engine.books.markets import Market, SeriesMarket, best_of
+from boxsim.engine.books.markets import Market, SeriesMarket
 from boxsim.engine.books.order import LeggingOrder, Order
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.strategies.book_interest import executable_interest
 from boxsim.engine.strategies.leg_prices import net_band
 from boxsim.model.events import Allocation, Basis, Ending
-from boxsim.model.terms import AuctionKind, Duration, Side
+from boxsim.model.terms import AuctionKind, Duration, Side, best_of
 
 
 class UnrelatedOrders:

@@ -4,7 +4,7 @@ A series counts as a strategy with one leg, itself. That lets auctions treat the
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Final, cast
 
 from boxsim.config.sections import Limits
@@ -13,17 +13,10 @@ from boxsim.engine.books.bands import Band
 from boxsim.engine.books.book import BookSide, PriceLevel
 from boxsim.engine.books.opening_price import depth_at, opening_price
 from boxsim.engine.books.order import LeggingOrder, Order
-from boxsim.model.events import Level, SeriesListed, StrategyListed
+from boxsim.model.events import NO_TRADES, Level, SeriesListed, StrategyListed
 from boxsim.model.instruments import Leg, Series
 from boxsim.model.prices import TickTable
-from boxsim.model.tally import NO_TRADES
 from boxsim.model.terms import BUY, SELL, Phase, Side, opposite
-
-
-def best_of(side: Side, prices_cents: Iterable[int | None]) -> int | None:
-    """Return the highest bid or the lowest offer."""
-    ranks = [side * price_cents for price_cents in prices_cents if price_cents is not None]
-    return side * max(ranks) if ranks else None
 
 
 def better(side: Side, one_cents: int | None, other_cents: int | None) -> int | None:

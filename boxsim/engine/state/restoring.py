@@ -12,7 +12,7 @@ from boxsim.engine.books.order import LeggingOrder, Order
 from boxsim.engine.day.schedule import Bell
 from boxsim.engine.publishing import publish_books
 from boxsim.engine.state import rows as saved
-from boxsim.engine.state.parts import Parts
+from boxsim.engine.state.saving import Parts
 from boxsim.model import events
 from boxsim.model.tables import ONLY, Tables
 from boxsim.model.terms import BUY, SELL

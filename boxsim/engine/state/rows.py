@@ -10,9 +10,8 @@ from msgspec import Struct
 
 from boxsim.engine.orders.drill_through import TicksKey
 from boxsim.model.commands import AwaySide, OrderTerms
-from boxsim.model.events import OrderDirected, SeriesListed, StrategyListed
+from boxsim.model.events import OrderDirected, SeriesListed, StrategyListed, Tally
 from boxsim.model.tables import Table
-from boxsim.model.tally import Tally
 from boxsim.model.terms import (
     AuctionKind,
     Phase,

@@ -1,12 +1,27 @@
 """Says what each batch of commands has changed in the engine, as rows for the journal."""
 
+from typing import NamedTuple
+
 from boxsim.engine.auctions.auction import Auction
+from boxsim.engine.auctions.lifecycle import Auctions
+from boxsim.engine.books.listings import Listings
 from boxsim.engine.books.markets import Market, SeriesMarket
 from boxsim.engine.books.order import LeggingOrder, Order
+from boxsim.engine.day.trading_day import TradingDay
 from boxsim.engine.ledger import Ledger
+from boxsim.engine.orders.drill_through import DrillThrough
 from boxsim.engine.state import rows as saved
-from boxsim.engine.state.parts import Parts
 from boxsim.model.tables import ONLY, Changes
+
+
+class Parts(NamedTuple):
+    """Those parts of the engine that have state to save."""
+
+    listings: Listings
+    ledger: Ledger
+    auctions: Auctions
+    day: TradingDay
+    drill_through: DrillThrough
 
 
 def save(parts: Parts, changes: Changes) -> None:

@@ -3,21 +3,23 @@
 It has no thread: it reads, answers and sends heartbeats only during its calls.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from itertools import count
 from time import monotonic
 from typing import Self
 
+from boxsim.testing._expectation import Expectation
 from boxsim.testing._fix.errors import FixError, FixRejectedError, FixTimeoutError
-from boxsim.testing._fix.fields import Fields, tagged
+from boxsim.testing._fix.fields import Fields, is_equal, tagged
 from boxsim.testing._fix.link import Link
 from boxsim.testing._fix.message import FixMessage
 from boxsim.testing._fix.session import Session
-from boxsim.testing._fix.wanted import Wanted, listing
-from boxsim.wire.fix.tags import Tag
+from boxsim.wire.fix.dictionary import MESSAGES
+from boxsim.wire.fix.tags import Tag, label
 
 __tracebackhide__ = True  # So that pytest points at the caller.
+_SHOWN = 10
 
 
 class Conversation:
@@ -88,14 +90,16 @@ class Conversation:
         **named: object,
     ) -> FixMessage:
         """Return the first message of that type with those fields, after the last one returned."""
-        wanted, received = Wanted(msg_type, tagged(fields) + tagged(named)), self._session.received
+        tags, received = tagged(fields) + tagged(named), self._session.received
+        if msg_type not in MESSAGES:
+            raise ValueError(f"{msg_type!r} is not a message type: {' '.join(MESSAGES)}")
+        expected = Expectation(msg_type, tags, _has_value)
         timeout_s = self._timeout_s if timeout_s is None else timeout_s
-        if (index := self._find(wanted.matches, self._passed, timeout_s)) is None:
-            earlier = next(filter(wanted.matches, reversed(received[: self._passed])), None)
-            note = (
-                f"message {earlier.sequence} matches, but a wait has passed it" if earlier else ""
-            )
-            raise self._failure(str(wanted), timeout_s, self._passed, note)
+        if (index := self._find(expected.matches, self._passed, timeout_s)) is None:
+            wanted = " ".join([f"35={msg_type}", *(f"{label(tag)}={its}" for tag, its in tags)])
+            earlier = expected.last_match(received[: self._passed])
+            note = earlier and f"message {earlier.sequence} matches, but a wait has passed it"
+            raise self._failure(wanted, timeout_s, self._passed, note or "")
         self._passed = index + 1
         return received[index]
 
@@ -120,7 +124,7 @@ class Conversation:
         start, recoveries = len(session.received), session.recoveries
         fields = {Tag.TestReqID: f"catch-up-{next(self._probes)}"}
         self.send("1", fields)
-        heartbeat = Wanted("0", fields)
+        heartbeat = Expectation("0", tagged(fields), _has_value)
 
         def is_over() -> bool:
             return session.recoveries != recoveries or any(
@@ -147,8 +151,20 @@ class Conversation:
     def _failure(self, wanted: str, timeout_s: float, start: int, note: str = "") -> FixError:
         session = self._session
         cause = f", since {session.ending}" if session.ending else f" within {timeout_s:g} s"
-        lines = [f"{session.comp_id} got no {wanted}{cause}; {listing(session.received[start:])}"]
+        lines = [f"{session.comp_id} got no {wanted}{cause}; {_shown(session.received[start:])}"]
         if session.has_gap():
             lines.append(f"later messages wait for number {session.next_received}")
         kind = FixError if session.ending else FixTimeoutError
         return kind("\n  ".join(filter(None, [*lines, note])))
+
+
+def _has_value(message: FixMessage, tag: int, value: object) -> bool:
+    return is_equal(tag, message.get(tag), value)
+
+
+def _shown(seen: Sequence[FixMessage]) -> str:
+    """Show what came instead."""
+    if not seen:
+        return "read nothing"
+    heading = f"read {len(seen)}" + (f", of which the last {_SHOWN}" if len(seen) > _SHOWN else "")
+    return "\n  ".join([f"{heading}:", *map(str, seen[-_SHOWN:])])

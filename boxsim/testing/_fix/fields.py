@@ -1,12 +1,14 @@
 """Turns the fields that a test writes, by tag or by name, into those on the wire."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from datetime import UTC, date, datetime
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from boxsim.model.errors import suggestion
-from boxsim.wire.fix.tags import NAMES
+from boxsim.wire.fix.field_types import FORMS
+from boxsim.wire.fix.tags import NAMES, Tag
 
 Key = int | str
 Fields = Mapping[Any, object] | Iterable[tuple[Key, object]]
@@ -14,6 +16,10 @@ Fields = Mapping[Any, object] | Iterable[tuple[Key, object]]
 Pairs = list[tuple[int, str]]
 
 _TAGS = {name: tag for tag, name in NAMES.items()}
+
+
+_NUMBERS = {tag for tag, form in FORMS.items() if form.type in ("PRICE", "QTY", "INT")}
+_NUMBERS.add(Tag.ImprovePhaseID)  # FIX pads it with zeros, and the feed and the API do not.
 
 
 def tag_of(key: Key) -> int:
@@ -52,3 +58,13 @@ def spelled(value: object) -> str:
             return f"{value:%Y%m%d}"
         case _:
             return str(value)
+
+
+def is_equal(tag: int, sent: str | None, wanted: object) -> bool:
+    """None wants a field to be absent. A number is compared as one, so 2.1 is 2.10."""
+    if sent is None or wanted is None:
+        return sent is wanted
+    if tag in _NUMBERS:
+        with suppress(InvalidOperation):
+            return Decimal(sent) == Decimal(spelled(wanted))
+    return sent == spelled(wanted)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import UTC, datetime
-from decimal import Decimal
 from typing import cast
 
 from boxsim.model.instruments import Series
@@ -38,7 +37,7 @@ def named(instrument: Instrument) -> Body:
         Tag.SecurityType: "OPT",
         Tag.Symbol: series.root,
         Tag.PutOrCall: int(series.is_call),
-        Tag.StrikePrice: _strike(series),
+        Tag.StrikePrice: series.strike,
         Tag.MaturityMonthYear: f"{series.expiry:%Y%m}",
         Tag.MaturityDay: f"{series.expiry:%d}",
     }
@@ -106,11 +105,7 @@ def _leg(reference: int, symbol: str, ratio: int) -> Body:
         Tag.LegSymbol: series.root,
         Tag.LegCFICode: "OC" if series.is_call else "OP",
         Tag.LegMaturityDate: series.expiry,
-        Tag.LegStrikePrice: _strike(series),
+        Tag.LegStrikePrice: series.strike,
         Tag.LegRatioQty: abs(ratio),
         Tag.LegSide: _SIDES["buy" if ratio > 0 else "sell"],
     }
-
-
-def _strike(series: Series) -> Decimal:
-    return Decimal(series.strike_mills) / 1_000

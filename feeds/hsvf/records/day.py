@@ -6,6 +6,7 @@ from boxsim.feeds.hsvf.records.publisher import Handlers, Instrument, Records
 from boxsim.feeds.hsvf.store import Topic
 from boxsim.feeds.hsvf.times import hhmmss
 from boxsim.model.events import (
+    NO_TRADES,
     ClassSummarised,
     DayEnded,
     DayStarted,
@@ -13,7 +14,6 @@ from boxsim.model.events import (
     SeriesListed,
     StrategyListed,
 )
-from boxsim.model.tally import NO_TRADES
 from boxsim.model.terms import Phase
 from boxsim.wire.hsvf.fields import STATUSES
 

@@ -9,8 +9,7 @@ from typing import Any
 from boxsim.feeds.hsvf.records.books import ShownBook
 from boxsim.feeds.hsvf.records.keys import underlying
 from boxsim.feeds.hsvf.store import History, Topic
-from boxsim.model.events import Event
-from boxsim.model.tally import Tally
+from boxsim.model.events import Event, Tally
 from boxsim.model.terms import Phase
 from boxsim.wire.hsvf.codec import encode
 from boxsim.wire.hsvf.fields import STATUSES, write_series

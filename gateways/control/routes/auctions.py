@@ -6,8 +6,8 @@ from litestar import patch, post
 from litestar.params import FromPath
 
 from boxsim.gateways.control.calls import Body, Exchange, activity, carry_out, cents, optional_cents
-from boxsim.gateways.control.routes.entry import SIDES, ClientId, Entry, own_account
 from boxsim.gateways.control.routes.market import found
+from boxsim.gateways.control.routes.orders import SIDES, ClientId, Entry, own_account
 from boxsim.model import commands
 from boxsim.model.events import AuctionStarted
 from boxsim.model.reasons import Reason, RefusedError

@@ -8,9 +8,10 @@ from litestar import get
 from litestar.exceptions import NotFoundException
 from litestar.params import FromPath, FromQuery, QueryParameter
 
-from boxsim.gateways.control.calls import Exchange, Limit, activity, unpadded
+from boxsim.gateways.control.calls import Exchange, Limit, activity
 from boxsim.history.projection import Activity, instrument_view
 from boxsim.history.timelines import KEPT_STORIES, tell
+from boxsim.model.instruments import unpadded
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Side
 from boxsim.schema import views

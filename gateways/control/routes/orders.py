@@ -2,9 +2,11 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from litestar import delete, patch, post, put
 from litestar.params import FromPath
+from msgspec import Meta
 from msgspec.structs import replace
 
 from boxsim.gateways.control.calls import (
@@ -17,22 +19,46 @@ from boxsim.gateways.control.calls import (
     quoted_side,
     read_series,
 )
-from boxsim.gateways.control.routes.entry import (
-    SIDES,
-    ClientId,
-    Entry,
-    NewLeg,
-    own_account,
-    read_legs,
-)
 from boxsim.history.projection import instrument_view
 from boxsim.model import commands
 from boxsim.model.errors import InputError
 from boxsim.model.events import Event, OrderAccepted
+from boxsim.model.instruments import Instrument, Leg, unpadded
 from boxsim.model.market_state import OpenOrder
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.model.terms import Account, Duration, Handling, OrderType, Role
+from boxsim.model.terms import Account, Duration, Handling, OrderType, Role, Side
 from boxsim.schema import views
+from boxsim.schema.views import SIDE_NAMES, SideName
+
+ClientId = Annotated[str, Meta(pattern=r"^[ -~]+$(?!\n)", max_length=50)]
+"""It may reach a FIX field, if it renames a quote that came from FIX."""
+SIDES: dict[SideName, Side] = {name: side for side, name in SIDE_NAMES.items()}
+
+
+class NewLeg(Body):
+    series: str
+    ratio: int
+
+
+class Entry(Body, kw_only=True):
+    participant: str
+    symbol: str | None = None
+    legs: tuple[NewLeg, ...] = ()
+
+    def instrument(self) -> Instrument:
+        if (self.symbol is None) == (not self.legs):
+            raise InputError('give either a "symbol", or a strategy\'s "legs"')
+        return read_legs(self.legs) if self.symbol is None else unpadded(self.symbol)
+
+
+def read_legs(legs: tuple[NewLeg, ...]) -> tuple[Leg, ...]:
+    return tuple(Leg(read_series(leg.series).symbol, leg.ratio) for leg in legs)
+
+
+def own_account(exchange: Exchange, participant: str) -> Account:
+    """Return the account in which a participant trades for itself."""
+    is_maker = exchange.sequencer.queries.participant(participant).market_maker
+    return Account.MARKET_MAKER if is_maker else Account.BROKER_DEALER
 
 
 class NewOrder(Entry, kw_only=True):

@@ -1,12 +1,37 @@
 """What the panels keep between requests. It is made by the first, and goes with its exchange."""
 
+from bisect import bisect_left, insort
 from datetime import date
 from secrets import token_hex
 from weakref import WeakKeyDictionary
 
 from boxsim.gateways.control.interfaces import Exchange
-from boxsim.gateways.control.routes.console.catalogue import Catalogue
 from boxsim.gateways.control.routes.console.pacer import Pacer
+from boxsim.model.events import SeriesListed
+
+Line = tuple[date, int]
+"""An expiry and a strike in mills, which a call and a put share."""
+
+
+class Catalogue:
+    """One class's series in the order of an option chain, which is not that of their listing."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.expiries: list[date] = []
+        self.lines: list[Line] = []
+        self.symbols: dict[Line, dict[bool, str]] = {}
+        """A line's series, by whether each is the call."""
+
+    def add(self, listed: SeriesListed) -> None:
+        self.count += 1
+        series = listed.series
+        if (line := (series.expiry, series.strike_mills)) not in self.symbols:
+            insort(self.lines, line)
+            at = bisect_left(self.expiries, series.expiry)
+            if self.expiries[at : at + 1] != [series.expiry]:
+                self.expiries.insert(at, series.expiry)
+        self.symbols.setdefault(line, {})[series.is_call] = listed.symbol
 
 
 class Desk:

@@ -11,7 +11,6 @@ from boxsim.gateways.control.routes.auctions import NewAuction, auction_command
 from boxsim.gateways.control.routes.console.paging import PAGE_ROWS
 from boxsim.gateways.control.routes.orders import NewOrder, order_command
 from boxsim.model.events import AuctionStarted, OrderAccepted, OrderCancelled, OrderState
-from boxsim.model.reasons import RefusedError
 from boxsim.schema import views
 
 
@@ -52,7 +51,7 @@ async def read_leaves(
     exchange: Exchange, order_ids: Annotated[list[int], QueryParameter(name="order")]
 ) -> dict[int, int]:
     """Say how much is still open of each of the first 30 orders that are named."""
-    return {order_id: _leaves(exchange, order_id) for order_id in order_ids[:PAGE_ROWS]}
+    return {each: exchange.sequencer.queries.leaves(each) for each in order_ids[:PAGE_ROWS]}
 
 
 def _receipt(exchange: Exchange, order: OrderState, cancelled: str | None) -> Receipt:
@@ -64,16 +63,9 @@ def _receipt(exchange: Exchange, order: OrderState, cancelled: str | None) -> Re
         order.quantity,
         views.optional_price(order.price_cents),
         order.auction,
-        _leaves(exchange, order.order_id),
+        exchange.sequencer.queries.leaves(order.order_id),
         cancelled,
     )
-
-
-def _leaves(exchange: Exchange, order_id: int) -> int:
-    try:
-        return exchange.sequencer.queries.open_order(order_id).leaves
-    except RefusedError:
-        return 0
 
 
 ROUTES = [send_order, send_auction, read_leaves]
