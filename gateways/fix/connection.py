@@ -8,8 +8,9 @@ from boxsim.core.sequencer import Sequencer
 from boxsim.flow_control import PacedProtocol
 from boxsim.gateways.fix.delay import Delay
 from boxsim.gateways.fix.intake import Intake
+from boxsim.gateways.fix.session.errors import LogonError
 from boxsim.gateways.fix.session.logon import refusing_logout, session_for
-from boxsim.gateways.fix.session.session import LOGOUT_WAIT_NS, LogonError, Session
+from boxsim.gateways.fix.session.session import LOGOUT_WAIT_NS, Session
 from boxsim.gateways.fix.traffic import Traffic
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.parsing import Message

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from boxsim.config.sections import COMP_ID_PATTERN, Config, DropCopy
-from boxsim.gateways.fix.session.session import LogonError, Session
+from boxsim.gateways.fix.session.errors import LogonError
+from boxsim.gateways.fix.session.session import Session
 from boxsim.model.errors import suggestion
 
 MAX_ADMITTED = 1_000

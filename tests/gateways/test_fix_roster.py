@@ -3,7 +3,7 @@
 import pytest
 
 from boxsim.gateways.fix.roster import MAX_ADMITTED
-from boxsim.gateways.fix.session.session import LogonError
+from boxsim.gateways.fix.session.errors import LogonError
 from tests.support.fix import A_PLUS_B, LOGON, SERIES_A, Venue, picks
 
 HEADER = (9, 10, 34, 52, 56, 109)

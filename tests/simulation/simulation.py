@@ -201,5 +201,5 @@ class Simulation(ExitStack):
 
     def _is_in_step(self, firm):
         session = self.exchange.fix.sessions[firm.comp_id]
-        numbers = session.outbox.last_sequence + 1, session.expected - 1
+        numbers = session.outbox.last_sequence + 1, session.inbox.expected - 1
         return firm.link.is_open and numbers == (firm.expected, firm.sequence)

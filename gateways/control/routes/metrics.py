@@ -30,7 +30,7 @@ class _Collector:
         yield _gauge("open_orders", "Open orders.", exchange.sequencer.queries.count_open_orders())
         logged_on = {name: each.is_logged_on() for name, each in sessions}
         yield _gauge("fix_logged_on", "1 for a session that is logged on.", logged_on, "session")
-        received = {name: each.expected - 1 for name, each in sessions}
+        received = {name: each.inbox.expected - 1 for name, each in sessions}
         yield _gauge("fix_last_received", "The last MsgSeqNum received.", received, "session")
         sent = {name: each.outbox.last_sequence for name, each in sessions}
         yield _gauge("fix_last_sent", "The last MsgSeqNum sent.", sent, "session")

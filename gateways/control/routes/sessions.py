@@ -61,7 +61,7 @@ def session_view(exchange: Exchange, session: Session) -> views.Session:
         kind,
         session.is_logged_on(),
         queries.is_locked(comp_id),
-        session.expected,
+        session.inbox.expected,
         session.outbox.last_sequence + 1,
     )
 

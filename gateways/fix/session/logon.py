@@ -3,15 +3,12 @@
 from collections.abc import Callable
 
 from boxsim.config.sections import Fix
-from boxsim.gateways.fix.session.session import LogonError, Session, State
+from boxsim.gateways.fix.session.errors import LogonError, SilentLogonError
+from boxsim.gateways.fix.session.session import Session, State
 from boxsim.wire.fix.framing import BEGIN_STRING, frame, text_field
 from boxsim.wire.fix.parsing import GarbledError, Message
 from boxsim.wire.fix.tags import Tag
 from boxsim.wire.fix.timestamps import format_timestamp
-
-
-class SilentLogonError(LogonError):
-    """A refusal that gets no Logout."""
 
 
 def session_for(message: Message, config: Fix, named: Callable[[str], Session]) -> Session:

@@ -11,34 +11,29 @@ calls `work` while it `has_work`, and hangs up when it `is_finished`.
           |                   v                             |
           +--disconnect-- CLOSING <-------------------------+
 
-Messages are handled strictly in sequence. One that comes early is held, and a ResendRequest asks
-for those before it. A ResendRequest or Logout that comes early is also acted on at once, so that
-two sides with a gap each do not wait for one another. So is a second Logon, which is fatal.
+A ResendRequest or Logout that comes early is acted on at once, so that two sides with a gap each do
+not wait for one another. So is a second Logon, which is fatal. Any other waits in the inbox.
 """
 
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
-from typing import Final
 
 from boxsim.config.sections import Config
+from boxsim.gateways.fix.session.checks import check_header, check_logon, resend_range, too_low
+from boxsim.gateways.fix.session.errors import FatalError, LogonError, reject_body
+from boxsim.gateways.fix.session.heartbeats import Heartbeats
+from boxsim.gateways.fix.session.inbox import Inbox
 from boxsim.gateways.fix.session.outbox import Outbox
 from boxsim.gateways.fix.session.throttle import Throttle
 from boxsim.model.times import SECOND_NS
 from boxsim.schema.faults import Armed, FaultKind
 from boxsim.wire.fix.field_types import RejectReason
-from boxsim.wire.fix.framing import BEGIN_STRING, text_field
-from boxsim.wire.fix.parsing import FaultError, Fields, GarbledError, Message, missing
-from boxsim.wire.fix.tags import Tag, label
-from boxsim.wire.fix.timestamps import format_timestamp, parse_timestamp
+from boxsim.wire.fix.framing import text_field
+from boxsim.wire.fix.parsing import FaultError, GarbledError, Message
+from boxsim.wire.fix.tags import Tag
 
-SENDING_TIME_TOLERANCE_S: Final = 120
 LOGOUT_WAIT_NS = 2 * SECOND_NS
-RESEND_PATIENCE_NS = 10 * SECOND_NS
-"""A gap that stays open this long is asked for again: the resend may have been garbled too."""
 MAX_OWED_RANGES = 200
-_STRICT_LEAST_HEARTBEAT_S = 30
-
-
 Saved = tuple[int, list[tuple[str, str]] | None]
 """The next number expected, and what waits for the day that has begun."""
 
@@ -48,27 +43,6 @@ class State(Enum):
     ACTIVE = auto()
     LOGGING_OUT = auto()
     CLOSING = auto()
-
-
-class LogonError(Exception):
-    """Why a Logon was refused, which the client may be told; and how to mend it, for the log."""
-
-    def __init__(self, problem: str, remedy: str) -> None:
-        super().__init__(problem)
-        self.problem = problem
-        self.remedy = remedy
-
-
-class _FatalError(Exception):
-    """Ends the connection with a Logout, after a Reject if there is a fault to name."""
-
-    def __init__(
-        self, text: str, fault: FaultError | None = None, remedy: str = "correct the client's Logon"
-    ) -> None:
-        super().__init__(text)
-        self.text = text
-        self.fault = fault
-        self.remedy = remedy
 
 
 class Session:
@@ -83,10 +57,10 @@ class Session:
     ) -> None:
         self.comp_id = comp_id
         self.state = State.DISCONNECTED
-        self.outbox = outbox
+        self.inbox, self.outbox, self._heartbeats = Inbox(), outbox, Heartbeats()
         self.faults = Armed()
         self.throttle = Throttle(config.limits.messages_per_s)
-        self._config, self._limits = config.fix, config.limits
+        self._config, self._most_held = config.fix, config.limits.held_messages
         self._deliver = deliver
         self._warn = warn
         self._on_presence = on_presence
@@ -95,16 +69,10 @@ class Session:
         """Why the latest Logon that failed did so."""
         self._for_next_day: list[tuple[str, str]] | None = None
         """While a connection from a day that has ended lingers, what the new day has to say."""
-        self.expected = 1
         self._saved: Saved = (0, None)
-        self._held: dict[int, Message | None] = {}
-        """Messages that came early. None stands for one that has already been acted on."""
         self._answer: Iterator[None] | None = None
         """The rest of a long answer, which sends a piece each time that it is advanced."""
-        self._requested_through = self._progress_ns = 0
-        self._heartbeat_ns = 0
-        self._now_ns = self._sent_ns = self._received_ns = self._give_up_ns = 0
-        self._test_request_sent = False
+        self._now_ns = self._give_up_ns = 0
         self._handlers: dict[str, Callable[[Message], None]] = {
             "0": lambda _: None,
             "1": self._on_test_request,
@@ -124,10 +92,10 @@ class Session:
         if message.fault is not None and isinstance(message.fault, GarbledError):
             self._warn(f"garbled FIX ignored: {message.fault.text}")
             return
-        self._now_ns = self._received_ns = now_ns
-        self._test_request_sent = False
+        self._now_ns = self._heartbeats.received_ns = now_ns
+        self._heartbeats.awaits_answer = False
         try:
-            sequence = self._check_header(message)
+            sequence = check_header(message, self.comp_id, self._config.comp_id, now_ns)
             resets = message.msg_type == "A" and message.fields.get(Tag.ResetSeqNumFlag) == "Y"
             if self.state is State.DISCONNECTED or resets:
                 self._log_on(message, sequence, resets)
@@ -135,21 +103,22 @@ class Session:
                 self._handle(message)  # A reset, unlike a gap fill, ignores its own number.
             else:
                 self._sequence(message, sequence)
-            while self._held and self._held.get(self.expected, message) is None:
-                self._release_next()  # It has been acted on already.
-            if sequence > self.expected and not self.has_work():
+            inbox = self.inbox
+            while inbox.has_next() and inbox.held[inbox.expected] is None:
+                inbox.take_next()  # It has been acted on already.
+            if sequence > inbox.expected and not self.has_work():
                 self._ask_for_gap()
-        except _FatalError as fatal:
+        except FatalError as fatal:
             self._on_fatal(message, fatal)
 
     def has_work(self) -> bool:
         """Say whether `work` must be called before another message is received."""
-        waits = self._answer is not None or (bool(self._held) and self.expected in self._held)
+        waits = self._answer is not None or self.inbox.has_next()
         return waits and self.state is not State.CLOSING
 
     def work(self, now_ns: int) -> None:
         """Go on with a long answer, or handle the next message that a gap was holding up."""
-        self._now_ns = self._received_ns = now_ns
+        self._now_ns = self._heartbeats.received_ns = now_ns
         if self._answer is None:
             self._release_next()
         elif next(self._answer, self) is self:
@@ -169,7 +138,7 @@ class Session:
             transmit = not self._loses(FaultKind.LOSE_SENT, msg_type)
         self.outbox.add(msg_type, body, now_ns, transmit)
         if transmit:
-            self._sent_ns = now_ns
+            self._heartbeats.sent_ns = now_ns
 
     def log_out(self, text: str, now_ns: int) -> None:
         if self.state is State.ACTIVE:
@@ -187,9 +156,7 @@ class Session:
     def deadline_ns(self) -> int | None:
         if self.state in (State.LOGGING_OUT, State.CLOSING):
             return self._give_up_ns
-        if self.state is State.DISCONNECTED or not self._heartbeat_ns:
-            return None
-        return min(self._sent_ns + self._heartbeat_ns, self._silence_ends_ns())
+        return None if self.state is State.DISCONNECTED else self._heartbeats.deadline_ns()
 
     def on_timer(self, now_ns: int) -> None:
         deadline_ns = self.deadline_ns()
@@ -199,12 +166,12 @@ class Session:
         if self.state is not State.ACTIVE:
             self.state = State.CLOSING
             self.outbox.owed.clear()
-        elif now_ns < self._silence_ends_ns():
+        elif now_ns < self._heartbeats.silence_ends_ns():
             self._beat("")
-        elif self._test_request_sent:
+        elif self._heartbeats.awaits_answer:
             self._hang_up("no answer to a TestRequest: send a Heartbeat every HeartBtInt(108)")
         else:
-            self._test_request_sent = True
+            self._heartbeats.awaits_answer = True
             self._say("1", f"112=TEST{self.outbox.last_sequence + 1}\x01")
 
     def take_output(self, now_ns: int) -> bytes:
@@ -221,20 +188,21 @@ class Session:
     def disconnect(self, now_ns: int) -> None:
         self.state = State.DISCONNECTED
         self.outbox.owed.clear()
-        self._forget_gap()
+        self.inbox.forget_gap()
+        self._answer = None
         self._turn_page(now_ns)
         self._on_presence(False)
 
     def take_unsaved(self) -> Saved | None:
         """Give what a restart needs, if that has changed."""
         waiting = self._for_next_day
-        if self.expected == self._saved[0] and waiting == self._saved[1]:
+        if self.inbox.expected == self._saved[0] and waiting == self._saved[1]:
             return None
-        self._saved = self.expected, None if waiting is None else waiting.copy()
+        self._saved = self.inbox.expected, None if waiting is None else waiting.copy()
         return self._saved
 
     def restore(self, saved: Saved, now_ns: int) -> None:
-        self.expected, self._for_next_day = self._saved = saved
+        self.inbox.expected, self._for_next_day = self._saved = saved
         self._turn_page(now_ns)
 
     def _turn_page(self, now_ns: int) -> None:
@@ -244,105 +212,58 @@ class Session:
             for msg_type, body in waiting:
                 self.send(msg_type, body, now_ns)
 
-    def _on_fatal(self, message: Message, fatal: _FatalError) -> None:
+    def _on_fatal(self, message: Message, fatal: FatalError) -> None:
         if self.state is State.DISCONNECTED:
             self.refusal = LogonError(fatal.text, fatal.remedy)
         else:
             if fatal.fault:
                 self._reject(message, fatal.fault)
-            if message.sequence == self.expected:  # Or its resend would end the next connection.
-                self._count(message)
+            if message.sequence == self.inbox.expected:  # Or its resend would be fatal again.
+                self.inbox.count(message)
         self._hang_up(fatal.text)
-
-    def _check_header(self, message: Message) -> int:
-        if message.begin_string != BEGIN_STRING:
-            raise _FatalError(f"BeginString(8) should be {BEGIN_STRING}")
-        if (sequence := message.sequence) is None:
-            raise _FatalError("MsgSeqNum(34) not found, or not a number")
-        fields = message.fields
-        _check_comp_id(fields, Tag.SenderCompID, self.comp_id)
-        _check_comp_id(fields, Tag.TargetCompID, self._config.comp_id)
-        sent_ns = parse_timestamp(fields.get(Tag.SendingTime, ""))
-        if sent_ns is None:
-            return sequence  # The parser has found the fault.
-        if abs(sent_ns - self._now_ns) > SENDING_TIME_TOLERANCE_S * SECOND_NS:
-            text = f"SendingTime(52) should be UTC, within {SENDING_TIME_TOLERANCE_S} s of now"
-            fault = FaultError(RejectReason.SENDING_TIME, Tag.SendingTime, text)
-            now = format_timestamp(self._now_ns)
-            raise _FatalError(text, fault, f"check the client's clock: here it is {now} UTC")
-        if fields.get(Tag.PossDupFlag) == "Y" and message.msg_type != "4" and not message.fault:
-            if Tag.OrigSendingTime not in fields:
-                message.fault = missing(Tag.OrigSendingTime)
-            elif (parse_timestamp(fields[Tag.OrigSendingTime]) or 0) > sent_ns:
-                text = "OrigSendingTime(122) is later than SendingTime(52)"
-                fault = FaultError(RejectReason.SENDING_TIME, Tag.OrigSendingTime, text)
-                raise _FatalError(text, fault)
-        return sequence
 
     def _log_on(self, message: Message, sequence: int, resets: bool) -> None:
         if self.state is State.LOGGING_OUT:
-            raise _FatalError("a Logon cannot answer a Logout")
-        if message.fault:
-            raise _FatalError(message.fault.text)
-        heartbeat_s = int(message.fields[Tag.HeartBtInt])
-        if self._config.strict and 0 < heartbeat_s < _STRICT_LEAST_HEARTBEAT_S:
-            raise _FatalError(
-                f"HeartBtInt(108) should be 0 or at least {_STRICT_LEAST_HEARTBEAT_S}",
-                remedy="lengthen the client's interval, or set fix.strict = false",
-            )
+            raise FatalError("a Logon cannot answer a Logout")
+        heartbeat_s = check_logon(
+            message, sequence, resets, self.inbox.expected, self._config.strict
+        )
         if resets:
-            if sequence != 1:
-                raise _FatalError("MsgSeqNum(34) should be 1 with ResetSeqNumFlag(141)=Y")
             self._reset()
-        elif sequence < self.expected:
-            raise _FatalError(
-                f"{self._too_low(sequence)}; 141=Y resets",
-                remedy=f"log on with 34={self.expected}, or with 34=1 and 141=Y (ResetOnLogon=Y)",
-            )
         self.state = State.ACTIVE
-        self._heartbeat_ns = heartbeat_s * SECOND_NS
+        self._heartbeats.interval_ns = heartbeat_s * SECOND_NS
         self._say("A", f"98=0\x01108={heartbeat_s}\x01" + "141=Y\x01" * resets)
-        self._held[sequence] = None
+        self.inbox.held[sequence] = None
         self._on_presence(True)
 
     def _sequence(self, message: Message, sequence: int) -> None:
-        if sequence == self.expected:
-            self._count(message)
-            self._progress_ns = self._now_ns
+        if sequence == self.inbox.expected:
+            self.inbox.count(message)
+            self.inbox.progress_ns = self._now_ns
             self._handle(message)
-        elif sequence > self.expected:
+        elif sequence > self.inbox.expected:
             urgent = message.msg_type in ("2", "5", "A") and not message.fault
             # One that does not fit is not lost: it is asked for again.
-            if len(self._held) < self._limits.held_messages:
-                self._held.setdefault(sequence, None if urgent else message)
+            if len(self.inbox.held) < self._most_held:
+                self.inbox.held.setdefault(sequence, None if urgent else message)
             if urgent:
                 self._handle(message)
         elif message.fields.get(Tag.PossDupFlag) != "Y":
-            raise _FatalError(self._too_low(sequence))
+            raise FatalError(too_low(sequence, self.inbox.expected))
         elif message.fault and message.fault.tag == Tag.OrigSendingTime:
             self._reject(message, message.fault)
 
     def _release_next(self) -> None:
-        message = self._held.pop(self.expected)
-        self._count(message)
-        if message:
+        if message := self.inbox.take_next():
             try:
                 self._handle(message)
-            except _FatalError as fatal:
+            except FatalError as fatal:
                 self._on_fatal(message, fatal)
 
-    def _count(self, message: Message | None) -> None:
-        """A SequenceReset moves the number only by its NewSeqNo: if refused, it fills no gap."""
-        if message is None or message.msg_type != "4":
-            self.expected += 1
-
     def _ask_for_gap(self) -> None:
-        """A request runs to the end, so its answer also fills any later gaps among the held."""
-        stalled = self._now_ns - self._progress_ns >= RESEND_PATIENCE_NS
-        if self._held and (self.expected > self._requested_through or stalled):
-            self._requested_through, self._progress_ns = min(self._held) - 1, self._now_ns
-            self._warn(f"gap: expected MsgSeqNum {self.expected}, received {min(self._held)}")
-            self._say("2", f"7={self.expected}\x0116=0\x01")
+        if (received := self.inbox.gap_to_request(self._now_ns)) is not None:
+            self._warn(f"gap: expected MsgSeqNum {self.inbox.expected}, received {received}")
+            self._say("2", f"7={self.inbox.expected}\x0116=0\x01")
 
     def _handle(self, message: Message) -> None:
         try:
@@ -362,17 +283,10 @@ class Session:
         self._beat(f"112={message.fields[Tag.TestReqID]}\x01")
 
     def _on_resend_request(self, message: Message) -> None:
-        first, last = int(message.fields[Tag.BeginSeqNo]), int(message.fields[Tag.EndSeqNo])
-        newest = self.outbox.last_sequence
-        if not 1 <= first <= newest:
-            text = f"BeginSeqNo(7) should be from 1 to {newest}, the last sent"
-            raise FaultError(RejectReason.INCORRECT_VALUE, Tag.BeginSeqNo, text)
-        if 0 < last < first:
-            text = "EndSeqNo(16) should be 0, or at least BeginSeqNo(7)"
-            raise FaultError(RejectReason.INCORRECT_VALUE, Tag.EndSeqNo, text)
+        first, last = resend_range(message, self.outbox.last_sequence)
         if len(self.outbox.owed) >= MAX_OWED_RANGES:
-            raise _FatalError("too many ResendRequests are waiting to be read")
-        self.outbox.resend(first, min(last or newest, newest))
+            raise FatalError("too many ResendRequests are waiting to be read")
+        self.outbox.resend(first, last)
 
     def _on_reject(self, message: Message) -> None:
         sequence, text = message.fields[Tag.RefSeqNum], message.fields.get(Tag.Text, "")
@@ -380,33 +294,24 @@ class Session:
 
     def _on_sequence_reset(self, message: Message) -> None:
         new_sequence = int(message.fields[Tag.NewSeqNo])
-        least = self.expected + (message.fields.get(Tag.GapFillFlag) == "Y")
+        least = self.inbox.expected + (message.fields.get(Tag.GapFillFlag) == "Y")
         if new_sequence < least:
             text = f"NewSeqNo(36) should be at least {least}"
             raise FaultError(RejectReason.INCORRECT_VALUE, Tag.NewSeqNo, text)
-        self.expected = new_sequence
-        for at, each in self._held.items():
-            if at < new_sequence and each and each.msg_type not in self._handlers:
+        for at, each in self.inbox.skip_to(new_sequence).items():
+            if each.msg_type not in self._handlers:
                 self._warn(f"message {at} was not acted on: NewSeqNo(36) passed over it")
-        self._held = {at: each for at, each in self._held.items() if at >= new_sequence}
 
     def _on_logout(self, _: Message) -> None:
         self._say("5", "")
         self._close()
 
     def _on_second_logon(self, _: Message) -> None:
-        raise _FatalError("a second Logon needs ResetSeqNumFlag(141)=Y")
+        raise FatalError("a second Logon needs ResetSeqNumFlag(141)=Y")
 
     def _reject(self, message: Message, fault: FaultError) -> None:
         self._warn(f"rejected message {message.sequence}: {fault.text}")
-        body = f"45={message.sequence}\x01"
-        if fault.tag is not None:
-            body += f"371={fault.tag}\x01"
-        if message.msg_type:
-            body += f"372={message.msg_type}\x01"
-        if fault.reason is not None:
-            body += f"373={fault.reason}\x01"
-        self._say("3", body + text_field(fault.text))
+        self._say("3", reject_body(message, fault))
 
     def _hang_up(self, text: str) -> None:
         if self.state is not State.DISCONNECTED:
@@ -423,7 +328,7 @@ class Session:
 
     def _beat(self, body: str) -> None:
         if self.faults.strike(FaultKind.WITHHOLD_HEARTBEATS):
-            self._sent_ns = self._now_ns
+            self._heartbeats.sent_ns = self._now_ns
         else:
             self._say("0", body)
 
@@ -434,23 +339,6 @@ class Session:
 
     def _reset(self) -> None:
         self.outbox.reset()
-        self.expected = 1
-        self._forget_gap()
-
-    def _forget_gap(self) -> None:
-        self._held.clear()
+        self.inbox.expected = 1
+        self.inbox.forget_gap()
         self._answer = None
-        self._requested_through = 0
-
-    def _silence_ends_ns(self) -> int:
-        """Allow a fifth more than the interval for transmission, before and after a TestRequest."""
-        return self._received_ns + self._heartbeat_ns * 6 // 5 * (1 + self._test_request_sent)
-
-    def _too_low(self, sequence: int) -> str:
-        return f"MsgSeqNum too low, expecting {self.expected} but received {sequence}"
-
-
-def _check_comp_id(fields: Fields, tag: int, comp_id: str) -> None:
-    if (fields.get(tag) or comp_id) != comp_id:
-        text = f"{label(tag)} should be {comp_id}"
-        raise _FatalError(text, FaultError(RejectReason.COMP_ID, tag, text))

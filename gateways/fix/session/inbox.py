@@ -1,0 +1,54 @@
+"""A FIX session's incoming sequence numbers, and the messages that wait behind a gap.
+
+Messages are handled strictly in sequence. One that comes early is held, and a ResendRequest asks
+for those before it.
+"""
+
+from boxsim.model.times import SECOND_NS
+from boxsim.wire.fix.parsing import Message
+
+RESEND_PATIENCE_NS = 10 * SECOND_NS
+"""A gap that stays open this long is asked for again: the resend may have been garbled too."""
+
+
+class Inbox:
+    def __init__(self) -> None:
+        self.expected = 1
+        self.held: dict[int, Message | None] = {}
+        """Messages that came early. None stands for one that has already been acted on."""
+        self.progress_ns = self._requested_through = 0
+
+    def count(self, message: Message | None) -> None:
+        """A SequenceReset moves the number only by its NewSeqNo: if refused, it fills no gap."""
+        if message is None or message.msg_type != "4":
+            self.expected += 1
+
+    def has_next(self) -> bool:
+        return bool(self.held) and self.expected in self.held
+
+    def take_next(self) -> Message | None:
+        message = self.held.pop(self.expected)
+        self.count(message)
+        return message
+
+    def gap_to_request(self, now_ns: int) -> int | None:
+        """Return the first number after the gap, if a ResendRequest is now due.
+
+        A request runs to the end, so its answer also fills any later gaps among the held.
+        """
+        stalled = now_ns - self.progress_ns >= RESEND_PATIENCE_NS
+        if not self.held or not (self.expected > self._requested_through or stalled):
+            return None
+        self._requested_through, self.progress_ns = min(self.held) - 1, now_ns
+        return self._requested_through + 1
+
+    def skip_to(self, sequence: int) -> dict[int, Message]:
+        """Follow a SequenceReset. Return the held messages that it passes over."""
+        passed = {at: each for at, each in self.held.items() if each and at < sequence}
+        self.held = {at: each for at, each in self.held.items() if at >= sequence}
+        self.expected = sequence
+        return passed
+
+    def forget_gap(self) -> None:
+        self.held.clear()
+        self._requested_through = 0
