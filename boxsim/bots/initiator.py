@@ -29,7 +29,7 @@ class Initiator(Trader):
         if not (instrument := self._any_instrument()):
             return
         market, side = self.queries.market(instrument), self.any_side()
-        if market.phase is not Phase.TRADING or market.symbol in self.board.auctions:
+        if market.phase is not Phase.TRADING or market.symbol in self.universe.auctions:
             return
         price_cents = self._start_cents(instrument, market, side)
         if (
@@ -54,12 +54,12 @@ class Initiator(Trader):
         )
 
     def _any_instrument(self) -> Instrument | None:
-        if not self.board.series:
+        if not self.universe.series:
             return None
-        first = self.random.choice(list(self.board.series.values()))
+        first = self.random.choice(list(self.universe.series.values()))
         partner = self._partner(first) if self.random.random() < 1 / 2 else None
         if any(
-            self.board.fair_cents(each.symbol) < _LEAST_VALUE_CENTS
+            self.universe.fair_cents(each.symbol) < _LEAST_VALUE_CENTS
             for each in filter(None, (first, partner))
         ):
             return None
@@ -73,7 +73,7 @@ class Initiator(Trader):
         series, is_call = first.series, self.random.choice((True, False))
         others = [
             each
-            for each in self.board.in_class(series.root)
+            for each in self.universe.in_class(series.root)
             if each is not first
             and (each.series.expiry, each.series.is_call) == (series.expiry, is_call)
         ]
@@ -87,5 +87,5 @@ class Initiator(Trader):
         own = market.sides[side]
         shown_cents = best_of(side, (own.box_cents, own.national_cents))
         if shown_cents is None:
-            return round(self.board.fair_cents(instrument)) - side * _EDGE_CENTS
+            return round(self.universe.fair_cents(instrument)) - side * _EDGE_CENTS
         return shown_cents + side * self.random.choice((0, 1, 1))

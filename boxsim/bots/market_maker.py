@@ -36,7 +36,7 @@ class MarketMaker(Trader):
         self._exposed: dict[int, str] = {}
         """The symbols of exposed orders, by order ID."""
         self._turns = 0
-        self.agenda.every(_TURN_NS, self._take_turn)
+        self.timers.every(_TURN_NS, self._take_turn)
 
     def on_step(self, step: Step) -> None:
         symbols = []
@@ -46,30 +46,30 @@ class MarketMaker(Trader):
             if isinstance(event, Traded):
                 symbols += [symbol for symbol, _, _ in event.prints()]
             elif isinstance(event, PhaseChanged):
-                symbols += [each.symbol for each in self.board.in_class(event.root)]
+                symbols += [each.symbol for each in self.universe.in_class(event.root)]
             elif isinstance(event, OrderExposed):
                 self._exposed[event.order.order_id] = event.order.symbol
             elif isinstance(event, ExposureChanged) and not event.quantity:
                 symbols.append(self._exposed.pop(event.order_id))
-        self._stale |= {symbol: None for symbol in symbols if symbol in self.board.series}
+        self._stale |= {symbol: None for symbol in symbols if symbol in self.universe.series}
 
     def _take_turn(self) -> None:
         stale, self._stale = self._stale, {}
-        if symbols := list(self.board.series):
+        if symbols := list(self.universe.series):
             stale[symbols[self._turns % len(symbols)]] = None
             self._turns += 1
-        markets = [self.queries.market(each) for each in stale if each in self.board.series]
+        markets = [self.queries.market(each) for each in stale if each in self.universe.series]
         quotable = (Phase.PRE_OPENING, Phase.TRADING)
         if quotes := tuple(self._quote(each) for each in markets if each.phase in quotable):
             self.send(SetQuotes(self.comp_id, self.new_id(), quotes))
 
     def _quote(self, market: MarketState) -> Quote:
-        fair_cents = self.board.fair_cents(market.symbol)
+        fair_cents = self.universe.fair_cents(market.symbol)
         bid, ask = (self._side(market, side, fair_cents) for side in Side)
         return Quote(market.symbol, bid, ask)
 
     def _side(self, market: MarketState, side: Side, fair_cents: float) -> QuoteSide | None:
-        ticks = self.board.series[market.symbol].ticks
+        ticks = self.universe.series[market.symbol].ticks
         half_spread_cents = 3 + fair_cents / 50
         anchor_cents = away_cents(market, side) or round(fair_cents - side * half_spread_cents)
         step_cents = side * ticks.increment_cents(anchor_cents)

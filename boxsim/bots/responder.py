@@ -36,12 +36,12 @@ class Responder(Trader):
 
     def on_step(self, step: Step) -> None:
         for event in step.events:
-            if isinstance(event, AuctionStarted) and self.board.covers(event.symbol):
+            if isinstance(event, AuctionStarted) and self.universe.covers(event.symbol):
                 delay_ns = event.duration_ms * MILLISECOND_NS // 3
-                self.agenda.after(delay_ns, partial(self._meet, event))
+                self.timers.after(delay_ns, partial(self._meet, event))
 
     def _meet(self, started: AuctionStarted) -> None:
-        if self.board.auctions.get(started.symbol) != started.auction:
+        if self.universe.auctions.get(started.symbol) != started.auction:
             return
         match self._deal(started):
             case _Way.MATCH:
@@ -63,7 +63,7 @@ class Responder(Trader):
     def _respond(self, started: AuctionStarted, account: Account, better_cents: int) -> None:
         symbol, side, start_cents = started.symbol, started.primary.side, started.start_price_cents
         market = self.queries.market(symbol)
-        limit_cents = auction_limit_cents(market, side, symbol in self.board.series)
+        limit_cents = auction_limit_cents(market, side, symbol in self.universe.series)
         if (room_cents := side * (limit_cents - start_cents)) >= 0:
             price_cents = start_cents + side * min(better_cents, room_cents)
             terms = OrderTerms(self.all_or_half(started.agency.quantity), price_cents, account)
@@ -72,7 +72,7 @@ class Responder(Trader):
     def _end_early(self, started: AuctionStarted) -> None:
         """Rules 7150(i), 7245(h): send an order on the agency's side that reaches the primary."""
         side, price_cents = started.agency.side, started.start_price_cents
-        if listed := self.board.series.get(started.symbol):
+        if listed := self.universe.series.get(started.symbol):
             price_cents = listed.ticks.rounded(price_cents, side)
             lowest_cents, highest_cents = listed.ticks.span_cents()
             if not lowest_cents <= price_cents <= highest_cents:

@@ -14,7 +14,7 @@ from boxsim.bots.market_maker import MarketMaker
 from boxsim.bots.responder import Responder
 from boxsim.bots.taker import Taker
 from boxsim.bots.trader import Trader
-from boxsim.bots.universe import Board
+from boxsim.bots.universe import Universe
 from boxsim.config.sections import Config, Participant
 from boxsim.core.sequencer import Sequencer
 
@@ -30,12 +30,12 @@ def with_bot_participants(config: Config) -> Config:
     return replace(config, participants=(*config.participants, *_participants(config).values()))
 
 
-def start_traders(config: Config, sequencer: Sequencer, board: Board) -> list[Trader]:
+def start_traders(config: Config, sequencer: Sequencer, universe: Universe) -> list[Trader]:
     """`config` is the one without their participants."""
     participants = _participants(config)
     comp_ids = [each.comp_id for each in participants.values()]
     traders = [
-        kind(sequencer, board, config.bots, participant.comp_id, comp_ids)
+        kind(sequencer, universe, config.bots, participant.comp_id, comp_ids)
         for kind, participant in participants.items()
     ]
     for trader in traders:

@@ -33,7 +33,7 @@ class Taker(Trader):
     def start(self) -> None:
         self._watched: dict[int, OrderState] = {}
         """By order ID, the one that has waited longest for a look first."""
-        self.agenda.every(_LOOK_NS, self._look)
+        self.timers.every(_LOOK_NS, self._look)
         self.at_pace(1, self._trade_anything)
 
     def on_step(self, step: Step) -> None:
@@ -46,18 +46,22 @@ class Taker(Trader):
                     del self._watched[next(iter(self._watched))]
             elif isinstance(event, OrderExposed) and self._is_of_interest(event.order):
                 delay_ns = (event.ends_ns - step.time_ns) // 3
-                self.agenda.after(delay_ns, partial(self._meet_exposed, event))
+                self.timers.after(delay_ns, partial(self._meet_exposed, event))
 
     def _is_of_interest(self, order: OrderState) -> bool:
         is_clients = order.participant not in self.bots
         return (
-            is_clients and order.role in (Role.NONE, Role.QUOTE) and self.board.covers(order.symbol)
+            is_clients
+            and order.role in (Role.NONE, Role.QUOTE)
+            and self.universe.covers(order.symbol)
         )
 
     def _look(self) -> None:
         for order in list(islice(self._watched.values(), _MOST_PER_LOOK)):
             del self._watched[order.order_id]
-            if self.board.covers(order.symbol) and (leaves := self.queries.leaves(order.order_id)):
+            if self.universe.covers(order.symbol) and (
+                leaves := self.queries.leaves(order.order_id)
+            ):
                 self._watched[order.order_id] = order
                 if self.random.random() < _CHANCE_PER_LOOK:
                     self._meet_resting(order, leaves)
@@ -79,7 +83,7 @@ class Taker(Trader):
         state = market.sides[side]
         if all(level.price_cents != price_cents for level in state.levels):
             return False
-        listed = self.board.series.get(market.symbol)
+        listed = self.universe.series.get(market.symbol)
         # Nothing lets a strategy trade through the cNBBO.
         near_cents = _NEAR_TICKS * listed.ticks.increment_cents(price_cents) if listed else 0
         best_cents = state.national_cents
@@ -92,9 +96,9 @@ class Taker(Trader):
             self._hit(self.queries.market(order.symbol), order.side, quantity, exposed.price_cents)
 
     def _trade_anything(self) -> None:
-        if not self.board.series:
+        if not self.universe.series:
             return
-        market = self.queries.market(self.random.choice(list(self.board.series)))
+        market = self.queries.market(self.random.choice(list(self.universe.series)))
         side = self.any_side()
         state = market.sides[side]
         if state.box_cents is not None and state.box_cents == state.national_cents:
@@ -104,7 +108,7 @@ class Taker(Trader):
         """Trade with a side of the market, as far as a price."""
         if market.phase is not Phase.TRADING:
             return
-        if listed := self.board.series.get(market.symbol):  # An away price may be off the tick.
+        if listed := self.universe.series.get(market.symbol):  # An away price may be off the tick.
             price_cents = listed.ticks.rounded(price_cents, -side)
         # Rule 7130(b): only an ISO gets past a better away market.
         is_behind = side * ((away_cents(market, side) or price_cents) - price_cents) > 0

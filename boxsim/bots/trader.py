@@ -11,7 +11,7 @@ from itertools import count
 from random import Random
 from typing import ClassVar
 
-from boxsim.bots.universe import Board
+from boxsim.bots.universe import Universe
 from boxsim.config.sections import Bots
 from boxsim.core.sequencer import Sequencer
 from boxsim.model.commands import Command, NewOrder, OrderTerms
@@ -28,13 +28,18 @@ class Trader:
     IS_MARKET_MAKER: ClassVar[bool] = False
 
     def __init__(
-        self, sequencer: Sequencer, board: Board, settings: Bots, comp_id: str, bots: Container[str]
+        self,
+        sequencer: Sequencer,
+        universe: Universe,
+        settings: Bots,
+        comp_id: str,
+        bots: Container[str],
     ) -> None:
         self.comp_id = comp_id
         self.bots = bots
         """The CompIDs of all the bots. Anyone else is a client."""
-        self.board = board
-        self.agenda, self.queries = sequencer.agenda, sequencer.queries
+        self.universe = universe
+        self.timers, self.queries = sequencer.timers, sequencer.queries
         self.random = Random(f"{settings.seed} {self.COMP_ID}")
         self._submit = sequencer.submit
         self._pace_ns = settings.pace_ms * MILLISECOND_NS
@@ -52,7 +57,7 @@ class Trader:
     def at_pace(self, paces: int, call: Callable[[], None]) -> None:
         """Repeat a call, but not from the very start, so that a fresh market has only quotes."""
         period_ns = paces * self._pace_ns
-        self.agenda.after(period_ns, partial(self.agenda.every, period_ns, call))
+        self.timers.after(period_ns, partial(self.timers.every, period_ns, call))
 
     def new_id(self) -> str:
         return f"bot-{next(self._numbers)}"

@@ -34,7 +34,7 @@ _LEAST_SHARE = 8
 """Where there are many classes, a few get enough series for strategies, and the rest none."""
 
 
-class Board:
+class Universe:
     """A sequencer listener."""
 
     def __init__(self, sequencer: Sequencer, settings: Bots, model: Model) -> None:

@@ -8,8 +8,8 @@ from boxsim.certify.case import Case
 from boxsim.certify.dialogue import Dialogue, Tester
 from boxsim.certify.errors import ClientError, StagingError
 from boxsim.certify.exam import Exam
-from boxsim.certify.participants import Seating
-from boxsim.certify.staging import Market
+from boxsim.certify.participants import Participants
+from boxsim.certify.staging import StagedMarket
 from boxsim.certify.transcript import Transcript
 from boxsim.schema.certification import CaseFailure, CaseResult, Difference, Plan
 from boxsim.testing import ApiClient, ApiError
@@ -19,12 +19,14 @@ _LONGEST_TEXT = 2_000
 
 
 class Examiner:
-    def __init__(self, api: ApiClient, plan: Plan, seating: Seating, tester: Tester) -> None:
+    def __init__(
+        self, api: ApiClient, plan: Plan, participants: Participants, tester: Tester
+    ) -> None:
         self._api = api
         self._plan = plan
-        self._seating = seating
+        self._participants = participants
         self._tester = tester
-        self._transcript = Transcript(api, seating.session)
+        self._transcript = Transcript(api, participants.session)
 
     def attempt(self, case: Case, result: CaseResult) -> CaseResult:
         """Raises InterruptError if the tester cuts it short."""
@@ -41,7 +43,7 @@ class Examiner:
         return replace(result, seconds=round(monotonic() - started_s, 3))
 
     def _play(self, case: Case, dialogue: Dialogue) -> None:
-        with Market(self._api, *self._seating, self._tester.pause) as market:
+        with StagedMarket(self._api, *self._participants, self._tester.pause) as market:
             exam = Exam(market, dialogue, self._plan.profile)
             self._transcript.start_afresh()
             if not market.is_logged_on():

@@ -4,7 +4,7 @@ from itertools import count
 from threading import Lock
 
 from boxsim.certify import reports
-from boxsim.certify.participants import seat
+from boxsim.certify.participants import choose_participants
 from boxsim.certify.run import Run
 from boxsim.schema.certification import Certification, Plan, Progress, RunError
 from boxsim.testing import ApiClient
@@ -30,7 +30,9 @@ class Certifier:
         with self._starting:
             if self.progress().status not in ("idle", "finished"):
                 raise RunError("a run is going on: stop it with DELETE /api/certification")
-            self._run = Run(self._api, plan, seat(plan, self._api.sessions()), self._step_numbers)
+            self._run = Run(
+                self._api, plan, choose_participants(plan, self._api.sessions()), self._step_numbers
+            )
         return self.view()
 
     def stop(self) -> Certification:

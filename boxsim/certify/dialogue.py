@@ -11,7 +11,7 @@ from typing import Protocol, TypeVar
 
 from boxsim.certify import expectations as expect
 from boxsim.certify.errors import ClientError
-from boxsim.certify.instructions import Ask
+from boxsim.certify.instructions import Instruction
 from boxsim.certify.transcript import Line, Transcript
 from boxsim.schema.certification import Difference, Plan
 from boxsim.testing import FixMessage
@@ -32,7 +32,7 @@ _ID_TAGS = (Tag.ClOrdID, Tag.QuoteID, Tag.UserRequestID, Tag.SecurityReqID, Tag.
 class Tester(Protocol):
     """Whoever watches the run."""
 
-    def show(self, ask: Ask | None) -> None: ...
+    def show(self, instruction: Instruction | None) -> None: ...
 
     def pause(self, seconds: float) -> None:
         """Raises InterruptError once the case is no longer wanted."""
@@ -47,25 +47,27 @@ class Dialogue:
         self._tester = tester
         self._seen = 0
 
-    def show(self, ask: Ask) -> None:
-        self.instruction = ask.words
-        self._tester.show(ask)
+    def show(self, instruction: Instruction) -> None:
+        self.instruction = instruction.words
+        self._tester.show(instruction)
 
     def watch(self, words: str) -> None:
         """Show a step in which the client's engine should act by itself."""
-        self.show(Ask("wait", f"Send nothing. {words}"))
+        self.show(Instruction("wait", f"Send nothing. {words}"))
 
-    def request(self, ask: Ask, problem: str = "") -> FixMessage:
+    def request(self, instruction: Instruction, problem: str = "") -> FixMessage:
         """Ask for a request, and judge its fields."""
-        self.show(ask)
+        self.show(instruction)
         message = self.next(
-            lambda line: _is_request(line) and (line.type in ask.types or _is_unasked(line)),
+            lambda line: (
+                _is_request(line) and (line.type in instruction.types or _is_unasked(line))
+            ),
             "Your client sent no request",
             self.patience_s,
         )
         self._tester.show(None)
-        expect.judge(message, [expect.field(Tag.MsgType, *ask.types)])
-        expect.judge(message, ask.wants, problem)
+        expect.check(message, [expect.field(Tag.MsgType, *instruction.types)])
+        expect.check(message, instruction.expectations, problem)
         return message
 
     def answer(self, request: FixMessage) -> FixMessage:

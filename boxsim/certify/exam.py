@@ -15,9 +15,9 @@ from boxsim.certify import expectations as expect
 from boxsim.certify import instructions
 from boxsim.certify.dialogue import Dialogue
 from boxsim.certify.errors import ClientError, StagingError
-from boxsim.certify.instructions import Ask
-from boxsim.certify.orders import PRICES, Figure, Listing, Measure, Placed, Ticket
-from boxsim.certify.staging import Market
+from boxsim.certify.instructions import Instruction
+from boxsim.certify.orders import PRICES, Figure, Listing, Measure, OrderSpec, SentOrder
+from boxsim.certify.staging import StagedMarket
 from boxsim.model.terms import Account
 from boxsim.schema.certification import Difference, Profile
 from boxsim.schema.views import SideName
@@ -34,7 +34,7 @@ _SIDES = {Measure.BOUGHT: "buy", Measure.SOLD: "sell"}
 
 
 class Exam:
-    def __init__(self, market: Market, dialogue: Dialogue, profile: Profile) -> None:
+    def __init__(self, market: StagedMarket, dialogue: Dialogue, profile: Profile) -> None:
         self.market = market
         self.dialogue = dialogue
         self.account = _ACCOUNTS[profile]
@@ -42,9 +42,11 @@ class Exam:
 
     # The session.
 
-    def log_on(self, how: str = "", *wanted: expect.Want, **terms: object) -> None:
+    def log_on(self, how: str = "", *expected: expect.Expectation, **terms: object) -> None:
         dialogue, session = self.dialogue, self.market.session
-        dialogue.show(Ask("log-on", f"Log on as {session}{how}.", {"session": session, **terms}))
+        dialogue.show(
+            Instruction("log-on", f"Log on as {session}{how}.", {"session": session, **terms})
+        )
         logon = dialogue.next(
             lambda line: line.is_clients and line.type == "A",
             f"No Logon from {session} to this exchange's CompID came",
@@ -52,7 +54,7 @@ class Exam:
         )
         if (answer := dialogue.from_exchange("A", "5")).type == "5":
             raise ClientError(f"The exchange refused the Logon: {answer.get(Tag.Text)}")
-        expect.judge(logon, wanted)
+        expect.check(logon, expected)
 
     def log_on_again(self) -> None:
         how = " again, going on from your last sequence numbers"
@@ -60,7 +62,7 @@ class Exam:
 
     def log_out(self) -> None:
         dialogue = self.dialogue
-        dialogue.show(Ask("log-out", "Log out."))
+        dialogue.show(Instruction("log-out", "Log out."))
         dialogue.until(
             lambda: self.has_ended("Your client hung up with no Logout."),
             "Your client sent no Logout",
@@ -79,45 +81,45 @@ class Exam:
 
     # Requests.
 
-    def send(self, ask: Ask) -> FixMessage:
+    def send(self, instruction: Instruction) -> FixMessage:
         """Ask for a request that the exchange should accept, and return its answer."""
-        return self.dialogue.acceptance(self.dialogue.request(ask))
+        return self.dialogue.acceptance(self.dialogue.request(instruction))
 
-    def refuse(self, ask: Ask) -> None:
+    def refuse(self, instruction: Instruction) -> None:
         """Ask for a sound request that the exchange has been made to refuse."""
-        self.require_refusal(self.dialogue.request(ask))
+        self.require_refusal(self.dialogue.request(instruction))
 
     def require_refusal(self, request: FixMessage) -> None:
         if not is_refusal(self.dialogue.answer(request)):
             raise StagingError("the exchange took a request that it should have refused")
 
-    def ask_for(self, ticket: Ticket) -> Ask:
-        ticket = replace(ticket, account=ticket.account or self.account)
-        return instructions.new_order(next(self._names), ticket)
+    def instruction_for(self, spec: OrderSpec) -> Instruction:
+        spec = replace(spec, account=spec.account or self.account)
+        return instructions.new_order(next(self._names), spec)
 
     def order(
         self, side: SideName, quantity: int, listing: Listing, price: str | None, **more: Any
-    ) -> Placed:
-        ticket = Ticket(side, quantity, listing, price, **{"account": self.account, **more})
-        ack = self.send(ask := self.ask_for(ticket))
-        return Placed(str(ask.terms["name"]), ticket, ack[Tag.ClOrdID], ack[Tag.OrderID])
+    ) -> SentOrder:
+        spec = OrderSpec(side, quantity, listing, price, **{"account": self.account, **more})
+        ack = self.send(instruction := self.instruction_for(spec))
+        return SentOrder(str(instruction.terms["name"]), spec, ack[Tag.ClOrdID], ack[Tag.OrderID])
 
-    def resting_bid(self, quantity: int = 20) -> tuple[Listing, Placed]:
+    def resting_bid(self, quantity: int = 20) -> tuple[Listing, SentOrder]:
         """Have the client bid 1.00 in a fresh series."""
         series = self.market.series()
         return series, self.order("buy", quantity, series, "1.00")
 
-    def ask_to_reprice(self, order: Placed, price: str) -> Ask:
-        changed = replace(order.ticket, price=price)
+    def instruction_to_reprice(self, order: SentOrder, price: str) -> Instruction:
+        changed = replace(order.spec, price=price)
         return instructions.replacement(
             order, changed, f"changing its price to {price}", {"price": price}
         )
 
-    def reprice(self, order: Placed, price: str) -> None:
-        order.client_id = self.send(self.ask_to_reprice(order, price))[Tag.ClOrdID]
-        order.ticket = replace(order.ticket, price=price)
+    def reprice(self, order: SentOrder, price: str) -> None:
+        order.client_id = self.send(self.instruction_to_reprice(order, price))[Tag.ClOrdID]
+        order.spec = replace(order.spec, price=price)
 
-    def cancel(self, order: Placed) -> None:
+    def cancel(self, order: SentOrder) -> None:
         self.send(instructions.cancellation(order))
 
     # Understanding.
@@ -126,11 +128,11 @@ class Exam:
         figure = Figure(measure, listing, value)
         self._confirm(figure)
         quantity, price = (1, figure) if measure in PRICES else (figure, "0.05")
-        ask = self.ask_for(Ticket("buy", quantity, self._scratch, price))
-        request = self.dialogue.request(replace(ask, wants=()))
+        instruction = self.instruction_for(OrderSpec("buy", quantity, self._scratch, price))
+        request = self.dialogue.request(replace(instruction, expectations=()))
         tag = Tag.Price if measure in PRICES else Tag.OrderQty
-        expect.judge(request, [expect.field(tag, value)], f"Your client is wrong about {figure}.")
-        expect.judge(request, ask.wants)
+        expect.check(request, [expect.field(tag, value)], f"Your client is wrong about {figure}.")
+        expect.check(request, instruction.expectations)
         self.dialogue.acceptance(request)
 
     def require_open(self, listing: Listing, *expected: tuple[SideName, int, str]) -> None:

@@ -14,39 +14,39 @@ from boxsim.wire.fix.tags import Tag, label
 
 ABSENT = "(absent)"
 
-Want = Callable[[FixMessage], list[Difference]]
+Expectation = Callable[[FixMessage], list[Difference]]
 
 
-def judge(message: FixMessage, wants: Iterable[Want], problem: str = "") -> None:
-    if differences := [each for want in wants for each in want(message)]:
+def check(message: FixMessage, expectations: Iterable[Expectation], problem: str = "") -> None:
+    if differences := [each for expectation in expectations for each in expectation(message)]:
         names = ", ".join(each.name for each in differences)
         raise ClientError(problem or f"Not as asked: {names}.", differences)
 
 
-def field(tag: int, *options: object, name: str = "") -> Want:
+def field(tag: int, *options: object, name: str = "") -> Expectation:
     """Any of the options will do. None is a field that is left out."""
 
-    def check(message: FixMessage) -> list[Difference]:
+    def differences_in(message: FixMessage) -> list[Difference]:
         if any(is_equal(tag, message.get(tag), each) for each in options):
             return []
         expected = " or ".join(ABSENT if each is None else str(each) for each in options)
         return [Difference(name or label(tag), expected, message.get(tag, ABSENT))]
 
-    return check
+    return differences_in
 
 
-def party(index: int, whose: str, account: str) -> Want:
+def party(index: int, whose: str, account: str) -> Expectation:
     """Want the account of one of the two orders of an auction or a cross."""
-    want = field(Tag.Rule80A, account, name=f"{label(Tag.Rule80A)} of the {whose}")
+    expectation = field(Tag.Rule80A, account, name=f"{label(Tag.Rule80A)} of the {whose}")
 
-    def check(message: FixMessage) -> list[Difference]:
+    def differences_in(message: FixMessage) -> list[Difference]:
         entries = message.group(Tag.NoClearingData)
-        return want(entries[index] if index < len(entries) else FixMessage([]))
+        return expectation(entries[index] if index < len(entries) else FixMessage([]))
 
-    return check
+    return differences_in
 
 
-def instrument(listing: Listing) -> list[Want]:
+def instrument(listing: Listing) -> list[Expectation]:
     if listing.legs:
         return [field(Tag.SecurityType, "MLEG"), _strategy(listing)]
     series = Series.parse(listing.symbol)
@@ -69,17 +69,17 @@ class _Leg(NamedTuple):
     code: str
 
 
-def _strategy(listing: Listing) -> Want:
+def _strategy(listing: Listing) -> Expectation:
     """It may be named by its symbol, or by its legs in any order."""
     expected = _spelled(_wanted_leg(*each) for each in listing.legs.items())
 
-    def check(message: FixMessage) -> list[Difference]:
+    def differences_in(message: FixMessage) -> list[Difference]:
         if not (entries := message.group(Tag.NoLegs)):
             return field(Tag.Symbol, listing.symbol)(message)
         actual = _spelled(map(_sent_leg, entries))
         return [Difference(label(Tag.NoLegs), expected, actual)] * (actual != expected)
 
-    return check
+    return differences_in
 
 
 def _wanted_leg(symbol: str, ratio: int) -> _Leg:

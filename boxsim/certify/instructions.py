@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 
 from boxsim.certify import expectations as expect
-from boxsim.certify.expectations import Want
-from boxsim.certify.orders import Figure, Placed, Ticket, hidden, revealed
+from boxsim.certify.expectations import Expectation
+from boxsim.certify.orders import Figure, OrderSpec, SentOrder, hidden, revealed
 from boxsim.model.terms import Account, Duration, Handling, OrderType
 from boxsim.wire.fix.tags import Tag
 
@@ -37,89 +37,93 @@ _HANDLINGS: dict[Handling, tuple[str, tuple[str | None, ...]]] = {
 
 
 @dataclass(frozen=True)
-class Ask:
+class Instruction:
     action: str
     words: str
     terms: Mapping[str, object] = field(default_factory=dict)
     types: tuple[str, ...] = ()
     """The MsgTypes that would do."""
-    wants: Sequence[Want] = ()
+    expectations: Sequence[Expectation] = ()
 
 
-def new_order(name: str, ticket: Ticket) -> Ask:
-    assert ticket.account
-    kind = f"{_DURATIONS[ticket.duration][0]} {_TYPES[ticket.type][0]} order"
-    size = "" if isinstance(ticket.quantity, Figure) else f" {ticket.quantity} of"
-    price = f" at {ticket.price}" if isinstance(ticket.price, str) else ""
+def new_order(name: str, spec: OrderSpec) -> Instruction:
+    assert spec.account
+    kind = f"{_DURATIONS[spec.duration][0]} {_TYPES[spec.type][0]} order"
+    size = "" if isinstance(spec.quantity, Figure) else f" {spec.quantity} of"
+    price = f" at {spec.price}" if isinstance(spec.price, str) else ""
     words = (
-        f"Send order {name}: a {kind} to {ticket.side}{size} {ticket.listing}{price}, "
-        f"{ACCOUNT_WORDS[ticket.account]}."
+        f"Send order {name}: a {kind} to {spec.side}{size} {spec.listing}{price}, "
+        f"{ACCOUNT_WORDS[spec.account]}."
     )
-    terms = {each.name: hidden(getattr(ticket, each.name)) for each in fields(ticket)}
+    terms = {each.name: hidden(getattr(spec, each.name)) for each in fields(spec)}
     terms = {key: value for key, value in terms.items() if value and key != "listing"}
-    return Ask(
+    return Instruction(
         "order",
-        " ".join([words, *_further_words(ticket)]),
-        {"name": name, **ticket.listing.terms(), **terms},
-        ("AB", "D") if ticket.listing.legs else ("D",),
-        [*_order_wants(ticket), expect.field(Tag.ImprovePhaseID, revealed(ticket.auction))],
+        " ".join([words, *_further_words(spec)]),
+        {"name": name, **spec.listing.terms(), **terms},
+        ("AB", "D") if spec.listing.legs else ("D",),
+        [*_order_fields(spec), expect.field(Tag.ImprovePhaseID, revealed(spec.auction))],
     )
 
 
-def replacement(order: Placed, changed: Ticket, words: str, terms: Mapping[str, object]) -> Ask:
-    return Ask(
+def replacement(
+    order: SentOrder, changed: OrderSpec, words: str, terms: Mapping[str, object]
+) -> Instruction:
+    return Instruction(
         "replace",
         f"Replace order {order.name}, {words}.",
         {"name": order.name, **terms},
         ("AC", "G") if changed.listing.legs else ("G",),
-        [*_naming(order), *_order_wants(changed)],
+        [*_naming(order), *_order_fields(changed)],
     )
 
 
-def cancellation(order: Placed) -> Ask:
-    side = expect.field(Tag.Side, SIDE_CODES[order.ticket.side])
-    wanted = [*_naming(order), *expect.instrument(order.ticket.listing), side]
-    return Ask("cancel", f"Cancel order {order.name}.", {"name": order.name}, ("F",), wanted)
+def cancellation(order: SentOrder) -> Instruction:
+    side = expect.field(Tag.Side, SIDE_CODES[order.spec.side])
+    expected = [*_naming(order), *expect.instrument(order.spec.listing), side]
+    return Instruction(
+        "cancel", f"Cancel order {order.name}.", {"name": order.name}, ("F",), expected
+    )
 
 
-def _naming(order: Placed) -> list[Want]:
+def _naming(order: SentOrder) -> list[Expectation]:
     return [
         expect.field(Tag.OrigClOrdID, order.client_id),
         expect.field(Tag.OrderID, order.order_id, None),
     ]
 
 
-def _further_words(ticket: Ticket) -> list[str]:
+def _further_words(spec: OrderSpec) -> list[str]:
     sentences = [
-        isinstance(ticket.quantity, Figure) and f"Its size is {ticket.quantity}.",
-        isinstance(ticket.price, Figure) and f"Its price is {ticket.price}.",
-        ticket.expires and f"It lasts until {ticket.expires}.",
-        ticket.handling and _HANDLINGS[ticket.handling][0],
-        ticket.closing and "It closes a position.",
-        ticket.auction and f"It is an Improvement Order, for {ticket.auction}.",
-        ticket.clearing_account and f"Its account is {ticket.clearing_account}.",
-        ticket.clearing_firm and f"It clears at firm {ticket.clearing_firm}.",
+        isinstance(spec.quantity, Figure) and f"Its size is {spec.quantity}.",
+        isinstance(spec.price, Figure) and f"Its price is {spec.price}.",
+        spec.expires and f"It lasts until {spec.expires}.",
+        spec.handling and _HANDLINGS[spec.handling][0],
+        spec.closing and "It closes a position.",
+        spec.auction and f"It is an Improvement Order, for {spec.auction}.",
+        spec.clearing_account and f"Its account is {spec.clearing_account}.",
+        spec.clearing_firm and f"It clears at firm {spec.clearing_firm}.",
     ]
     return [each for each in sentences if each]
 
 
-def _order_wants(ticket: Ticket) -> list[Want]:
-    wanted = [
-        *expect.instrument(ticket.listing),
-        expect.field(Tag.Side, SIDE_CODES[ticket.side]),
-        expect.field(Tag.OrderQty, revealed(ticket.quantity)),
-        expect.field(Tag.OrdType, _TYPES[ticket.type][1]),
-        expect.field(Tag.Price, revealed(ticket.price)),
-        expect.field(Tag.TimeInForce, *_DURATIONS[ticket.duration][1]),
-        expect.field(Tag.ExpireDate, ticket.expires and f"{ticket.expires:%Y%m%d}"),
-        expect.field(Tag.Rule80A, ticket.account),
-        expect.field(Tag.ExecInst, "f" if ticket.handling is Handling.ISO else None),
+def _order_fields(spec: OrderSpec) -> list[Expectation]:
+    expected = [
+        *expect.instrument(spec.listing),
+        expect.field(Tag.Side, SIDE_CODES[spec.side]),
+        expect.field(Tag.OrderQty, revealed(spec.quantity)),
+        expect.field(Tag.OrdType, _TYPES[spec.type][1]),
+        expect.field(Tag.Price, revealed(spec.price)),
+        expect.field(Tag.TimeInForce, *_DURATIONS[spec.duration][1]),
+        expect.field(Tag.ExpireDate, spec.expires and f"{spec.expires:%Y%m%d}"),
+        expect.field(Tag.Rule80A, spec.account),
+        expect.field(Tag.ExecInst, "f" if spec.handling is Handling.ISO else None),
     ]
-    if ticket.handling:
-        wanted.append(expect.field(Tag.CombinedOrdType, *_HANDLINGS[ticket.handling][1]))
+    if spec.handling:
+        expected.append(expect.field(Tag.CombinedOrdType, *_HANDLINGS[spec.handling][1]))
     if_asked = {
-        Tag.OpenClose: ticket.closing and "C",
-        Tag.Account: ticket.clearing_account,
-        Tag.ClearingFirm: ticket.clearing_firm,
+        Tag.OpenClose: spec.closing and "C",
+        Tag.Account: spec.clearing_account,
+        Tag.ClearingFirm: spec.clearing_firm,
     }
-    return wanted + [expect.field(tag, value) for tag, value in if_asked.items() if value]
+    return expected + [expect.field(tag, value) for tag, value in if_asked.items() if value]

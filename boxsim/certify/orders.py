@@ -63,7 +63,7 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Ticket:
+class OrderSpec:
     """An order to ask for. What is None is left to the client, or to the profile."""
 
     side: SideName
@@ -82,11 +82,11 @@ class Ticket:
 
 
 @dataclass
-class Placed:
+class SentOrder:
     """An order that the client has sent, as it now stands. Steps call it by its `name`."""
 
     name: str
-    ticket: Ticket
+    spec: OrderSpec
     client_id: str
     order_id: str
 

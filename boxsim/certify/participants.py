@@ -8,12 +8,12 @@ from boxsim.schema.certification import Plan, Profile
 from boxsim.schema.views import Session
 
 
-class Seating(NamedTuple):
+class Participants(NamedTuple):
     session: str
     other: str
 
 
-def seat(plan: Plan, sessions: Sequence[Session]) -> Seating:
+def choose_participants(plan: Plan, sessions: Sequence[Session]) -> Participants:
     traders = {each.comp_id: each for each in sessions if each.kind != "drop-copy"}
     is_maker = plan.profile is Profile.MARKET_MAKING
     if plan.session is None:  # The first of the kind that suits, if there is one.
@@ -28,4 +28,4 @@ def seat(plan: Plan, sessions: Sequence[Session]) -> Seating:
     others = [each for each in traders.values() if each.firm != client.firm and not each.locked]
     if not others:
         raise InputError("the config needs a participant of another firm, to play the other side")
-    return Seating(client.comp_id, min(others, key=lambda its: its.logged_on).comp_id)
+    return Participants(client.comp_id, min(others, key=lambda its: its.logged_on).comp_id)

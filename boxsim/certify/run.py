@@ -15,8 +15,8 @@ from boxsim.certify.attempt import Examiner
 from boxsim.certify.case import Case
 from boxsim.certify.cases import cases_for, first_results
 from boxsim.certify.errors import InterruptError
-from boxsim.certify.instructions import Ask
-from boxsim.certify.participants import Seating
+from boxsim.certify.instructions import Instruction
+from boxsim.certify.participants import Participants
 from boxsim.model.errors import quoted, suggestion
 from boxsim.schema.certification import (
     CaseResult,
@@ -38,14 +38,14 @@ _STOP_WAIT_S = 5
 
 class Run:
     def __init__(
-        self, api: ApiClient, plan: Plan, seating: Seating, step_numbers: Iterator[int]
+        self, api: ApiClient, plan: Plan, participants: Participants, step_numbers: Iterator[int]
     ) -> None:
         self._cases = cases_for(plan.profile)
         self._results = first_results(plan)
         self._heading = Certification(
-            profile=plan.profile, session=seating.session, started=datetime.now(UTC)
+            profile=plan.profile, session=participants.session, started=datetime.now(UTC)
         )
-        self._examiner = Examiner(api, plan, seating, self)
+        self._examiner = Examiner(api, plan, participants, self)
         self._step_numbers = step_numbers
         self._lock = RLock()
         self._interrupted = Event()
@@ -100,14 +100,16 @@ class Run:
 
     # For the case that is being played.
 
-    def show(self, ask: Ask | None) -> None:
+    def show(self, instruction: Instruction | None) -> None:
         with self._lock:
             self._step = None
-            if ask:
+            if instruction:
                 self.pause(0)
                 assert self._current
-                number, terms = next(self._step_numbers), dict(ask.terms)
-                self._step = Step(number, self._current, ask.words, ask.action, terms)
+                number, terms = next(self._step_numbers), dict(instruction.terms)
+                self._step = Step(
+                    number, self._current, instruction.words, instruction.action, terms
+                )
 
     def pause(self, seconds: float) -> None:
         if self._interrupted.wait(seconds):

@@ -27,7 +27,7 @@ _LEAST_TIME_TO_ANSWER = timedelta(seconds=5)
 _MARGIN_S = 0.05
 
 
-class Market(ExitStack):
+class StagedMarket(ExitStack):
     def __init__(
         self, api: ApiClient, session: str, other: str, pause: Callable[[float], None]
     ) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from boxsim.engine.engine import Engine
 from boxsim.journal.contents import Contents, unpacking
-from boxsim.journal.host_starts import Opening
+from boxsim.journal.host_starts import HostStart
 from boxsim.journal.recording import Recording
 from boxsim.model.errors import blaming
 from boxsim.model.events import Event
@@ -22,7 +22,7 @@ def first_difference(recording: Recording) -> Difference | None:
     """Run the commands again. Where a host was restarted, so is the engine, as it was then."""
     contents, engine = Contents(), None
     for entry in recording.entries(contents):
-        if isinstance(entry, Opening):
+        if isinstance(entry, HostStart):
             with blaming(recording.name), unpacking("its state"):
                 engine = Engine(recording.config, entry.start_ns, contents)
         elif engine:

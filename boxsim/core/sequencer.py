@@ -19,7 +19,7 @@ from typing import Protocol
 
 from boxsim.config.sections import Config
 from boxsim.core.clock import Clock, ManualClock
-from boxsim.core.timers import Agenda
+from boxsim.core.timers import Timers
 from boxsim.engine.engine import Engine
 from boxsim.journal.storage import Storage
 from boxsim.model.commands import Command, PassTime, Restart, StartAuction
@@ -46,11 +46,11 @@ class Sequencer:
     def __init__(self, config: Config, clock: Clock, storage: Storage | None = None) -> None:
         self.clock = clock
         self.storage = storage = storage or Storage()
-        self.breaker = storage.breaker
+        self.fail_stop = storage.fail_stop
         self.start_ns = clock.now_ns()
         self._engine = Engine(config, self.start_ns, storage if storage.is_lasting else None)
         self.queries = self._engine.queries
-        self.agenda = Agenda(self.now_ns)
+        self.timers = Timers(self.now_ns)
         self._listeners: list[Listener] = []
         self._marks_seconds = config.hsvf.engine_time
         self._saved = storage.read(_POSITION).get(ONLY, (0, 0, 0))
@@ -61,8 +61,8 @@ class Sequencer:
         """A heap of auctions' deadlines, each with the later time at which it is met."""
         self._unannounced: list[tuple[int, int]] = []
         """The deadline and the start of each auction whose broadcast has yet to be written."""
-        self._is_in_whole = self._owes_flush = False
-        storage.add_keeper(self)
+        self._in_transaction = self._owes_flush = False
+        storage.add_persistent(self)
 
     def take_restated(self) -> Step | None:
         """After a restart, give what tells a new listener how things stood. Nothing happened."""
@@ -93,7 +93,7 @@ class Sequencer:
 
     def next_wake_ns(self) -> int | None:
         """Say when `wake` will next have something to do."""
-        soonest_ns = sooner(self.next_deadline_ns(), self.agenda.next_ns())
+        soonest_ns = sooner(self.next_deadline_ns(), self.timers.next_ns())
         return sooner(soonest_ns, self._next_second_ns())
 
     def submit(self, command: Command) -> list[Event]:
@@ -132,7 +132,7 @@ class Sequencer:
 
     def wake(self) -> None:
         """Do all that is due, and then mark the second if it has had no step."""
-        self._keep_appointments()
+        self._run_due_timers()
         now_ns = self.meet_deadlines()
         second_ns, deadline_ns = self._next_second_ns(), self._engine.next_deadline()
         # To the engine, an auction whose end is being held is due: any PassTime would end it.
@@ -145,29 +145,29 @@ class Sequencer:
         """Move the manual clock on, and let all that falls due happen at its own time."""
         assert isinstance(self.clock, ManualClock), "only the manual clock can be moved"
         # From the last timestamp, which may be a few nanoseconds ahead of a clock that stood still.
-        end_ns = self.agenda.horizon_ns = self.now_ns() + duration_ns
-        while (due_ns := self.agenda.next_ns()) is not None and due_ns <= end_ns:
+        end_ns = self.timers.horizon_ns = self.now_ns() + duration_ns
+        while (due_ns := self.timers.next_ns()) is not None and due_ns <= end_ns:
             self.clock.set(max(due_ns, self.now_ns()))
-            self._keep_appointments()
+            self._run_due_timers()
         self.clock.set(end_ns)
         self.wake()
         self.flush()  # The clock has moved, if nothing else has.
 
-    def begin_whole(self) -> None:
-        """All that is done until `end_whole` goes in one record of the journal."""
-        self.breaker.check()
-        self._is_in_whole = True
+    def begin_transaction(self) -> None:
+        """All that is done until `end_transaction` goes in one record of the journal."""
+        self.fail_stop.check()
+        self._in_transaction = True
 
-    def end_whole(self) -> None:
-        self._is_in_whole = False
+    def end_transaction(self) -> None:
+        self._in_transaction = False
         if self._owes_flush:
             self.flush()
 
     def flush(self) -> None:
-        self._owes_flush = self._is_in_whole
-        if self._is_in_whole:
+        self._owes_flush = self._in_transaction
+        if self._in_transaction:
             return
-        with self.breaker:
+        with self.fail_stop:
             self.storage.commit()
             for listener in self._listeners:
                 listener.flush()
@@ -181,11 +181,11 @@ class Sequencer:
         self.storage.close()
         self.storage = Storage()
 
-    def _keep_appointments(self) -> None:
+    def _run_due_timers(self) -> None:
         until_ns = self.now_ns()
-        while call := self.agenda.pop_due(until_ns):
+        while call := self.timers.pop_due(until_ns):
             self.meet_deadlines()
-            with self.breaker:
+            with self.fail_stop:
                 call()
             self.flush()
 
@@ -193,7 +193,7 @@ class Sequencer:
         return (self._last_ns // SECOND_NS + 1) * SECOND_NS if self._marks_seconds else None
 
     def _apply(self, command: Command, now_ns: int) -> list[Event]:
-        self.breaker.check()
+        self.fail_stop.check()
         self._steps += 1
         self._last_ns = now_ns
         try:
@@ -203,5 +203,5 @@ class Sequencer:
                 listener.on_step(step)
         except Exception as error:
             error.add_note(f"The command was {command!r:.1000}")
-            raise self.breaker.trip(error) from error
+            raise self.fail_stop.trip(error) from error
         return events

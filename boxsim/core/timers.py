@@ -9,7 +9,7 @@ from boxsim.model.times import SECOND_NS
 _CATCH_UP_NS = 60 * SECOND_NS
 
 
-class Agenda:
+class Timers:
     """Calls run in the order of their times, and then of their asking, between commands."""
 
     def __init__(self, now_ns: Callable[[], int]) -> None:

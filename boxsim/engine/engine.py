@@ -21,21 +21,21 @@ from boxsim.engine.orders.customer_cross import Crosses
 from boxsim.engine.orders.directed import DirectedOrders
 from boxsim.engine.orders.drill_through import DrillThrough
 from boxsim.engine.orders.entry import OrderEntry
-from boxsim.engine.orders.incoming import Incoming
+from boxsim.engine.orders.incoming import IncomingOrders
 from boxsim.engine.orders.quotes import Quotes
-from boxsim.engine.orders.rematching import Settlement
+from boxsim.engine.orders.rematching import Rematching
 from boxsim.engine.publishing import publish_books
 from boxsim.engine.queries import Queries
 from boxsim.engine.state.restoring import restore
 from boxsim.engine.state.rows import DAY
-from boxsim.engine.state.saving import Parts, save
+from boxsim.engine.state.saving import EngineState, save
 from boxsim.model import commands
 from boxsim.model.events import Event, Rejected
 from boxsim.model.reasons import RefusedError
 from boxsim.model.tables import Changes, Tables
 from boxsim.model.times import sooner
 
-_Timed = Auctions | Incoming | DirectedOrders | TradingDay
+_Timed = Auctions | IncomingOrders | DirectedOrders | TradingDay
 _CHANGE_SETTINGS: Final = frozenset(
     {
         commands.AdmitParticipant,
@@ -60,10 +60,10 @@ class Engine:
         auctions = Auctions(ledger, config.rules)
         self.queries = Queries(listings, ledger, auctions)
         unrelated = UnrelatedOrders(ledger, auctions)
-        incoming = Incoming(ledger, unrelated, drill_through, config.rules)
+        incoming = IncomingOrders(ledger, unrelated, drill_through, config.rules)
         directed = DirectedOrders(config, ledger, incoming)
-        self._settlement = Settlement(ledger, auctions, unrelated)
-        phases = Phases(ledger, auctions, self._settlement)
+        self._rematching = Rematching(ledger, auctions, unrelated)
+        phases = Phases(ledger, auctions, self._rematching)
         day = TradingDay(config, start_ns, listings, ledger, phases, drill_through)
         self._auctions, self._incoming, self._directed, self._day = (
             auctions,
@@ -104,11 +104,11 @@ class Engine:
             commands.Restart: orders.restart,
             commands.PassTime: self._pass_time,
         }
-        self._parts = Parts(listings, ledger, auctions, day, drill_through)
+        self._state = EngineState(listings, ledger, auctions, day, drill_through)
         self.restated: list[Event] = []
         """After a restart, events that tell a new listener how things stood. Nothing happened."""
         if tables and tables.read(DAY):
-            self.restated = restore(self._parts, tables)
+            self.restated = restore(self._state, tables)
         else:
             listings.list_configured(config)
 
@@ -121,13 +121,13 @@ class Engine:
             return [Rejected(refusal.reason, refusal.text, refusal.entry)]
         if type(command) in _CHANGE_SETTINGS:
             self._ledger.has_unsaved_settings = True
-        self._settlement.settle()
+        self._rematching.rematch()
         publish_books(self._ledger)
         events, self._ledger.events = self._ledger.events, []
         return events
 
     def save(self, changes: Changes) -> None:
-        save(self._parts, changes)
+        save(self._state, changes)
 
     def next_deadline(self) -> int | None:
         """Return the time, in nanoseconds, at which the engine next needs a `PassTime`."""

@@ -95,7 +95,7 @@ class Ledger(ChangedMarkets):
         self.directed[order] = OrderDirected(order.state(), firm, recipients, self.now_ns + hold_ns)
         self.events.append(self.directed[order])
 
-    def lift(self, order: Order) -> None:
+    def take_off(self, order: Order) -> None:
         """Take an order off its book, out of its exposure, or from the firm it was directed to."""
         self._note(order)
         if order.resting:
@@ -285,7 +285,7 @@ class Ledger(ChangedMarkets):
             self.session_orders[order.participant.comp_id][order] = None
 
     def _close(self, order: Order) -> None:
-        self.lift(order)
+        self.take_off(order)
         del self.open_orders[order.order_id]
         if order.role is Role.QUOTE:
             del self.quotes[order.participant.comp_id][order.market, order.side]

@@ -6,7 +6,7 @@ from boxsim.model.events import AuctionStarted, OrderAccepted, OrderCancelled, R
 from boxsim.model.steps import Step
 
 
-class Meter:
+class Metrics:
     """A sequencer listener."""
 
     def __init__(self) -> None:

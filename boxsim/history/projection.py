@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from msgspec.structs import replace
 
-from boxsim.history.step_log import Backlog
+from boxsim.history.step_log import StepLog
 from boxsim.model import events
 from boxsim.model.reasons import Reason
 from boxsim.model.steps import Step
@@ -27,9 +27,9 @@ KEPT = 100_000
 T = TypeVar("T")
 
 
-class Activity:
-    def __init__(self, backlog: Backlog) -> None:
-        self.backlog = backlog
+class Projection:
+    def __init__(self, step_log: StepLog) -> None:
+        self.step_log = step_log
         self.day = date.min
         self.phases: dict[str, Phase] = {}
         self.instruments: dict[str, events.SeriesListed | events.StrategyListed] = {}
@@ -65,8 +65,8 @@ class Activity:
 
     async def catch_up(self) -> None:
         """Take in all that had happened when this was called."""
-        owed = len(self.backlog)
-        while steps := self.backlog.take():
+        owed = len(self.step_log)
+        while steps := self.step_log.take():
             for step in steps:
                 self.on_step(step)
             if (owed := owed - len(steps)) <= 0:

@@ -17,7 +17,7 @@ _encode: Final = msgpack.Encoder().encode
 _STEPS_PER_TAKE = 64
 
 
-class Backlog:
+class StepLog:
     """A sequencer listener, with one reader."""
 
     def __init__(self, storage: Storage) -> None:

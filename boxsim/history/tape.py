@@ -29,7 +29,7 @@ class Tape:
         self._first_id, busted = storage.read(_DAY).get(ONLY, (1, []))
         self._busted = set(busted)
         self._is_saved = True
-        storage.add_keeper(self)
+        storage.add_persistent(self)
 
     def on_step(self, step: Step) -> None:
         for event in step.events:

@@ -8,7 +8,7 @@ from boxsim.model.events import Ending
 from boxsim.model.terms import Role
 from boxsim.schema.views import Auction, AuctionStory, Event, Moment, Order
 
-KEPT_STORIES = 1_000
+KEPT_TIMELINES = 1_000
 
 _ENDINGS = {
     Ending.TIME: "Time is up",
@@ -19,7 +19,7 @@ _ENDINGS = {
 }
 
 
-class Stories:
+class Timelines:
     """An observer of the activity."""
 
     def __init__(self) -> None:
@@ -41,11 +41,11 @@ class Stories:
         if event.auction and event.type == "auction-ended":
             del self._running[event.auction.symbol]
             self._ended.append(event.auction.id)
-            if len(self._ended) > KEPT_STORIES:
+            if len(self._ended) > KEPT_TIMELINES:
                 del self.events[self._ended.popleft()]
 
 
-def tell(events: list[Event]) -> AuctionStory:
+def auction_story(events: list[Event]) -> AuctionStory:
     *_, auction = (event.auction for event in events if event.auction)
     moments = (_moment(auction, event) for event in events)
     trades = (event.trade for event in events if _fills_agency_order(auction, event))

@@ -6,21 +6,21 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 
 from boxsim.bots.startup import start_traders, with_bot_participants
-from boxsim.bots.universe import Board
+from boxsim.bots.universe import Universe
 from boxsim.config.sections import Config
 from boxsim.core.alarm import Alarm
 from boxsim.core.clock import Clock, ManualClock
 from boxsim.core.sequencer import Listener, Sequencer
 from boxsim.feeds.hsvf.feed import Feed
-from boxsim.feeds.opra.demo_market import Player
+from boxsim.feeds.opra.demo_market import DemoMarket
 from boxsim.feeds.opra.generator import value_cents
 from boxsim.gateways.fix.gateway import FixGateway
-from boxsim.history.metrics import Meter
-from boxsim.history.projection import Activity
-from boxsim.history.step_log import Backlog
+from boxsim.history.metrics import Metrics
+from boxsim.history.projection import Projection
+from boxsim.history.step_log import StepLog
 from boxsim.history.tape import Tape
-from boxsim.history.timelines import Stories
-from boxsim.journal.host_starts import OPENING, Opening, Terms, stored_config
+from boxsim.history.timelines import Timelines
+from boxsim.journal.host_starts import HOST_START, HostStart, RunSettings, stored_config
 from boxsim.journal.storage import Storage
 from boxsim.model.commands import ListSeries
 from boxsim.model.instruments import Series
@@ -36,7 +36,7 @@ class Exchange:
         clock: Clock,
         multicast_interface: str,
         storage: Storage,
-        terms: Terms,
+        run_settings: RunSettings,
         real_time_ns: Callable[[], int] = time.time_ns,
     ) -> None:
         """It goes on from what the storage has. Nothing is written or sent until it is opened."""
@@ -44,14 +44,18 @@ class Exchange:
         self.sequencer = Sequencer(self.config, clock, storage)
         if storage.is_lasting:
             is_manual, start_ns = isinstance(clock, ManualClock), self.sequencer.start_ns
-            opening = Opening(terms, is_manual, start_ns, stored_config(self.config))
-            storage.put(OPENING, ONLY, opening)
+            start = HostStart(run_settings, is_manual, start_ns, stored_config(self.config))
+            storage.put(HOST_START, ONLY, start)
         self.fix = FixGateway(self.config, self.sequencer, real_time_ns)
-        self.tape, self.meter, self.activity = Tape(storage), Meter(), Activity(Backlog(storage))
-        self.stories = Stories()
+        self.tape, self.metrics, self.projection = (
+            Tape(storage),
+            Metrics(),
+            Projection(StepLog(storage)),
+        )
+        self.timelines = Timelines()
         firms = Firms(lambda comp_id: self.sequencer.queries.participant(comp_id).firm)
         firms.affiliate(config.participants)
-        self.reports = DayReports(self.activity, self.stories, firms)
+        self.reports = DayReports(self.projection, self.timelines, firms)
         self.feed = Feed(config, clock, storage)
         self._alarm = Alarm(self.sequencer)
         with ExitStack() as on_failure:
@@ -60,13 +64,13 @@ class Exchange:
                 self.feed.open_line(line, multicast_interface)
             on_failure.pop_all()
         self.lines = self.feed.lines
-        self.retransmissions = self.feed.resends.answered
+        self.retransmissions = self.feed.retransmission.answered
         self.protocols: dict[str, Callable[[], asyncio.Protocol]] = {
             "fix": self.fix.accept,
             **self.feed.protocols(),
         }
         # The feed goes first, so that an initiator never hears of its auction before the market.
-        for listener in (self.feed, self.fix, self.tape, self.meter, self.activity.backlog):
+        for listener in (self.feed, self.fix, self.tape, self.metrics, self.projection.step_log):
             self.sequencer.add_listener(listener)
         if not isinstance(clock, ManualClock):
             self.sequencer.add_listener(self._alarm)
@@ -82,11 +86,11 @@ class Exchange:
     def open(self, new_series: Iterable[Series] = ()) -> None:
         if self._is_restarting:
             # One record: the next start takes the series of this config to be listed already.
-            self.sequencer.begin_whole()
+            self.sequencer.begin_transaction()
             self.sequencer.restart()
             for series in new_series:
                 self.sequencer.submit(ListSeries(series))
-            self.sequencer.end_whole()
+            self.sequencer.end_transaction()
         self.sequencer.wake()  # A new exchange's first deadline begins the day.
         self.sequencer.flush()
 
@@ -98,7 +102,7 @@ class Exchange:
         return max(self.feed.turns_owed(), self.fix.turns_owed())
 
     def close(self, text: str) -> None:
-        if self.sequencer.breaker.cause is None:
+        if self.sequencer.fail_stop.cause is None:
             self.fix.drop_all(text)
         self.abandon()
         self.sequencer.close()
@@ -106,13 +110,13 @@ class Exchange:
     def abandon(self) -> None:
         """Say no more to anybody."""
         self.fix.abandon()
-        self.activity.backlog.close()
+        self.projection.step_log.close()
         self._alarm.cancel()
         self.feed.close()
 
     def _start_bots(self, config: Config) -> list[Listener]:
         bots = config.bots
-        board = Board(self.sequencer, bots, value_cents)
+        universe = Universe(self.sequencer, bots, value_cents)
         if bots.away_market:  # First, so that the market maker's first quotes are around it.
-            Player(self.sequencer, bots.seed, board).start()
-        return [board, *start_traders(config, self.sequencer, board)]
+            DemoMarket(self.sequencer, bots.seed, universe).start()
+        return [universe, *start_traders(config, self.sequencer, universe)]

@@ -25,7 +25,13 @@ from boxsim.host.ports import BACKLOG, allow_descriptors, ipv4_interface, listen
 from boxsim.journal.contents import unpacking
 from boxsim.journal.fail_stop import HaltedError
 from boxsim.journal.folder import Folder
-from boxsim.journal.host_starts import Opening, Terms, added_series, check_admitted, check_agrees
+from boxsim.journal.host_starts import (
+    HostStart,
+    RunSettings,
+    added_series,
+    check_admitted,
+    check_agrees,
+)
 from boxsim.journal.storage import Storage
 from boxsim.model.errors import blaming
 from boxsim.model.tables import ONLY
@@ -39,7 +45,7 @@ _QUIET_ORDERS = 3_000
 """Between two looks of the collector's. The bots enter fewer."""
 
 
-class _Doorway(asyncio.Protocol):
+class _NewConnection(asyncio.Protocol):
     """Chooses a connection's exchange as late as can be: a reset may come just after the accept."""
 
     def __init__(self, host: "Host", port_name: str) -> None:
@@ -49,16 +55,16 @@ class _Doorway(asyncio.Protocol):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         exchange, name = self._host.exchange, self._port_name
         most = exchange.config.limits.connections
-        if exchange.sequencer.breaker.cause:
+        if exchange.sequencer.fail_stop.cause:
             transport.close()
         elif exchange.count_connections(name) >= most:
-            _TurnAway(name, most).connection_made(transport)
+            _Refusal(name, most).connection_made(transport)
         else:
             transport.set_protocol(protocol := exchange.protocols[name]())
             protocol.connection_made(transport)
 
 
-class _TurnAway(asyncio.Protocol):
+class _Refusal(asyncio.Protocol):
     def __init__(self, port_name: str, most: int) -> None:
         self._port_name = port_name
         self._problem = f"the {port_name} port has its {most} connections (limits.connections)"
@@ -80,22 +86,22 @@ class Host:
         self,
         config: Config,
         clock: Clock,
-        terms: Terms,
+        run_settings: RunSettings,
         folder: Folder | None,
         multicast_interface: str,
         on_halt: Callable[[], None],
     ) -> None:
         self._config = config
-        self._first_day = terms.first_day
+        self._first_day = run_settings.first_day
         self._folder = folder
         self._multicast_interface = multicast_interface
         self._on_halt = on_halt
         self._orders_seen = 0
-        if folder and folder.opening:
-            self._resume(folder, folder.opening, clock)
+        if folder and folder.last_start:
+            self._resume(folder, folder.last_start, clock)
         else:
             storage = folder.resume(config.journal) if folder else Storage()
-            self.exchange = self._build(config, clock, terms, storage)
+            self.exchange = self._build(config, clock, run_settings, storage)
             self.exchange.open()
         self.opra = OpraInput(self.exchange.sequencer)
 
@@ -107,30 +113,32 @@ class Host:
 
     def accept(self, port_name: str) -> asyncio.BaseProtocol:
         if port_name != "opra":
-            return _Doorway(self, port_name)
+            return _NewConnection(self, port_name)
         most = self.exchange.config.limits.connections
         return (
-            self.opra.accept() if self.opra.count_connections() < most else _TurnAway("opra", most)
+            self.opra.accept() if self.opra.count_connections() < most else _Refusal("opra", most)
         )
 
     def reset(self, changes: Mapping[str, object], day: date | None) -> None:
         """If the changes are refused, the exchange goes on as it was."""
-        self.exchange.sequencer.breaker.check()
+        self.exchange.sequencer.fail_stop.check()
         clock = self.exchange.sequencer.clock
         if isinstance(clock, ManualClock):
             clock = ManualClock(day or self._first_day)
-        terms = Terms(self._first_day, eastern(clock.now_ns()).date(), json.encode(changes))
-        config = amended(self._config, changes, terms.day)
+        run_settings = RunSettings(
+            self._first_day, eastern(clock.now_ns()).date(), json.encode(changes)
+        )
+        config = amended(self._config, changes, run_settings.day)
         storage = self._folder.begin_run(config.journal) if self._folder else Storage()
         with building(replaces=True):
-            new = self._build(config, clock, terms, storage)
+            new = self._build(config, clock, run_settings, storage)
             self.exchange.close("the exchange has been reset: log on again from MsgSeqNum(34)=1")
             self.exchange = new
             self.opra.start_afresh(new.sequencer)
             new.open()
 
     def is_quiet(self) -> bool:
-        orders_before, self._orders_seen = self._orders_seen, self.exchange.meter.orders
+        orders_before, self._orders_seen = self._orders_seen, self.exchange.metrics.orders
         is_timing = self.exchange.sequencer.queries.has_running_auction()
         return self._orders_seen - orders_before < _QUIET_ORDERS and not is_timing
 
@@ -143,37 +151,43 @@ class Host:
         text = "the exchange is shutting down"
         await self.exchange.fix.stop(text)
         self.exchange.close(text)
-        self.exchange.sequencer.breaker.check()
+        self.exchange.sequencer.fail_stop.check()
 
-    def _resume(self, folder: Folder, earlier: Opening, clock: Clock) -> None:
-        terms = earlier.terms
+    def _resume(self, folder: Folder, earlier: HostStart, clock: Clock) -> None:
+        run_settings = earlier.run_settings
         try:
             with blaming(folder.journal_path):
-                config = amended(self._config, terms.changes, terms.day)
+                config = amended(self._config, run_settings.changes, run_settings.day)
                 check_agrees(earlier, with_bot_participants(config), isinstance(clock, ManualClock))
                 storage = folder.resume(config.journal)
                 if people := storage.read(PARTICIPANTS).get(ONLY):
                     check_admitted(people.admitted, config)
                 with unpacking("its state"):
-                    self.exchange = self._build(config, clock, terms, storage)
+                    self.exchange = self._build(config, clock, run_settings, storage)
         finally:
             folder.check()  # Damage is the cause to name, whatever else has come of it.
         self.exchange.open(added_series(earlier.config, config))
 
-    def _build(self, config: Config, clock: Clock, terms: Terms, storage: Storage) -> Exchange:
-        exchange = Exchange(config, clock, self._multicast_interface, storage, terms)
+    def _build(
+        self, config: Config, clock: Clock, run_settings: RunSettings, storage: Storage
+    ) -> Exchange:
+        exchange = Exchange(config, clock, self._multicast_interface, storage, run_settings)
 
         def halt() -> None:
             exchange.abandon()
             self._on_halt()
 
-        storage.breaker.on_trip = halt
+        storage.fail_stop.on_trip = halt
         return exchange
 
 
 @asynccontextmanager
 async def running_host(
-    config: Config, clock: Clock, terms: Terms, folder: Folder | None, on_halt: Callable[[], None]
+    config: Config,
+    clock: Clock,
+    run_settings: RunSettings,
+    folder: Folder | None,
+    on_halt: Callable[[], None],
 ) -> AsyncIterator[dict[str, int]]:
     """Run the exchange, and give its ports once all listen. Leaving logs the clients out.
 
@@ -183,27 +197,29 @@ async def running_host(
     loop.set_exception_handler(_unless_halted)
     allow_descriptors()
     async with AsyncExitStack() as stack:
-        listeners = {
+        sockets = {
             name: stack.enter_context(listen(name, config.network.host, port))
             for name, port in config.network.ports().items()
             if name != "opra"
         }
-        listeners["opra"], opra_udp = map(
+        sockets["opra"], opra_udp = map(
             stack.enter_context, listen_both("opra", config.network.host, config.network.opra_port)
         )
-        ports = {name: listeners[name].getsockname()[1] for name in config.network.ports()}
+        ports = {name: sockets[name].getsockname()[1] for name in config.network.ports()}
 
         exempt_code()
         with building():
-            host = Host(config, clock, terms, folder, ipv4_interface(listeners["hsvf"]), on_halt)
+            host = Host(
+                config, clock, run_settings, folder, ipv4_interface(sockets["hsvf"]), on_halt
+            )
         collect_when_quiet(host.is_quiet)
-        host.http_address = listeners["http"].getsockname()[:2]
+        host.http_address = sockets["http"].getsockname()[:2]
         stack.push_async_callback(host.stop)
-        control = ControlServer(host, listeners["http"])
+        control = ControlServer(host, sockets["http"])
         stack.push_async_callback(control.stop)
         for name in (*host.exchange.protocols, "opra"):
             accept = partial(host.accept, name)
-            server = await loop.create_server(accept, sock=listeners[name], backlog=BACKLOG)
+            server = await loop.create_server(accept, sock=sockets[name], backlog=BACKLOG)
             stack.callback(server.close)
         await loop.create_datagram_endpoint(host.opra.datagrams, sock=opra_udp)
         yield ports

@@ -19,16 +19,16 @@ _DESCRIPTORS = 10_240
 def listen(name: str, host: str, port: int) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     # Naming the protocol is what makes plain asyncio turn off Nagle's algorithm.
-    listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
+    sock = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
     try:
         if os.name == "posix":
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        listener.bind((host, port))
-        listener.listen(BACKLOG)
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        sock.bind((host, port))
+        sock.listen(BACKLOG)
     except OSError as error:
-        listener.close()
+        sock.close()
         raise _cannot_listen(name, f"{host}:{port}", error) from None
-    return listener
+    return sock
 
 
 def listen_both(name: str, host: str, port: int) -> tuple[socket.socket, socket.socket]:
@@ -57,10 +57,10 @@ def _cannot_listen(name: str, address: str, error: OSError) -> InputError:
     )
 
 
-def ipv4_interface(listener: socket.socket) -> str:
+def ipv4_interface(sock: socket.socket) -> str:
     """Return where multicast leaves: a host that listens on loopback keeps its feed there too."""
-    address: str = listener.getsockname()[0]
-    if listener.family == socket.AF_INET:
+    address: str = sock.getsockname()[0]
+    if sock.family == socket.AF_INET:
         return address
     return "127.0.0.1" if address == "::1" else "0.0.0.0"
 

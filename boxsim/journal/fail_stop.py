@@ -11,8 +11,8 @@ class HaltedError(Exception):
         self.cause = cause
 
 
-class Breaker:
-    """An exception inside `with breaker` trips it. After that, nothing is applied or sent."""
+class FailStop:
+    """An exception inside `with fail_stop` trips it. After that, nothing is applied or sent."""
 
     def __init__(self) -> None:
         self.cause: BaseException | None = None

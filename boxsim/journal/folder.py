@@ -19,7 +19,7 @@ import structlog
 from boxsim.config import sections
 from boxsim.journal import records
 from boxsim.journal.contents import Contents
-from boxsim.journal.host_starts import OPENING
+from boxsim.journal.host_starts import HOST_START
 from boxsim.journal.snapshots import BackgroundSnapshots, from_snapshot, snapshot_path
 from boxsim.journal.writer import Journal
 from boxsim.model.errors import InputError, blaming
@@ -74,7 +74,7 @@ class Folder:
             with blaming(self.journal_path), self.journal_path.open("rb") as file:
                 self._contents.catch_up(file, file.seek(0, os.SEEK_END))
         with blaming(self.journal_path):
-            self.opening = self._contents.read(OPENING).get(ONLY)
+            self.last_start = self._contents.read(HOST_START).get(ONLY)
         """That of the last host to have used this run, if any has."""
 
     def resume(self, settings: sections.Journal) -> Journal:

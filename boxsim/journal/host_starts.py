@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from msgspec import Struct, json
+from msgspec import Struct, field, json
 from msgspec.structs import replace
 
 from boxsim.config.conversion import convert
@@ -15,7 +15,7 @@ from boxsim.model.instruments import Series
 from boxsim.model.tables import Table
 
 
-class Terms(Struct, frozen=True):
+class RunSettings(Struct, frozen=True):
     """How a run's config is made from the host's own."""
 
     first_day: date
@@ -29,8 +29,8 @@ class Terms(Struct, frozen=True):
         return json.decode(self.changes_json, type=dict[str, Any])
 
 
-class Opening(Struct, frozen=True, dict=True):
-    terms: Terms
+class HostStart(Struct, frozen=True, dict=True):
+    run_settings: RunSettings = field(name="terms")
     is_manual: bool
     start_ns: int
     config_json: bytes
@@ -40,7 +40,7 @@ class Opening(Struct, frozen=True, dict=True):
         return convert(json.decode(self.config_json), Config)
 
 
-OPENING: Table[int, Opening] = Table("opening", int, Opening)
+HOST_START: Table[int, HostStart] = Table("opening", int, HostStart)
 
 
 def added_series(old: Config, new: Config) -> Iterator[Series]:
@@ -56,7 +56,7 @@ def stored_config(config: Config) -> bytes:
     return json.encode(public, enc_hook=TimeOfDay.isoformat)
 
 
-def check_agrees(earlier: Opening, config: Config, is_manual: bool) -> None:
+def check_agrees(earlier: HostStart, config: Config, is_manual: bool) -> None:
     """Refuse what would falsify the recorded day. Rules, limits, lines and additions are free."""
     if earlier.is_manual != is_manual:
         kind = "manual" if earlier.is_manual else "real"

@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from boxsim.config.sections import Config
 from boxsim.journal.contents import Contents, changes_in, unpacking
 from boxsim.journal.folder import runs_in
-from boxsim.journal.host_starts import OPENING, Opening
+from boxsim.journal.host_starts import HOST_START, HostStart
 from boxsim.model.commands import Command
 from boxsim.model.errors import InputError, blaming
 from boxsim.model.events import DayEnded, DayStarted, Event
@@ -58,7 +58,7 @@ class Recording:
             days = ", ".join(map(str, self.days))
             raise InputError(f"{self.name}: it has no day {through}, only {days}")
 
-    def entries(self, contents: Contents) -> Iterator[Opening | Step]:
+    def entries(self, contents: Contents) -> Iterator[HostStart | Step]:
         """Give each host start and each step in turn, bringing `contents` along."""
         self.days, self.steps_read = [], 0
         with blaming(self.name):
@@ -69,11 +69,11 @@ class Recording:
                             stored = msgpack.decode(part.packed, type=list[bytes])
                             steps = list(map(read_step, stored))
                         yield from map(self._noted, steps)
-                    elif not part.name and (rows := changes_in(part)[1].get(OPENING.name)):
+                    elif not part.name and (rows := changes_in(part)[1].get(HOST_START.name)):
                         with unpacking(f"the opening at byte {part.offset}"):
-                            opening = msgpack.decode(rows, type=dict[int, Opening])[ONLY]
-                            self.config = opening.config
-                        yield opening
+                            start = msgpack.decode(rows, type=dict[int, HostStart])[ONLY]
+                            self.config = start.config
+                        yield start
                 if number % _COMPACT_EVERY == 0:
                     contents.compact()
             if not self.days:

@@ -6,9 +6,9 @@ from typing import IO
 import structlog
 from msgspec import Raw
 
-from boxsim.journal.fail_stop import Breaker
+from boxsim.journal.fail_stop import FailStop
 from boxsim.journal.message_log import KEPT_IN_MEMORY, Index, MessageLog
-from boxsim.model.tables import K, Keeper, Table, V
+from boxsim.model.tables import K, Persistent, Table, V
 
 log = structlog.get_logger()
 
@@ -18,7 +18,7 @@ class Storage:
 
     def __init__(self) -> None:
         self.is_lasting = False
-        self.breaker = Breaker()
+        self.fail_stop = FailStop()
 
     def read(self, table: Table[K, V]) -> dict[K, V]:
         """Give the rows that an earlier host left."""
@@ -35,7 +35,7 @@ class Storage:
         """Start a log, in place of any other of this name. That one can still be read."""
         return TemporaryLog()
 
-    def add_keeper(self, keeper: Keeper) -> None:
+    def add_persistent(self, owner: Persistent) -> None:
         pass
 
     def put(self, table: Table[K, V], key: K, row: V) -> None:

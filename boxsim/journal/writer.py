@@ -14,7 +14,7 @@ from boxsim.journal.contents import Contents
 from boxsim.journal.message_log import PART, Index, MessageLog
 from boxsim.journal.records import HEADER, heading, sealed
 from boxsim.journal.storage import Storage, write_all
-from boxsim.model.tables import Changes, K, Keeper, Table, V
+from boxsim.model.tables import Changes, K, Persistent, Table, V
 
 _encode: Final = msgpack.Encoder().encode
 _HEADING = heading("journal")
@@ -53,7 +53,7 @@ class Journal(Storage):
         self._prepare = prepare
         self._fsync = fsync
         self._snapshots = snapshots
-        self._keepers: list[Keeper] = []
+        self._persistent: list[Persistent] = []
         self._changes = Changes()
         self.grown: list[_JournalLog] = []
 
@@ -71,23 +71,23 @@ class Journal(Storage):
         log.queue()  # Even while it is empty, it must replace the old one.
         return log
 
-    def add_keeper(self, keeper: Keeper) -> None:
-        self._keepers.append(keeper)
+    def add_persistent(self, owner: Persistent) -> None:
+        self._persistent.append(owner)
 
     def put(self, table: Table[K, V], key: K, row: V) -> None:
         self._changes.to(table)[key] = row
 
     def commit(self) -> None:
-        self.breaker.check()
+        self.fail_stop.check()
         try:
             changes = self._changes
-            for keeper in self._keepers:
-                keeper.save(changes)
+            for owner in self._persistent:
+                owner.save(changes)
             if self.grown or changes.rows or changes.cleared:
                 self._write(changes)
                 self._changes = Changes()
         except Exception as error:
-            raise self.breaker.trip(error) from error
+            raise self.fail_stop.trip(error) from error
 
     def close(self) -> None:
         self._snapshots.close()
@@ -136,7 +136,7 @@ class _JournalLog(MessageLog):
         self._name = name.encode()
 
     def read_out(self, start: int, stop: int) -> list[bytes]:
-        self._journal.breaker.check()
+        self._journal.fail_stop.check()
         if self._filed < len(self):
             self._journal.commit()
         return self.read(start, stop)

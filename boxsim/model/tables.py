@@ -57,6 +57,6 @@ class Tables(Protocol):
         """Give the same still in MessagePack, where they are too many to unpack at once."""
 
 
-class Keeper(Protocol):
+class Persistent(Protocol):
     def save(self, changes: Changes) -> None:
         """Add what has changed since the last call."""

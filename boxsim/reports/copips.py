@@ -6,7 +6,7 @@ from decimal import Decimal
 from enum import Enum, auto
 from typing import NamedTuple
 
-from boxsim.history.timelines import tell
+from boxsim.history.timelines import auction_story
 from boxsim.model.events import Basis, Ending
 from boxsim.model.terms import Account, Role
 from boxsim.reports.firms import Firms
@@ -28,7 +28,7 @@ class Fill(NamedTuple):
     """How much better than the cNBBO at the start, for the agency order."""
 
 
-class Intruder(NamedTuple):
+class UnrelatedOrder(NamedTuple):
     """An Unrelated Order that ended a COPIP, or executed against its agency order at once."""
 
     firm: str
@@ -52,8 +52,8 @@ class Copip(NamedTuple):
     contras: frozenset[Contra]
     initiators_quantity: int
     other_firms: int
-    terminator: Intruder | None
-    executors: tuple[Intruder, ...]
+    terminator: UnrelatedOrder | None
+    executors: tuple[UnrelatedOrder, ...]
 
     @property
     def spread(self) -> Decimal | None:
@@ -61,7 +61,7 @@ class Copip(NamedTuple):
 
 
 def sum_up(events: list[Event], orders: Mapping[int, Order], firms: Firms) -> Copip:
-    story = tell(events)
+    story = auction_story(events)
     auction, trades = story.auction, story.trades
     initiator = firms.of(auction.initiator)
     contras = [party for trade in trades for party in _contras(auction, trade)]
@@ -71,10 +71,10 @@ def sum_up(events: list[Event], orders: Mapping[int, Order], firms: Firms) -> Co
         if each.order and each.kind == "response"
     }
 
-    def intruder(order_id: int) -> Intruder:
+    def unrelated(order_id: int) -> UnrelatedOrder:
         firm = firms.of(orders[order_id].participant)
         others = {firms.of(party.participant) for party in contras if party.order != order_id}
-        return Intruder(
+        return UnrelatedOrder(
             firm,
             firms.are_related(firm, initiator),
             any(firms.are_related(firm, each) for each in others),
@@ -98,8 +98,8 @@ def sum_up(events: list[Event], orders: Mapping[int, Order], firms: Firms) -> Co
         frozenset(kinds),
         orders[auction.primary_order].filled,
         len((responders | {firms.of(party.participant) for party in contras}) - {initiator}),
-        intruder(auction.ended_by) if auction.ended_by else None,
-        tuple(map(intruder, dict.fromkeys(at_once))),
+        unrelated(auction.ended_by) if auction.ended_by else None,
+        tuple(map(unrelated, dict.fromkeys(at_once))),
     )
 
 

@@ -2,8 +2,8 @@
 
 from collections import Counter, deque
 
-from boxsim.history.projection import Activity
-from boxsim.history.timelines import Stories
+from boxsim.history.projection import Projection
+from boxsim.history.timelines import Timelines
 from boxsim.model.terms import AuctionKind, Role
 from boxsim.reports import pilot, surveillance
 from boxsim.reports.copips import Copip, sum_up
@@ -14,12 +14,12 @@ from boxsim.schema.views import Auction, Event, Order, Trade
 
 
 class DayReports:
-    def __init__(self, activity: Activity, stories: Stories, firms: Firms) -> None:
-        self._activity = activity
-        self._stories = stories
+    def __init__(self, projection: Projection, timelines: Timelines, firms: Firms) -> None:
+        self._projection = projection
+        self._timelines = timelines
         self._firms = firms
         self._start_day()
-        activity.observers += [stories.observe, self._observe]
+        projection.observers += [timelines.observe, self._observe]
 
     def _observe(self, event: Event) -> None:
         if event.type == "day-started":
@@ -36,14 +36,14 @@ class DayReports:
             self._on_auction(event.auction)
 
     def pilot(self) -> Report:
-        day = self._activity.day
+        day = self._projection.day
         return Report(
             "COPIP Pilot Program", day, pilot.tables(day, self._copips, self._large_orders)
         )
 
     def surveillance(self, threshold: int) -> Report:
         tables = surveillance.tables(self._copips, self._by_firm, self._as_principal, threshold)
-        return Report("Surveillance", self._activity.day, tables)
+        return Report("Surveillance", self._projection.day, tables)
 
     def as_html(self, report: Report) -> str:
         from boxsim.reports.formats import as_html  # Jinja2 would slow the host's start.
@@ -59,20 +59,20 @@ class DayReports:
         self._as_principal: deque[PrincipalTrade] = deque(maxlen=surveillance.TRADES_LISTED)
 
     def _on_order(self, order: Order) -> None:
-        if order.role is Role.NONE and self._activity.is_strategy(order.symbol):
+        if order.role is Role.NONE and self._projection.is_strategy(order.symbol):
             self._large_orders += order.quantity >= pilot.LARGE
 
     def _on_trade(self, trade: Trade) -> None:
         in_solicitation = trade.symbol in self._solicitations
-        for each in principal_trades(trade, self._activity.orders, self._firms, in_solicitation):
+        for each in principal_trades(trade, self._projection.orders, self._firms, in_solicitation):
             self._by_firm[each.firm] += 1
             self._as_principal.append(each)
 
     def _on_auction(self, auction: Auction) -> None:
         """An agency order is counted here, so that an auction still running is in no figure."""
-        if not self._activity.is_strategy(auction.symbol):
+        if not self._projection.is_strategy(auction.symbol):
             return
         self._large_orders += auction.quantity >= pilot.LARGE
         if auction.kind is AuctionKind.PIP:
-            events = self._stories.events[auction.id]
-            self._copips.append(sum_up(events, self._activity.orders, self._firms))
+            events = self._timelines.events[auction.id]
+            self._copips.append(sum_up(events, self._projection.orders, self._firms))

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from boxsim.model.events import Ending
 from boxsim.reports.arithmetic import mean, percent
-from boxsim.reports.copips import Contra, Copip, Intruder
+from boxsim.reports.copips import Contra, Copip, UnrelatedOrder
 from boxsim.schema.reports import Column, Table, table
 
 LARGE = 50
@@ -174,7 +174,9 @@ def _participants(copips: Sequence[Copip]) -> Table:
     )
 
 
-def _intrusions(key: str, title: str, note: str, cases: Sequence[tuple[Copip, Intruder]]) -> Table:
+def _intrusions(
+    key: str, title: str, note: str, cases: Sequence[tuple[Copip, UnrelatedOrder]]
+) -> Table:
     groups = {
         "any firm": [copip for copip, _ in cases],
         "the initiator or an affiliate": [copip for copip, by in cases if by.is_initiators],

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from boxsim.reports.arithmetic import percent
-from boxsim.reports.copips import Copip, Intruder
+from boxsim.reports.copips import Copip, UnrelatedOrder
 from boxsim.reports.principal_trades import PrincipalTrade
 from boxsim.schema.reports import Column, Table, table
 
@@ -64,7 +64,7 @@ def _tiny_auctions(copips: Sequence[Copip], threshold: int) -> Table:
 
 
 def _terminations(copips: Sequence[Copip], threshold: int) -> Table:
-    by_firm: dict[str, list[Intruder]] = defaultdict(list)
+    by_firm: dict[str, list[UnrelatedOrder]] = defaultdict(list)
     for each in copips:
         if each.terminator:
             by_firm[each.terminator.firm].append(each.terminator)

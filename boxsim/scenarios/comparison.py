@@ -10,13 +10,13 @@ from itertools import zip_longest
 from msgspec import Struct
 
 from boxsim.model.reasons import RefusedError
-from boxsim.scenarios.context import Refusal, Stage, StepError
+from boxsim.scenarios.context import Context, Refusal, StatementError
 from boxsim.scenarios.statements import events
 from boxsim.scenarios.syntax.forms import Form, Kind, Values
-from boxsim.scenarios.syntax.scenario import Step
+from boxsim.scenarios.syntax.scenario import Statement
 from boxsim.scenarios.vocabulary import FORMS
 
-_HAPPENINGS = [form for form in FORMS if form.kind is Kind.HAPPENING]
+_EVENTS = [form for form in FORMS if form.kind is Kind.EVENT]
 _ALWAYS_COUNT = (events.trade, events.refusal)
 _NOTHING = "(nothing)"
 
@@ -33,12 +33,12 @@ class _Happened(Struct, frozen=True):
     readings: list[Values]
     refusal: Refusal | None
 
-    def meets(self, step: Step) -> bool:
-        wanted = step.values.items()
-        return step.form is self.form and any(wanted <= its.items() for its in self.readings)
+    def meets(self, statement: Statement) -> bool:
+        wanted = statement.values.items()
+        return statement.form is self.form and any(wanted <= its.items() for its in self.readings)
 
-    def told_like(self, step: Step | None) -> str:
-        wanted = step.values if step and step.form is self.form else {}
+    def told_like(self, statement: Statement | None) -> str:
+        wanted = statement.values if statement and statement.form is self.form else {}
         # The same side of the trade matters more than any other likeness.
         nearest = max(
             self.readings,
@@ -53,47 +53,61 @@ class _Happened(Struct, frozen=True):
         return text
 
 
-def compare(stage: Stage, expectations: list[Step]) -> list[Row]:
-    steps = [step for step in expectations if step.form.kind is Kind.HAPPENING]
-    waived = [step.form.does for step in expectations if step.form.kind is Kind.WAIVER]
+def compare(context: Context, expectations: list[Statement]) -> list[Row]:
+    statements = [statement for statement in expectations if statement.form.kind is Kind.EVENT]
+    waived = [
+        statement.form.does for statement in expectations if statement.form.kind is Kind.WAIVER
+    ]
     # Looking at a state reads on in the events, and those belong to the next round.
-    seen = len(stage.recent)
+    seen = len(context.recent)
     happened = [
         each
-        for each in _happened(stage, steps)
-        if each.form.does not in waived or any(map(each.meets, steps))
+        for each in _happened(context, statements)
+        if each.form.does not in waived or any(map(each.meets, statements))
     ]
-    rows = [_happening_row(*pair) for pair in zip_longest(steps, happened)]
-    rows += [_state_row(stage, step) for step in expectations if step.form.kind is Kind.STATE]
-    del stage.recent[:seen]
+    rows = [_event_row(*pair) for pair in zip_longest(statements, happened)]
+    rows += [
+        _state_row(context, statement)
+        for statement in expectations
+        if statement.form.kind is Kind.STATE
+    ]
+    del context.recent[:seen]
     return rows
 
 
-def _happened(stage: Stage, steps: list[Step]) -> Iterator[_Happened]:
-    followed = {step.values["order"] for step in steps if step.form.does not in _ALWAYS_COUNT}
-    for occurrence in stage.recent:
+def _happened(context: Context, statements: list[Statement]) -> Iterator[_Happened]:
+    followed = {
+        statement.values["order"]
+        for statement in statements
+        if statement.form.does not in _ALWAYS_COUNT
+    }
+    for occurrence in context.recent:
         refusal = occurrence if isinstance(occurrence, Refusal) else None
-        for form in _HAPPENINGS:
-            readings = form.does(stage, occurrence)
+        for form in _EVENTS:
+            readings = form.does(context, occurrence)
             if any(form.does in _ALWAYS_COUNT or its["order"] in followed for its in readings):
                 yield _Happened(form, readings, refusal)
 
 
-def _happening_row(step: Step | None, happened: _Happened | None) -> Row:
-    actual = happened.told_like(step) if happened else _NOTHING
-    if step:
-        return Row(step.line, step.text, actual, bool(happened and happened.meets(step)))
+def _event_row(statement: Statement | None, happened: _Happened | None) -> Row:
+    actual = happened.told_like(statement) if happened else _NOTHING
+    if statement:
+        return Row(
+            statement.line, statement.text, actual, bool(happened and happened.meets(statement))
+        )
     return Row(None, _NOTHING, actual, False)
 
 
-def _state_row(stage: Stage, step: Step) -> Row:
+def _state_row(context: Context, statement: Statement) -> Row:
     try:
-        actual = step.form.does(stage, **step.values)
-    except StepError as error:
+        actual = statement.form.does(context, **statement.values)
+    except StatementError as error:
         actual = str(error)
     except RefusedError as error:
         actual = error.text
     if isinstance(actual, str):
-        return Row(step.line, step.text, actual, False)
-    values = step.values | actual
-    return Row(step.line, step.text, step.form.write(values, ()), values == step.values)
+        return Row(statement.line, statement.text, actual, False)
+    values = statement.values | actual
+    return Row(
+        statement.line, statement.text, statement.form.write(values, ()), values == statement.values
+    )

@@ -22,7 +22,7 @@ It raises a RefusedError for a failure that has a reason code, and a StepError f
 """
 
 
-class StepError(Exception):
+class StatementError(Exception):
     """A line could not be carried out, so the scenario cannot go on."""
 
 
@@ -34,7 +34,7 @@ class Refusal(Struct, frozen=True):
 Occurrence = views.Event | Refusal
 
 
-class Stage:
+class Context:
     def __init__(self, call: Call, spellings: list[Spelling]) -> None:
         self.call = call
         self.recent: list[Occurrence] = []
@@ -56,7 +56,7 @@ class Stage:
     def catch_up(self) -> None:
         events = self.get(f"events?after={self._last_event_id}&limit={KEPT}", list[views.Event])
         if events and events[0].id != self._last_event_id + 1:
-            raise StepError(f"over {KEPT:,} events went by unread: expect something sooner")
+            raise StatementError(f"over {KEPT:,} events went by unread: expect something sooner")
         for event in events:
             self._learn(event)
         if any(event.type == "listed" for event in events):
@@ -73,7 +73,7 @@ class Stage:
         for order_id in reversed(self._owners):
             if name in self.names(order_id):
                 return order_id
-        raise StepError(f"no order goes by {name}")
+        raise StatementError(f"no order goes by {name}")
 
     def unclaimed_order(self, firm: str) -> int | None:
         self.catch_up()
@@ -95,14 +95,14 @@ class Stage:
         query = f"&symbol={symbol}" if symbol else ""
         found = self.get(f"auctions?limit=1{query}", list[views.Auction])
         if not found or (instrument and not symbol):
-            raise StepError(f"there has been no auction on {instrument or 'anything'}")
+            raise StatementError(f"there has been no auction on {instrument or 'anything'}")
         return found[0]
 
     def session(self, firm: str) -> views.Session:
         for each in self.get("sessions", list[views.Session]):
             if each.comp_id == firm:
                 return each
-        raise StepError(f"{firm} has no FIX session")
+        raise StatementError(f"{firm} has no FIX session")
 
     def messages(self, firm: str, verb: str) -> list[views.FixMessage]:
         """List what the firm has "sent" or "received". The host sees each the other way."""

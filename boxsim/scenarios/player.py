@@ -6,9 +6,9 @@ from msgspec import Struct
 
 from boxsim.model.reasons import RefusedError
 from boxsim.scenarios.comparison import Row, compare
-from boxsim.scenarios.context import Call, Refusal, Stage, StepError
+from boxsim.scenarios.context import Call, Context, Refusal, StatementError
 from boxsim.scenarios.syntax.forms import Kind
-from boxsim.scenarios.syntax.scenario import Scenario, Step
+from boxsim.scenarios.syntax.scenario import Scenario, Statement
 
 
 class Outcome(Struct, frozen=True):
@@ -21,33 +21,33 @@ class Outcome(Struct, frozen=True):
 
 
 def play(
-    scenario: Scenario, call: Call, on_wait: Callable[[Step], None] = lambda _: None
+    scenario: Scenario, call: Call, on_wait: Callable[[Statement], None] = lambda _: None
 ) -> Outcome:
     """Reset the host, and play on past unmet expectations. `on_wait` hears of each wait first."""
-    stage = Stage(call, scenario.spellings)
+    context = Context(call, scenario.spellings)
     rows: list[Row] = []
-    step = None
+    statement = None
     try:
         call("POST", "/api/reset", {"day": scenario.day, "config": scenario.config})
         for each in scenario.rounds:
-            for step in each.actions:
-                if step.form.kind is Kind.WAIT:
-                    on_wait(step)
-                _carry_out(stage, step)
-            stage.catch_up()
-            rows += compare(stage, each.expectations)
-    except (StepError, RefusedError) as error:
+            for statement in each.actions:
+                if statement.form.kind is Kind.WAIT:
+                    on_wait(statement)
+                _carry_out(context, statement)
+            context.catch_up()
+            rows += compare(context, each.expectations)
+    except (StatementError, RefusedError) as error:
         # An earlier refusal is often why a line cannot be carried out.
-        stage.recent = [each for each in stage.recent if isinstance(each, Refusal)]
-        rows += compare(stage, [])
-        line, text = (step.line, step.text) if step else (None, "the host is reset")
+        context.recent = [each for each in context.recent if isinstance(each, Refusal)]
+        rows += compare(context, [])
+        line, text = (statement.line, statement.text) if statement else (None, "the host is reset")
         rows.append(Row(line, text, str(error), False))
     return Outcome(scenario, rows)
 
 
-def _carry_out(stage: Stage, step: Step) -> None:
+def _carry_out(context: Context, statement: Statement) -> None:
     try:
-        step.form.does(stage, **step.values)
+        statement.form.does(context, **statement.values)
     except RefusedError as error:
-        stage.catch_up()  # So that the refusal comes after what occurred before it.
-        stage.recent.append(Refusal(step.line, error))
+        context.catch_up()  # So that the refusal comes after what occurred before it.
+        context.recent.append(Refusal(statement.line, error))

@@ -11,12 +11,12 @@ from boxsim.scenarios.statements import actions, declarations
 from boxsim.scenarios.statements.declarations import Setup
 from boxsim.scenarios.syntax.forms import Form, Kind
 from boxsim.scenarios.syntax.lines import bare_lines
-from boxsim.scenarios.syntax.scenario import Round, Scenario, Step
+from boxsim.scenarios.syntax.scenario import Round, Scenario, Statement
 from boxsim.scenarios.vocabulary import FORMS, SECTIONS, VERSION
 
 _HEADING = re.compile(rf"({'|'.join(SECTIONS)}) ?:?", re.IGNORECASE)
 _PREAMBLE = re.compile(r"(version|scenario)\b ?[:=]? ?(.*)", re.IGNORECASE)
-_CHECKS = (Kind.HAPPENING, Kind.STATE)
+_CHECKS = (Kind.EVENT, Kind.STATE)
 
 
 def read_scenario(data: bytes, name: str, place: str) -> Scenario:
@@ -24,13 +24,17 @@ def read_scenario(data: bytes, name: str, place: str) -> Scenario:
     lines = list(bare_lines(data, place))
     preamble = list(takewhile(lambda line: _PREAMBLE.fullmatch(line[1]), lines))
     title = _title(preamble, place)
-    steps = _steps(lines[len(preamble) :], place)
-    setup = _setup([step for step in steps if step.form.kind is Kind.DECLARATION], place)
+    statements = _statements(lines[len(preamble) :], place)
+    setup = _setup(
+        [statement for statement in statements if statement.form.kind is Kind.DECLARATION], place
+    )
     names = Names(setup.config(), setup.series)
     played = [
-        _resolved(step, names, place) for step in steps if step.form.kind is not Kind.DECLARATION
+        _resolved(statement, names, place)
+        for statement in statements
+        if statement.form.kind is not Kind.DECLARATION
     ]
-    if not any(step.form.kind in _CHECKS for step in played):
+    if not any(statement.form.kind in _CHECKS for statement in played):
         problem = "nothing is expected, so it could not fail; add 'expect' and a line under it"
         raise InputError(f"{place}:{lines[-1][0] if lines else 1}: {problem}")
     spellings = list(names.spellings.values())
@@ -56,8 +60,8 @@ def _check_version(text: str) -> None:
         raise InputError(f"this is version {text}, and boxsim reads up to {VERSION}: upgrade it")
 
 
-def _steps(lines: list[tuple[int, str]], place: str) -> list[Step]:
-    steps: list[Step] = []
+def _statements(lines: list[tuple[int, str]], place: str) -> list[Statement]:
+    statements: list[Statement] = []
     section = None
     for number, text in lines:
         with blaming(f"{place}:{number}"):
@@ -67,8 +71,8 @@ def _steps(lines: list[tuple[int, str]], place: str) -> list[Step]:
                 section = heading[1].lower()
             else:
                 form = _form(text, section)
-                steps.append(Step(number, text, form, form.read(text)))
-    return steps
+                statements.append(Statement(number, text, form, form.read(text)))
+    return statements
 
 
 def _form(text: str, section: str | None) -> Form:
@@ -100,16 +104,16 @@ def _reads(form: Form, text: str) -> bool:
     return True
 
 
-def _setup(steps: list[Step], place: str) -> Setup:
+def _setup(statements: list[Statement], place: str) -> Setup:
     """Settings may make sense only together. So blame the one from which the config stays wrong."""
     setup, blamed, problem = Setup(), 0, None
-    for step in sorted(steps, key=lambda step: FORMS.index(step.form)):
-        if problem and step.form.does is not declarations.setting:
+    for statement in sorted(statements, key=lambda statement: FORMS.index(statement.form)):
+        if problem and statement.form.does is not declarations.setting:
             break
-        with blaming(f"{place}:{step.line}"):
-            step.form.does(setup, **step.values)
+        with blaming(f"{place}:{statement.line}"):
+            statement.form.does(setup, **statement.values)
         if (latest := _problem(setup)) != problem:
-            blamed, problem = step.line, latest
+            blamed, problem = statement.line, latest
     if problem:
         raise InputError(f"{place}:{blamed}: {problem}")
     return setup
@@ -123,21 +127,21 @@ def _problem(setup: Setup) -> str | None:
     return None
 
 
-def _resolved(step: Step, names: Names, place: str) -> Step:
-    with blaming(f"{place}:{step.line}"):
-        values = names.resolved(step.form, step.values)
-        if step.form.does is actions.fault:
+def _resolved(statement: Statement, names: Names, place: str) -> Statement:
+    with blaming(f"{place}:{statement.line}"):
+        values = names.resolved(statement.form, statement.values)
+        if statement.form.does is actions.fault:
             actions.checked_fault(**values)
-    return replace(step, values=values)
+    return replace(statement, values=values)
 
 
-def _rounds(steps: list[Step]) -> list[Round]:
+def _rounds(statements: list[Statement]) -> list[Round]:
     rounds = [Round([], [])]
-    for step in steps:
-        if step.form.kind in SECTIONS["expect"]:
-            rounds[-1].expectations.append(step)
+    for statement in statements:
+        if statement.form.kind in SECTIONS["expect"]:
+            rounds[-1].expectations.append(statement)
         elif rounds[-1].expectations:
-            rounds.append(Round([step], []))
+            rounds.append(Round([statement], []))
         else:
-            rounds[-1].actions.append(step)
+            rounds[-1].actions.append(statement)
     return rounds

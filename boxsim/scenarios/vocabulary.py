@@ -72,14 +72,14 @@ FORMS = (
     Form(Kind.WAIT, waits.order, "wait for an order from FIRM", "as NAME", _WITHIN),
     Form(Kind.WAIT, waits.message, "wait for FIRM to send FIELDS", _WITHIN),
 
-    Form(Kind.HAPPENING, events.trade,
+    Form(Kind.EVENT, events.trade,
          "ORDER side=buys|sells quantity=N towards=from|to contra=ORDER at PRICE",
          "on INSTRUMENT", "under RULE"),
-    Form(Kind.HAPPENING, events.exposure, "ORDER is exposed: quantity=N at PRICE"),
-    Form(Kind.HAPPENING, events.routing,
+    Form(Kind.EVENT, events.exposure, "ORDER is exposed: quantity=N at PRICE"),
+    Form(Kind.EVENT, events.routing,
          "ORDER is routed to EXCHANGE: filled=N filled at PRICE"),
-    Form(Kind.HAPPENING, events.cancellation, "ORDER has quantity=N cancelled: REASON"),
-    Form(Kind.HAPPENING, events.refusal, "refused: REASON"),
+    Form(Kind.EVENT, events.cancellation, "ORDER has quantity=N cancelled: REASON"),
+    Form(Kind.EVENT, events.refusal, "refused: REASON"),
     Form(Kind.WAIVER, events.trade, "other trades are ignored"),
 
     Form(Kind.STATE, states.no_trades, "no trades"),
@@ -97,5 +97,5 @@ FORMS = (
 SECTIONS = {
     "given": (Kind.DECLARATION, Kind.ACTION, Kind.WAIT),
     "when": (Kind.ACTION, Kind.WAIT),
-    "expect": (Kind.HAPPENING, Kind.WAIVER, Kind.STATE),
+    "expect": (Kind.EVENT, Kind.WAIVER, Kind.STATE),
 }

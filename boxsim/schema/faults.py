@@ -70,7 +70,7 @@ class Fault(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
             raise ValueError(f"{self.kind} has a count of at most {_MOST_REPEATS}")
 
 
-class Armed(dict[FaultKind, Fault]):
+class ArmedFaults(dict[FaultKind, Fault]):
     """One of each kind: a later fault replaces an earlier one."""
 
     def arm(self, fault: Fault) -> None:

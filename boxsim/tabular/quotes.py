@@ -15,7 +15,7 @@ from boxsim.model.times import SECOND_NS
 from boxsim.tabular.cells import read_clock_ns
 from boxsim.tabular.exchanges import read_exchange
 from boxsim.tabular.series import SERIES_LAYOUT, series_of
-from boxsim.tabular.table import Layout, Row, Table, plain
+from boxsim.tabular.table import CsvTable, Layout, Row, plain
 
 HEADER = "time,series,exchange,bid,bid_size,ask,ask_size,condition"
 MAX_SIZE = 999_999_999
@@ -58,7 +58,7 @@ class TimedQuote(NamedTuple):
 
 def read_quotes(data: bytes) -> list[TimedQuote]:
     """Return the quotes in the order of their times. A row without one follows the row above."""
-    rows = Table(data, _LAYOUT).rows
+    rows = CsvTable(data, _LAYOUT).rows
     quotes = [_quote(row) for row in rows]
     times_ns = _times_ns(rows)
     first_ns = min(times_ns)

@@ -14,7 +14,7 @@ from boxsim.model.instruments import (
     Series,
     listable_mills,
 )
-from boxsim.tabular.table import Layout, Row, Table, plain
+from boxsim.tabular.table import CsvTable, Layout, Row, plain
 
 SERIES_LAYOUT = Layout(
     columns={
@@ -35,7 +35,7 @@ _IS_CALL = {"c": True, "call": True, "calls": True, "p": False, "put": False, "p
 
 
 def read_series_list(data: bytes) -> list[Series]:
-    return [series_of(row) for row in Table(data, SERIES_LAYOUT).rows]
+    return [series_of(row) for row in CsvTable(data, SERIES_LAYOUT).rows]
 
 
 def series_of(row: Row) -> Series:

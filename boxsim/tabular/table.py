@@ -39,7 +39,7 @@ class Layout(NamedTuple):
 
 
 class Row(NamedTuple):
-    table: "Table"
+    table: "CsvTable"
     line: int
     cells: Mapping[str, str]
 
@@ -69,7 +69,7 @@ class Row(NamedTuple):
         return InputError(f"line {self.line}: {self.table.headings[column]} {shown} {problem}")
 
 
-class Table:
+class CsvTable:
     def __init__(self, data: bytes, layout: Layout) -> None:
         lines = text_lines(data, errors="replace")
         start, delimiter = _find_header(lines, layout)

@@ -12,7 +12,7 @@ class Field(NamedTuple):
     meaning: str = ""
 
 
-class Named(NamedTuple):
+class DecodedMessage(NamedTuple):
     protocol: str
     type: str = ""
     meaning: str = ""

@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec import to_builtins
 
-from boxsim.wire.decoded import Field, Named
+from boxsim.wire.decoded import DecodedMessage, Field
 from boxsim.wire.fix.dictionary import MESSAGES
 from boxsim.wire.fix.explain import explain, problems
 from boxsim.wire.fix.framing import Framer
@@ -22,7 +22,7 @@ _HSVF_START = re.compile(rb"\x02\d{9}[A-Z]")
 _BARE_RECORD = re.compile(r"\d{9}[A-Z][A-Z ].*", re.ASCII)
 
 
-Reader = Callable[[bytes, bool], Iterator[Named]]
+Reader = Callable[[bytes, bool], Iterator[DecodedMessage]]
 """Takes a stream's next bytes, and whether they are its last."""
 
 
@@ -37,7 +37,7 @@ def packet_reader(payload: bytes) -> Reader | None:
     return _fix_reader() if _FIX_START.search(payload) else binary_reader(payload)
 
 
-def read_line(line: str) -> Iterator[Named]:
+def read_line(line: str) -> Iterator[DecodedMessage]:
     """Read a line of a FIX log, or an HSVF record without its STX and ETX."""
     if _BARE_RECORD.fullmatch(line):
         yield _hsvf_record(line.encode("latin-1", "replace"))
@@ -48,12 +48,12 @@ def read_line(line: str) -> Iterator[Named]:
 def _fix_reader() -> Reader:
     framer = Framer()
 
-    def read(data: bytes, _: bool) -> Iterator[Named]:
+    def read(data: bytes, _: bool) -> Iterator[DecodedMessage]:
         framer.feed(data)
         while True:
             message = framer.next_frame()
             if framer.garbled:
-                yield Named("FIX", problems=(framer.garbled,))
+                yield DecodedMessage("FIX", problems=(framer.garbled,))
                 framer.garbled = None
             if message is None:
                 return
@@ -62,11 +62,11 @@ def _fix_reader() -> Reader:
     return read
 
 
-def _fix_message(message: str) -> Named:
+def _fix_message(message: str) -> DecodedMessage:
     fields = tuple(explain(message))
     msg_type = next((str(each.value) for each in fields if each.tag == "35"), "")
     name = MESSAGES[msg_type].name if msg_type in MESSAGES else ""
-    return Named("FIX", msg_type, name, fields, tuple(problems(message)))
+    return DecodedMessage("FIX", msg_type, name, fields, tuple(problems(message)))
 
 
 def _hsvf_reader() -> Reader:
@@ -74,34 +74,36 @@ def _hsvf_reader() -> Reader:
     return lambda data, _: map(_hsvf_record, splitter.feed(data))
 
 
-def _hsvf_record(raw: bytes) -> Named:
+def _hsvf_record(raw: bytes) -> DecodedMessage:
     try:
         record = hsvf.decode(raw)
     except hsvf.HsvfError as error:
-        return Named("HSVF", problems=(f"{error}: {raw[:80].decode('latin-1')}",))
+        return DecodedMessage("HSVF", problems=(f"{error}: {raw[:80].decode('latin-1')}",))
     fields = _flattened({"sequence": record.sequence, **record.fields})
-    return Named("HSVF", record.type, LAYOUTS[record.type].meaning, tuple(fields))
+    return DecodedMessage("HSVF", record.type, LAYOUTS[record.type].meaning, tuple(fields))
 
 
 def _opra_reader() -> Reader:
     splitter = Splitter(opra.decode)
 
-    def read(data: bytes, last: bool) -> Iterator[Named]:
+    def read(data: bytes, last: bool) -> Iterator[DecodedMessage]:
         for found in splitter.feed(data, last):
             if isinstance(found, OpraError):
-                yield Named("OPRA", problems=(str(found),))
+                yield DecodedMessage("OPRA", problems=(str(found),))
             else:
                 yield from _opra_messages(found)
 
     return read
 
 
-def _opra_messages(block: Block) -> Iterator[Named]:
+def _opra_messages(block: Block) -> Iterator[DecodedMessage]:
     for sequence, message in enumerate(block.messages, block.sequence):
         header = {"sequence": sequence, "time_ns": block.time_ns}
         header["retransmitted"] = block.retransmitted
         fields = _flattened(header | to_builtins(message, builtin_types=(bytes,)))
-        yield Named("OPRA", message.category, CATEGORIES.get(message.category, ""), tuple(fields))
+        yield DecodedMessage(
+            "OPRA", message.category, CATEGORIES.get(message.category, ""), tuple(fields)
+        )
 
 
 def _flattened(values: Mapping[str, Any], depth: int = 0) -> Iterator[Field]:

@@ -11,12 +11,12 @@ from boxsim.config.sections import Config, HsvfLine
 from boxsim.core.clock import Clock
 from boxsim.feeds.hsvf.records.auctions import AuctionRecords
 from boxsim.feeds.hsvf.records.day import DayRecords
-from boxsim.feeds.hsvf.records.publisher import Records
+from boxsim.feeds.hsvf.records.publisher import Publisher
 from boxsim.feeds.hsvf.records.trading import MarketRecords
-from boxsim.feeds.hsvf.retransmission.service import Resends
+from boxsim.feeds.hsvf.retransmission.service import RetransmissionService
 from boxsim.feeds.hsvf.retransmission.session import Session
 from boxsim.feeds.hsvf.retransmission.tcp import Requester
-from boxsim.feeds.hsvf.store import History, Topic
+from boxsim.feeds.hsvf.store import RecordStore, Topic
 from boxsim.feeds.hsvf.tcp import Subscriber
 from boxsim.feeds.hsvf.times import hhmmssmmm
 from boxsim.feeds.hsvf.udp import Line
@@ -29,17 +29,17 @@ class Feed:
     """A sequencer listener."""
 
     def __init__(self, config: Config, clock: Clock, storage: Storage) -> None:
-        self.history = History(config.hsvf.first_sequence, storage)
+        self.store = RecordStore(config.hsvf.first_sequence, storage)
         self._logon_s = config.limits.logon_s
         self._clock = clock
         self._tells_time = config.hsvf.engine_time
-        records = self._records = Records(self.history)
+        publisher = self._publisher = Publisher(self.store)
         self._handlers = (
-            DayRecords(config, records).handlers
-            | MarketRecords(records).handlers
-            | AuctionRecords(config.hsvf, records).handlers
+            DayRecords(config, publisher).handlers
+            | MarketRecords(publisher).handlers
+            | AuctionRecords(config.hsvf, publisher).handlers
         )
-        self.resends = Resends(config.hsvf_lines, records)
+        self.retransmission = RetransmissionService(config.hsvf_lines, publisher)
         self._subscribers: set[Subscriber] = set()
         self._requesters: set[Requester] = set()
         self.lines: dict[str, Line] = {}
@@ -47,9 +47,9 @@ class Feed:
     def protocols(self) -> dict[str, Callable[[], asyncio.Protocol]]:
         """Give what accepts a connection, by the name of its port."""
         return {
-            "hsvf": lambda: Subscriber(self.history, self._clock, self._subscribers, self._logon_s),
+            "hsvf": lambda: Subscriber(self.store, self._clock, self._subscribers, self._logon_s),
             "retransmission": lambda: Requester(
-                Session(self.resends), self._requesters, self._logon_s
+                Session(self.retransmission), self._requesters, self._logon_s
             ),
         }
 
@@ -60,18 +60,18 @@ class Feed:
         return sum(each.has_subscribed() for each in self._subscribers)
 
     def open_line(self, config: HsvfLine, interface: str) -> None:
-        self.lines[config.name] = Line(config, interface, self.history, self._clock)
+        self.lines[config.name] = Line(config, interface, self.store, self._clock)
 
     def resume(self, restated: Step) -> None:
-        self._records.is_muted = True
+        self._publisher.is_muted = True
         self.on_step(restated)
-        self._records.is_muted = False
+        self._publisher.is_muted = False
 
     def on_step(self, step: Step) -> None:
-        before_ns, self._records.time_ns = self._records.time_ns, step.time_ns
+        before_ns, self._publisher.time_ns = self._publisher.time_ns, step.time_ns
         # Not before the very first step, since a day starts with Q.
         if self._tells_time and before_ns and before_ns // SECOND_NS < step.time_ns // SECOND_NS:
-            self._records.announce(Topic.REFERENCE, "Z", "", {"time": hhmmssmmm(step.time_ns)})
+            self._publisher.announce(Topic.REFERENCE, "Z", "", {"time": hhmmssmmm(step.time_ns)})
         for event in step.events:
             if handler := self._handlers.get(type(event)):
                 handler(event)

@@ -84,7 +84,7 @@ class _Day:
         self.following: _Day | None = None
 
 
-class History:
+class RecordStore:
     def __init__(self, first_sequence: int, storage: Storage) -> None:
         self.first_sequence = first_sequence
         self._storage = storage
@@ -96,7 +96,7 @@ class History:
         self.inherited = tuple(day.counts)
         """How many records of each kind an earlier host had made."""
         self._saved_day, self._saved_checkpoints = day.number, len(day.checkpoints)
-        storage.add_keeper(self)
+        storage.add_persistent(self)
 
     def save(self, changes: Changes) -> None:
         day = self.today
@@ -130,11 +130,11 @@ class History:
 
 
 class Cursor:
-    def __init__(self, history: History, view: View, after: int) -> None:
+    def __init__(self, store: RecordStore, view: View, after: int) -> None:
         """Start after the view's record of that number, or with the next if there is none yet."""
-        day = self._day = history.today
+        day = self._day = store.today
         self._kinds, self._before_first = view.kinds, view.first - 1
-        self.sequence = max(self._before_first, min(after, history.last(view)))
+        self.sequence = max(self._before_first, min(after, store.last(view)))
         """The number of the last record passed."""
         checkpoint = bisect_right(day.checkpoints, self.sequence, key=view.last_of) - 1
         self._position = checkpoint * PIECE

@@ -4,7 +4,7 @@ A subscriber may send an RE at any time. It gets one back once it has been sent 
 which lets a test catch up without waiting for a V.
 """
 
-from boxsim.feeds.hsvf.store import Cursor, History, Topic, View, padded_root
+from boxsim.feeds.hsvf.store import Cursor, RecordStore, Topic, View, padded_root
 from boxsim.wire.hsvf.codec import ROLL_OVER, HsvfError, Record, encode, frame
 
 _SUMMARIES = frozenset({Topic.KEYS, Topic.REFERENCE})
@@ -30,7 +30,7 @@ _ALLOWED = {
 
 
 class Subscription:
-    def __init__(self, request: Record, history: History) -> None:
+    def __init__(self, request: Record, store: RecordStore) -> None:
         if request.type != "RS":
             raise HsvfError(f"the first record should be RS, not {request.type}")
         fields = request.fields
@@ -38,11 +38,11 @@ class Subscription:
             if fields[name] not in allowed:
                 raise HsvfError(f"{name} should be {' or '.join(allowed)}, not {fields[name]!r}")
         topics = _SUMMARIES if fields["summaries_only"] == "Y" else DATA_CHOICES[fields["data"]]
-        view = View(topics, history.first_sequence, fields["strategies"] == "Y")
+        view = View(topics, store.first_sequence, fields["strategies"] == "Y")
         # 0 replays the day even after a roll-over. The record numbered 0 is named in ten digits.
-        after = fields["last_received"] and history.unrolled(view, fields["last_received"])
-        self.cursor = Cursor(history, view, after)
-        self._history = history
+        after = fields["last_received"] and store.unrolled(view, fields["last_received"])
+        self.cursor = Cursor(store, view, after)
+        self._store = store
         self._owes_end = False
         self._marks_gaps = fields["no_gap_records"] == "0"
         self._roots = {padded_root(each["root"]) for each in fields["classes"]}
@@ -60,7 +60,7 @@ class Subscription:
         piece = self._records()
         if self._owes_end and not self.cursor.is_behind():
             self._owes_end = False
-            piece += frame(self._history.today.number, encode("RE", {}))
+            piece += frame(self._store.today.number, encode("RE", {}))
         return piece
 
     def _records(self) -> bytes:

@@ -4,7 +4,7 @@ import asyncio
 
 from boxsim.core.clock import Clock
 from boxsim.feeds.hsvf.idle import IdleTimer
-from boxsim.feeds.hsvf.store import History
+from boxsim.feeds.hsvf.store import RecordStore
 from boxsim.feeds.hsvf.subscription import Subscription
 from boxsim.flow_control import PacedProtocol
 from boxsim.wire.hsvf.codec import HsvfError, Splitter, decode, encode, frame
@@ -15,11 +15,11 @@ _IDLE_S = 1
 
 class Subscriber(PacedProtocol):
     def __init__(
-        self, history: History, clock: Clock, registry: set["Subscriber"], wait_s: int
+        self, store: RecordStore, clock: Clock, registry: set["Subscriber"], wait_s: int
     ) -> None:
         super().__init__()
         self._wait_s = wait_s
-        self._history = history
+        self._store = store
         self._clock = clock
         self._registry = registry
         self._splitter = Splitter()
@@ -70,7 +70,7 @@ class Subscriber(PacedProtocol):
         self.transport.close()
 
     def _subscribe(self, raw: bytes) -> None:
-        self._subscription = Subscription(decode(raw), self._history)
+        self._subscription = Subscription(decode(raw), self._store)
         cursor = self._subscription.cursor
         self.log.info("HSVF subscription", after=cursor.sequence)
         self._timer.cancel()

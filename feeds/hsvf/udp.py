@@ -8,9 +8,9 @@ import structlog
 from boxsim.config.sections import HsvfLine, parse_address
 from boxsim.core.clock import Clock
 from boxsim.feeds.hsvf.idle import IdleTimer
-from boxsim.feeds.hsvf.store import Cursor, History, Topic, View
+from boxsim.feeds.hsvf.store import Cursor, RecordStore, Topic, View
 from boxsim.model.errors import InputError
-from boxsim.schema.faults import Armed, FaultKind
+from boxsim.schema.faults import ArmedFaults, FaultKind
 from boxsim.wire.hsvf.codec import frame
 
 log = structlog.get_logger()
@@ -24,12 +24,12 @@ _LEFT_OUT = {
 }
 
 
-def view_of(config: HsvfLine, history: History) -> View:
-    return View(frozenset(Topic) - _LEFT_OUT[config.content], history.first_sequence)
+def view_of(config: HsvfLine, store: RecordStore) -> View:
+    return View(frozenset(Topic) - _LEFT_OUT[config.content], store.first_sequence)
 
 
 class Line:
-    def __init__(self, config: HsvfLine, interface: str, history: History, clock: Clock) -> None:
+    def __init__(self, config: HsvfLine, interface: str, store: RecordStore, clock: Clock) -> None:
         """`interface` is for multicast on a line that names none. With 0.0.0.0, routes decide."""
         address, port = parse_address(config.address)
         self._name = config.name
@@ -39,11 +39,11 @@ class Line:
         self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, config.ttl)
         if config.interface or address.is_multicast:
             self._leave_by(config.interface or interface)
-        view = view_of(config, history)
-        self._cursor = Cursor(history, view, after=view.last_of(history.inherited))
+        view = view_of(config, store)
+        self._cursor = Cursor(store, view, after=view.last_of(store.inherited))
         self._idle = IdleTimer(_IDLE_S, self._cursor, clock, self._send)
         self._failing = False
-        self.faults = Armed()
+        self.faults = ArmedFaults()
         self._overtaken: bytes | None = None
 
     def flush(self) -> None:

@@ -11,7 +11,7 @@ from itertools import groupby, islice
 from typing import Protocol
 
 from boxsim.core.sequencer import Sequencer
-from boxsim.feeds.opra.generator import Market, MarketTerms
+from boxsim.feeds.opra.generator import GeneratedMarket, GeneratorSettings
 from boxsim.model.events import SeriesListed
 from boxsim.model.times import SECOND_NS
 from boxsim.tabular.quotes import TimedQuote
@@ -30,19 +30,19 @@ class Listings(Protocol):
     def series(self) -> Mapping[str, SeriesListed]: ...
 
 
-class Player:
+class DemoMarket:
     def __init__(self, sequencer: Sequencer, seed: int, listings: Listings) -> None:
         self._sequencer = sequencer
         self._listings = listings
-        self._terms = MarketTerms(seed, _TURNS_PER_SECOND * len(_EXCHANGES), _EXCHANGES)
+        self._terms = GeneratorSettings(seed, _TURNS_PER_SECOND * len(_EXCHANGES), _EXCHANGES)
         self._begin(date.min)
 
     def start(self) -> None:
-        self._sequencer.agenda.every(SECOND_NS // _TURNS_PER_SECOND, self._take_turn)
+        self._sequencer.timers.every(SECOND_NS // _TURNS_PER_SECOND, self._take_turn)
 
     def _begin(self, day: date) -> None:
         self._day = day
-        self._market = Market(day, self._terms)
+        self._market = GeneratedMarket(day, self._terms)
         self._quotes: Iterator[TimedQuote] = self._market.quotes()
         self._series_known = 0
 

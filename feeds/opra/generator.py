@@ -35,7 +35,7 @@ _SIZES = (1, 5, 10, 10, 20, 25, 50, 100, 250)
 _NORMAL = NormalDist()
 
 
-class MarketTerms(Struct, frozen=True):
+class GeneratorSettings(Struct, frozen=True):
     seed: int = 1
     quotes_per_second: float = 100
     exchanges: Sequence[str] = "CIMX"
@@ -47,19 +47,19 @@ class MarketTerms(Struct, frozen=True):
 
 
 def generate(
-    classes: Sequence[OptionClass], today: date, terms: MarketTerms
+    classes: Sequence[OptionClass], today: date, terms: GeneratorSettings
 ) -> Iterator[TimedQuote]:
     """Yield quotes without end."""
-    market = Market(today, terms)
+    market = GeneratedMarket(today, terms)
     for each in classes:
         market.add(list(each.series()), each.ticks)
     return market.quotes()
 
 
-class Market:
+class GeneratedMarket:
     """A generated market in which series can be listed as it goes."""
 
-    def __init__(self, today: date, terms: MarketTerms) -> None:
+    def __init__(self, today: date, terms: GeneratorSettings) -> None:
         self._today = today
         self._terms = terms
         self._underlyings: dict[str, _Underlying] = {}
@@ -120,7 +120,7 @@ def value_cents(
 class _Quoter:
     """Prices are plain cents here, and a bid of 0 is none."""
 
-    def __init__(self, terms: MarketTerms, random: Random) -> None:
+    def __init__(self, terms: GeneratorSettings, random: Random) -> None:
         self._terms = terms
         self._random = random
         self._firm: dict[str, dict[str, tuple[int, int]]] = defaultdict(dict)

@@ -76,7 +76,7 @@ def create_app(host: Host, is_loopback: bool) -> Litestar:
         return host
 
     async def the_exchange() -> Exchange:
-        host.exchange.sequencer.breaker.check()
+        host.exchange.sequencer.fail_stop.check()
         return host.exchange
 
     token = host.exchange.config.control.token

@@ -11,7 +11,7 @@ from msgspec import DecodeError, Struct, json
 
 from boxsim.config.conversion import convert
 from boxsim.gateways.control import interfaces
-from boxsim.history.projection import KEPT, Activity
+from boxsim.history.projection import KEPT, Projection
 from boxsim.journal.fail_stop import HaltedError
 from boxsim.model.commands import Command
 from boxsim.model.errors import InputError, quoted, suggestion
@@ -120,17 +120,17 @@ def quoted_side(name: str, price: Decimal | None, size: int | None) -> tuple[int
     return cents(name, price), size
 
 
-def carry_out(exchange: interfaces.Exchange, command: Command) -> list[Event]:
+def submit(exchange: interfaces.Exchange, command: Command) -> list[Event]:
     try:
         return exchange.sequencer.require(command)
     finally:
         exchange.sequencer.flush()
 
 
-async def activity(exchange: interfaces.Exchange) -> Activity:
+async def projection(exchange: interfaces.Exchange) -> Projection:
     exchange.sequencer.meet_deadlines()
-    await exchange.activity.catch_up()
-    return exchange.activity
+    await exchange.projection.catch_up()
+    return exchange.projection
 
 
 def answer_failure(_: AnyRequest, error: Exception) -> Response[Failure]:

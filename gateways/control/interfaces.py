@@ -7,17 +7,17 @@ from typing import Protocol
 from boxsim.config.sections import Config
 from boxsim.core.sequencer import Sequencer
 from boxsim.gateways.fix.gateway import FixGateway
-from boxsim.history.metrics import Meter
-from boxsim.history.projection import Activity
+from boxsim.history.metrics import Metrics
+from boxsim.history.projection import Projection
 from boxsim.history.tape import Tape
-from boxsim.history.timelines import Stories
+from boxsim.history.timelines import Timelines
 from boxsim.schema.certification import Certification, Plan, Progress
-from boxsim.schema.faults import Armed
+from boxsim.schema.faults import ArmedFaults
 from boxsim.schema.reports import Reports
 
 
 class Line(Protocol):
-    faults: Armed
+    faults: ArmedFaults
 
     def clear_faults(self) -> None: ...
 
@@ -27,9 +27,9 @@ class Exchange(Protocol):
     sequencer: Sequencer
     fix: FixGateway
     tape: Tape
-    meter: Meter
-    activity: Activity
-    stories: Stories
+    metrics: Metrics
+    projection: Projection
+    timelines: Timelines
 
     @property
     def lines(self) -> Mapping[str, Line]: ...

@@ -13,8 +13,8 @@ from boxsim.gateways.control.interfaces import Host
 
 
 class ControlServer(uvicorn.Server):
-    def __init__(self, host: Host, listener: socket.socket) -> None:
-        is_loopback = ip_address(listener.getsockname()[0]).is_loopback
+    def __init__(self, host: Host, sock: socket.socket) -> None:
+        is_loopback = ip_address(sock.getsockname()[0]).is_loopback
         super().__init__(
             uvicorn.Config(
                 create_app(host, is_loopback),
@@ -26,7 +26,7 @@ class ControlServer(uvicorn.Server):
                 timeout_graceful_shutdown=1,
             )
         )
-        self._task = asyncio.create_task(self.serve([listener]))
+        self._task = asyncio.create_task(self.serve([sock]))
 
     async def stop(self) -> None:
         self.should_exit = True

@@ -36,7 +36,7 @@ class Connection(PacedProtocol):
         self._session_named = session_named
         self._registry = registry
         self._sequencer = sequencer
-        self.delay = Delay(sequencer.agenda, self.flush)
+        self.delay = Delay(sequencer.timers, self.flush)
         self._real_time_ns = real_time_ns
         self._intake = Intake(config, sequencer, real_time_ns, self._on_first)
         self._framer = self._intake.framer

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from boxsim.core.timers import Agenda
+from boxsim.core.timers import Timers
 from boxsim.gateways.fix.session.session import Session
 from boxsim.model.times import MILLISECOND_NS
 from boxsim.schema.faults import FaultKind
@@ -11,8 +11,8 @@ from boxsim.schema.faults import FaultKind
 class Delay:
     """The first message waits the whole time, and those that come behind it leave with it."""
 
-    def __init__(self, agenda: Agenda, flush: Callable[[], None]) -> None:
-        self._agenda = agenda
+    def __init__(self, timers: Timers, flush: Callable[[], None]) -> None:
+        self._timers = timers
         self._flush = flush
         self._hold: object | None = None
         self._is_releasing = False
@@ -24,7 +24,7 @@ class Delay:
             return False
         if not self._hold and (fault := session.faults.strike(FaultKind.DELAY)):
             hold = self._hold = object()
-            self._agenda.after((fault.ms or 0) * MILLISECOND_NS, lambda: self._end(hold))
+            self._timers.after((fault.ms or 0) * MILLISECOND_NS, lambda: self._end(hold))
         return self._hold is not None
 
     def release(self) -> None:

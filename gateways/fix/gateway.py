@@ -10,7 +10,7 @@ import structlog
 from boxsim.config.sections import Config
 from boxsim.core.sequencer import Sequencer
 from boxsim.gateways.fix.connection import Connection
-from boxsim.gateways.fix.reports.order_store import Blotter
+from boxsim.gateways.fix.reports.order_store import OrderStore
 from boxsim.gateways.fix.reports.reporter import Reporter
 from boxsim.gateways.fix.reports.writer import ReportWriter
 from boxsim.gateways.fix.requests.dispatch import Dispatcher
@@ -46,16 +46,16 @@ class FixGateway:
             make_folder(config.fix.log_dir)
         storage = sequencer.storage
         self._roster = Roster(config, sequencer.queries.admitted())
-        blotter = Blotter(storage, self._roster.firms)
+        store = OrderStore(storage, self._roster.firms)
         self.sessions = self._roster.sessions
         self.traffic: dict[str, Traffic] = {}
         writer = self._writer = ReportWriter(self._roster, real_time_ns)
         self._saved_ids = storage.read(_LAST_IDS).get(ONLY, (0, 0))
         writer.last_exec_id, writer.last_response_id = self._saved_ids
-        self._reporter = Reporter(self._roster, blotter, writer)
+        self._reporter = Reporter(self._roster, store, writer)
         if config.fix.daily_reset:
             self._reporter.handlers[DayEnded] = self._on_day_ended
-        self._dispatcher = Dispatcher(sequencer, blotter, writer)
+        self._dispatcher = Dispatcher(sequencer, store, writer)
         for comp_id in self._roster.firms:
             self._open_participant(comp_id)
         for copy in config.drop_copies:
@@ -64,7 +64,7 @@ class FixGateway:
         self._inherited = storage.read(_SESSIONS)
         self._watched: list[Session] = []
         """The sessions whose numbers may have changed since they were saved."""
-        storage.add_keeper(self)
+        storage.add_persistent(self)
 
     def resume(self, restated: Step) -> None:
         self._reporter.resume(restated)

@@ -49,9 +49,9 @@ class Intake:
             if count >= _DURING_AN_AUCTION and self._sequencer.queries.has_running_auction():
                 break
             if self.session is not None and self.session.has_work():
-                self._as_one(None, b"")
+                self._in_transaction(None, b"")
             elif (frame := self.framer.next_frame()) is not None:
-                self._as_one(self._parser.parse(frame), frame)
+                self._in_transaction(self._parser.parse(frame), frame)
             else:
                 return False
         return True
@@ -62,12 +62,12 @@ class Intake:
             self._traffic.add(frame, now_ns, is_sent=False)
             self.session.receive(message, now_ns)
 
-    def _as_one(self, message: Message | None, frame: bytes) -> None:
+    def _in_transaction(self, message: Message | None, frame: bytes) -> None:
         """The journal gets all that a message does or none of it, so none is half handled."""
         sequencer, session = self._sequencer, self.session
         if message is not None and message.msg_type == "A" and session is not None:
             sequencer.flush()  # A reset forgets the answers that this batch has yet to write.
-        sequencer.begin_whole()
+        sequencer.begin_transaction()
         try:
             if message is None:
                 assert session is not None, "only a session has work of its own"
@@ -77,5 +77,5 @@ class Intake:
             else:
                 self.hand_over(message, frame)
         except Exception as error:
-            raise sequencer.breaker.trip(error) from error
-        sequencer.end_whole()
+            raise sequencer.fail_stop.trip(error) from error
+        sequencer.end_transaction()

@@ -16,7 +16,7 @@ from boxsim.core.clock import RealClock
 from boxsim.host.exchange import Exchange
 from boxsim.host.garbage_collection import building, exempt_code
 from boxsim.journal.folder import held_folder
-from boxsim.journal.host_starts import Terms
+from boxsim.journal.host_starts import RunSettings
 from boxsim.load_generator import Load
 from boxsim.model import commands
 from boxsim.model.instruments import Leg
@@ -39,7 +39,7 @@ class Floor:
             config.journal
         )
         with building():
-            self.exchange = Exchange(config, RealClock(), "", journal, Terms(today, today))
+            self.exchange = Exchange(config, RealClock(), "", journal, RunSettings(today, today))
             self.exchange.open()
         self.link = Link(Loop(0), self.exchange.protocols["fix"]())
         with patch("socket.create_connection"):

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import islice
 from statistics import median
 
-from boxsim.feeds.opra.generator import Market, MarketTerms
+from boxsim.feeds.opra.generator import GeneratedMarket, GeneratorSettings
 from boxsim.feeds.opra.injector.consolidator import Consolidator
 from boxsim.model.instruments import Series
 from boxsim.model.prices import TickTable
@@ -29,7 +29,10 @@ def series():
 
 def opra():
     """A generated market of four exchanges on 200 series, with its appendages, over TCP."""
-    market, consolidator = Market(date(2034, 12, 1), MarketTerms(1, 1_000, "CIMX")), Consolidator()
+    market, consolidator = (
+        GeneratedMarket(date(2034, 12, 1), GeneratorSettings(1, 1_000, "CIMX")),
+        Consolidator(),
+    )
     market.add([Series.parse(call(strike)) for strike in range(50, 250)], TickTable.ALL_PENNY)
     count = 200_000
     quotes = (consolidator.message(each.quote) for each in islice(market.quotes(), count))

@@ -9,7 +9,7 @@ from boxsim.config.checks import amended
 from boxsim.config.sections import BOT_NAMES, Config
 from boxsim.core.clock import ManualClock
 from boxsim.host.exchange import Exchange
-from boxsim.journal.host_starts import Terms
+from boxsim.journal.host_starts import RunSettings
 from boxsim.journal.storage import Storage
 from boxsim.model import commands, events
 from boxsim.model.terms import Account, Side
@@ -27,7 +27,7 @@ class Floor:
         bots = dict.fromkeys(names or BOT_NAMES, True) | dict(bots)
         config = amended(Config(), sections | {"bots": bots}, TODAY)
         self.exchange = Exchange(
-            config, ManualClock(TODAY), "127.0.0.1", Storage(), Terms(TODAY, TODAY)
+            config, ManualClock(TODAY), "127.0.0.1", Storage(), RunSettings(TODAY, TODAY)
         )
         self.sequencer, self.steps = self.exchange.sequencer, []
         self.market = self.sequencer.queries.market

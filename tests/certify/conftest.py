@@ -3,7 +3,7 @@ from contextlib import ExitStack
 import pytest
 
 from boxsim.certify.reference.client import ReferenceClient
-from boxsim.certify.reference.positions import Books
+from boxsim.certify.reference.positions import Positions
 from boxsim.certify.reference.udp_line import reset_with_line
 from boxsim.testing import Host
 from boxsim.testing._fix.session import Session
@@ -27,7 +27,9 @@ class Hall(ExitStack):
         plan = {"profile": profile, "cases": cases or None, "timeout_s": 20, **more}
         return self.call("POST", **plan)
 
-    def seat(self, client=ReferenceClient, session=Session, books=Books, heartbeat_s=30, feed=None):
+    def seat(
+        self, client=ReferenceClient, session=Session, books=Positions, heartbeat_s=30, feed=None
+    ):
         comp_id = self.call()["session"]
         seated = client(self.host, session(comp_id, "BOX", heartbeat_s), feed or self.feed, books())
         self.enter_context(seated.fix)

@@ -1,7 +1,7 @@
 """Ways to make the reference client wrong in one respect. Each gives keywords for `Hall.seat`."""
 
 from boxsim.certify.reference.client import ReferenceClient
-from boxsim.certify.reference.positions import Books
+from boxsim.certify.reference.positions import Positions
 from boxsim.testing import FixMessage
 from boxsim.testing._fix.fields import tagged
 from boxsim.testing._fix.session import Session
@@ -41,7 +41,7 @@ def names_orders_by(pick):
 def reads(change):
     """Pass each message to the books as this list of others."""
 
-    class Flawed(Books):
+    class Flawed(Positions):
         def take(self, message):
             for each in change(message):
                 super().take(each)

@@ -72,7 +72,7 @@ def test_one_timer_serves_each_deadline_in_turn(bench):
 def test_a_bots_timer_that_rings_early_is_set_again_for_a_whole_millisecond(bench):
     bench.sequencer.meet_deadlines()
     call, due_ns = Mock(return_value=None), bench.sequencer.now_ns() + 50 * MS
-    bench.sequencer.agenda.after(50 * MS, call)
+    bench.sequencer.timers.after(50 * MS, call)
     bench.sequencer.flush()
     assert (bench.ring(due_ns - 1_000), call.call_count) == (0.05, 0)
     assert (bench.ring(due_ns), call.call_count) == (0.001, 1)

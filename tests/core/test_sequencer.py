@@ -116,9 +116,9 @@ def test_a_new_second_does_not_end_an_auction_that_is_owed_its_broadcasts_time()
 def test_appointments_and_deadlines_are_kept_in_the_order_of_their_times():
     desk = Desk()
     desk.auction(10, A, "1.00")
-    agenda, refusals = desk.sequencer.agenda, []
+    timers, refusals = desk.sequencer.timers, []
     for ms in (101, 99):
-        agenda.after(ms * 1_000_000, lambda: refusals.append(desk.improve("bid", 1, "1.01")))
+        timers.after(ms * 1_000_000, lambda: refusals.append(desk.improve("bid", 1, "1.01")))
     desk.wait(1_000)
     assert [each and each.reason for each in refusals] == [None, "auction-not-running"]
 
@@ -126,7 +126,7 @@ def test_appointments_and_deadlines_are_kept_in_the_order_of_their_times():
 def test_what_repeats_rests_until_the_last_minute_of_a_long_advance():
     desk = Desk()
     start_ns, seconds = desk.sequencer.now_ns(), []
-    desk.sequencer.agenda.every(
+    desk.sequencer.timers.every(
         20 * 10**9, lambda: seconds.append((desk.sequencer.now_ns() - start_ns) // 10**9)
     )
     desk.wait(45_000)

@@ -22,10 +22,10 @@ class Exchange(Desk):
     def subscribe(self, data="Y", after=9_999_999_999, roots=(), **choices):
         classes = [{"root": root} for root in roots]
         request = encode("RS", {"last_received": after, "data": data, "classes": classes} | choices)
-        return Reader(Subscription(decode(frame(1, request)[1:-1]), self.feed.history))
+        return Reader(Subscription(decode(frame(1, request)[1:-1]), self.feed.store))
 
     def log_in(self):
-        requester = Requester(Session(self.feed.resends))
+        requester = Requester(Session(self.feed.retransmission))
         assert [raw[9:] for raw in requester.ask(LOGIN)] == [b"KI"]
         return requester
 

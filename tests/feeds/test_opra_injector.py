@@ -7,7 +7,7 @@ from itertools import islice
 
 import pytest
 
-from boxsim.feeds.opra.generator import MarketTerms, generate
+from boxsim.feeds.opra.generator import GeneratorSettings, generate
 from boxsim.feeds.opra.injector.blocks import CapturedBlocks, blocks_of
 from boxsim.model.commands import AwaySide, SetAwayQuote
 from boxsim.model.terms import QuoteCondition
@@ -31,7 +31,7 @@ def sent(*quotes):
 
 
 def market(count, classes=CLASSES, today=TODAY, **terms):
-    return list(islice(generate(classes, today, MarketTerms(**terms)), count))
+    return list(islice(generate(classes, today, GeneratorSettings(**terms)), count))
 
 
 def test_indicators_and_appendages_follow_the_best_bid_and_offer():

@@ -56,7 +56,7 @@ def test_the_example_records(exchange):
 
 def test_the_example_session(exchange):
     shown, held = blocks(PAGE, "hsvf")[1].splitlines(), []
-    requester = Requester(Session(exchange.feed.resends))
+    requester = Requester(Session(exchange.feed.retransmission))
     for request in (line for line in shown if line.startswith(">")):
         held += [request, *(f"< {raw.decode().rstrip()}" for raw in requester.ask(request[11:]))]
     assert held == shown

@@ -132,10 +132,10 @@ def test_a_bad_request_is_told_why_and_the_session_goes_on(exchange, asked, code
 
 def test_pipelined_requests_whole_and_byte_by_byte(exchange):
     bodies = rt("11", 1, 1), LOGIN, rt("11", 1, 2), "RE", rt("D", 1, 1), "LO", rt("11", 1, 1)
-    whole = Requester(Session(exchange.feed.resends)).ask(*bodies)
+    whole = Requester(Session(exchange.feed.retransmission)).ask(*bodies)
     assert " ".join(decode(raw).type for raw in whole) == "ER KI RB Q J RE RB J RE KO"
     assert decode(whole[0]).fields == {"code": 2, "text": "log in with LI before RT"}
-    session, answers = Session(exchange.feed.resends), b""
+    session, answers = Session(exchange.feed.retransmission), b""
     for byte in b"noise" + framed(*bodies):
         session.receive(bytes([byte]))
         answers += drained(session)

@@ -19,7 +19,7 @@ from boxsim.host.exchange import Exchange
 from boxsim.journal import records
 from boxsim.journal.contents import unpacking
 from boxsim.journal.fail_stop import HaltedError
-from boxsim.journal.host_starts import Terms
+from boxsim.journal.host_starts import RunSettings
 from boxsim.model.errors import InputError
 from boxsim.wire.fix.framing import frame
 from boxsim.wire.fix.timestamps import format_timestamp
@@ -52,7 +52,7 @@ def surroundings():
 @contextmanager
 def exchange():
     with surroundings() as loop:
-        journal, terms = Disk().journal(), Terms(TODAY, TODAY)
+        journal, terms = Disk().journal(), RunSettings(TODAY, TODAY)
         running = Exchange(CONFIG, ManualClock(TODAY), "", journal, terms, lambda: loop.now_ns)
         running.open()
         try:
@@ -120,7 +120,7 @@ def journal(data):
         if mode == b"p":
             first_difference(disk.recording())
             return
-        storage, terms = disk.journal(), Terms(TODAY, TODAY)
+        storage, terms = disk.journal(), RunSettings(TODAY, TODAY)
         with unpacking("its state"):
             running = Exchange(config(), ManualClock(TODAY), "", storage, terms)
         with suppress(HaltedError):  # Sound checksums over nonsense: it stops, and writes nothing.

@@ -5,7 +5,7 @@ from datetime import date
 from boxsim.core.clock import ManualClock
 from boxsim.engine.state.rows import LISTINGS
 from boxsim.host.exchange import Exchange
-from boxsim.journal.host_starts import Terms
+from boxsim.journal.host_starts import RunSettings
 from boxsim.model.instruments import Series
 from boxsim.model.times import SECOND_NS
 from tests.support.disk import Disk
@@ -19,7 +19,7 @@ def test_it_is_in_that_starts_first_record_whatever_has_fallen_due():
     disk, clock, scheduled = Disk(), ManualClock(TODAY), config(schedule={})
 
     def start():
-        return Exchange(scheduled, clock, "127.0.0.1", disk.journal(), Terms(TODAY, TODAY))
+        return Exchange(scheduled, clock, "127.0.0.1", disk.journal(), RunSettings(TODAY, TODAY))
 
     start().open()
     earlier_records, exchange = len(disk.ends), start()

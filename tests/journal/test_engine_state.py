@@ -42,7 +42,7 @@ class Forgetful:
             self.disk.take_snapshot()
         self.journal = self.disk.journal()
         self.engine = Engine(self.config, time_ns, self.journal)
-        self.journal.add_keeper(self.engine)
+        self.journal.add_persistent(self.engine)
         for firm in MAKERS if self.engine.restated else ():  # Sessions do not outlast a host.
             assert self.engine.apply(commands.BeginSession(firm), time_ns) == []
 

@@ -13,7 +13,13 @@ from boxsim.config.sections import Journal
 from boxsim.engine.state.rows import ORDERS
 from boxsim.journal.contents import Contents
 from boxsim.journal.folder import held_folder
-from boxsim.journal.host_starts import Opening, Terms, check_admitted, check_agrees, stored_config
+from boxsim.journal.host_starts import (
+    HostStart,
+    RunSettings,
+    check_admitted,
+    check_agrees,
+    stored_config,
+)
 from boxsim.journal.snapshots import write_snapshot
 from boxsim.model.errors import InputError
 from tests.journal.conftest import bytes_in
@@ -146,8 +152,8 @@ EARLIER = one_class() | one_firm() | {"hsvf_lines": [LINE], "schedule": {}}
 
 
 def agree(changes, is_manual=True):
-    terms = Terms(date(2030, 1, 2), date(2030, 1, 2))
-    opening = Opening(terms, True, 0, stored_config(config(**EARLIER)))
+    terms = RunSettings(date(2030, 1, 2), date(2030, 1, 2))
+    opening = HostStart(terms, True, 0, stored_config(config(**EARLIER)))
     check_agrees(opening, config(**EARLIER | changes), is_manual)
 
 
@@ -172,10 +178,10 @@ def test_a_config_that_contradicts_the_data_is_refused(changes, problem):
 
 
 def test_a_missing_bot_is_traced_to_its_option():
-    terms = Terms(date(2030, 1, 2), date(2030, 1, 2))
+    terms = RunSettings(date(2030, 1, 2), date(2030, 1, 2))
     earlier = with_bot_participants(config(**EARLIER, bots={"taker": True}))
     with pytest.raises(InputError, match=r"BOT-TAKER was .* \(bots come from --demo"):
-        check_agrees(Opening(terms, True, 0, stored_config(earlier)), config(**EARLIER), True)
+        check_agrees(HostStart(terms, True, 0, stored_config(earlier)), config(**EARLIER), True)
 
 
 def test_only_the_clock_is_held_against_a_config_that_adds_and_tunes():

@@ -9,7 +9,7 @@ from structlog.testing import capture_logs
 from boxsim.core.clock import ManualClock
 from boxsim.host.exchange import Exchange
 from boxsim.journal.fail_stop import HaltedError
-from boxsim.journal.host_starts import Terms
+from boxsim.journal.host_starts import RunSettings
 from boxsim.journal.writer import WriteError
 from boxsim.model import commands
 from boxsim.model.events import AuctionStarted
@@ -72,9 +72,9 @@ class Simulation(ExitStack):
 
     def _start(self):
         clock = ManualClock(TODAY) if self.is_manual else self
-        journal, terms = self.disk.journal(), Terms(TODAY, TODAY)
+        journal, terms = self.disk.journal(), RunSettings(TODAY, TODAY)
         self.exchange = Exchange(self.config, clock, "127.0.0.1", journal, terms, self.now_ns)
-        journal.breaker.on_trip = self.exchange.abandon
+        journal.fail_stop.on_trip = self.exchange.abandon
         self.sequencer = self.exchange.sequencer
         self.sequencer.add_listener(self)
         self.exchange.open()
@@ -85,7 +85,7 @@ class Simulation(ExitStack):
         except Killed:
             pass
         except HaltedError:
-            if not isinstance(self.sequencer.breaker.cause, WriteError):
+            if not isinstance(self.sequencer.fail_stop.cause, WriteError):
                 raise
         else:
             return True

@@ -120,7 +120,7 @@ def symbols(steps):
 def check_feed(simulation, steps):
     """A feed that never stopped has every record that went out, under the same number."""
     feed = Feed(simulation.config, ManualClock(TODAY), Storage())
-    cursor = Cursor(feed.history, view_of(simulation.config.hsvf_lines[0], feed.history), 0)
+    cursor = Cursor(feed.store, view_of(simulation.config.hsvf_lines[0], feed.store), 0)
     for step in steps:
         feed.on_step(step)
     records = []

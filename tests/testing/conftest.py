@@ -5,7 +5,7 @@ from tests.support.host import LOGIN, framed
 
 def settle(recovery, feed, meanwhile=lambda: None):
     """Answer a line's requests until it has none, and return them without their headers."""
-    service, asked = Session(feed.resends), []
+    service, asked = Session(feed.retransmission), []
     service.receive(framed(LOGIN))
     while request := recovery.request():
         asked.append(request[10:-1].decode())

@@ -28,8 +28,8 @@ VALUES = [
 
 
 def outcome(message):
-    fault = message.fault and (message.fault.reason, message.fault.tag, message.fault.text)
-    return message.begin_string, message.msg_type, message.fields, message.groups, fault
+    error = message.error and (message.error.reason, message.error.tag, message.error.text)
+    return message.begin_string, message.msg_type, message.fields, message.groups, error
 
 
 @pytest.mark.parametrize("strict", [False, True])

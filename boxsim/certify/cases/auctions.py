@@ -7,7 +7,7 @@ since the manual clock stands still.
 from boxsim.certify import expectations as expect
 from boxsim.certify.case import AGENCY, MAKERS, NOBODY, PRINCIPALS, Topic
 from boxsim.certify.exam import Exam
-from boxsim.certify.instructions import ACCOUNT_WORDS, Ask
+from boxsim.certify.instructions import ACCOUNT_WORDS, Instruction
 from boxsim.certify.orders import Figure, Listing, Measure
 from boxsim.model.terms import Account, AuctionKind
 from boxsim.wire.fix.tags import Tag
@@ -26,14 +26,14 @@ _KINDS: dict[AuctionKind, tuple[str | None, ...]] = {
 def customer_cross(exam: Exam) -> None:
     series = _quoted_series(exam)
     words = f"Send a Customer Cross of 25 of {series} at 1.05, between two Public Customers."
-    wanted = [
-        *_term_wants(series, 25, "1.05"),
+    expected = [
+        *_term_fields(series, 25, "1.05"),
         expect.field(Tag.AuctionType, "X"),
         expect.party(0, "first order", _CUSTOMER),
         expect.party(1, "second order", _CUSTOMER),
     ]
     terms = {**series.terms(), "quantity": 25, "price": "1.05"}
-    exam.send(Ask("cross", words, terms, ("PI",), wanted))
+    exam.send(Instruction("cross", words, terms, ("PI",), expected))
     exam.prove(Measure.SOLD, series, 25)
 
 
@@ -60,12 +60,12 @@ def improve_primary(exam: Exam) -> None:
     exam.send(_start(exam, series, size))
     market.require_time_in(auction := market.latest_auction(series))
     market.order("buy", size, series, "1.03", auction=auction.number)
-    wanted = [
-        *_term_wants(series, size, "1.03"),
+    expected = [
+        *_term_fields(series, size, "1.03"),
         expect.field(Tag.ImprovePhaseID, auction.number),
     ]
     words = "A competitor bids 1.03. Improve your primary to that price."
-    exam.send(Ask("improve-primary", words, {"price": "1.03"}, ("PI",), wanted))
+    exam.send(Instruction("improve-primary", words, {"price": "1.03"}, ("PI",), expected))
     market.finish(auction)
     exam.prove(Measure.BOUGHT, series, size // 2)
 
@@ -103,7 +103,7 @@ def _spread(exam: Exam) -> Listing:
     return exam.market.strategy(exam.market.legs(1, -1))
 
 
-def _term_wants(listing: Listing, size: int, price: str) -> list[expect.Want]:
+def _term_fields(listing: Listing, size: int, price: str) -> list[expect.Expectation]:
     terms = expect.field(Tag.OrderQty, size), expect.field(Tag.Price, price)
     return [*expect.instrument(listing), *terms]
 
@@ -114,7 +114,7 @@ def _start(
     size: int,
     kind: AuctionKind = AuctionKind.PIP,
     limit: str | None = None,
-) -> Ask:
+) -> Instruction:
     account = Account.BROKER_DEALER if exam.account is _CUSTOMER else exam.account
     name = kind.title() if kind is not AuctionKind.PIP else "COPIP" if listing.legs else "PIP"
     words = (
@@ -122,8 +122,8 @@ def _start(
         f"{ACCOUNT_WORDS[account]}." + (f" Auto-match up to {limit}." if limit else "")
     )
     terms = {"kind": kind, "side": "buy", "quantity": size, "price": "1.00", "account": account}
-    wanted = [
-        *_term_wants(listing, size, "1.00"),
+    expected = [
+        *_term_fields(listing, size, "1.00"),
         expect.field(Tag.Side, 1),
         expect.field(Tag.AuctionType, *_KINDS[kind]),
         expect.field(Tag.QtyType, "J" if limit else None),
@@ -132,7 +132,9 @@ def _start(
         expect.party(1, "agency order", _CUSTOMER),
     ]
     more = {"auto_match_limit": limit} if limit else {}
-    return Ask("start-auction", words, {**listing.terms(), **terms, **more}, ("PI",), wanted)
+    return Instruction(
+        "start-auction", words, {**listing.terms(), **terms, **more}, ("PI",), expected
+    )
 
 
 def _initiate(

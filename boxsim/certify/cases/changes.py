@@ -6,7 +6,7 @@ from boxsim.certify import expectations as expect
 from boxsim.certify import instructions
 from boxsim.certify.case import MAKERS, NOBODY, Topic
 from boxsim.certify.exam import Exam
-from boxsim.certify.instructions import Ask
+from boxsim.certify.instructions import Instruction
 from boxsim.certify.orders import Listing, Measure
 from boxsim.testing import FixMessage
 from boxsim.wire.fix.tags import Tag
@@ -34,7 +34,7 @@ def resize(exam: Exam) -> None:
     """OrderQty is the total, fills included."""
     market, (series, order) = exam.market, exam.resting_bid()
     market.order("sell", filled := market.some(2, 9), series, "1.00")
-    changed = replace(order.ticket, quantity=filled + 10)
+    changed = replace(order.spec, quantity=filled + 10)
     words = "which has partly filled, so that 10 are left open"
     exam.send(instructions.replacement(order, changed, words, {"open": 10}))
 
@@ -49,7 +49,9 @@ def cancel_race(exam: Exam) -> None:
 @TOPIC.case("Take a fill while a replace is on its way")
 def replace_race(exam: Exam) -> None:
     (series, order), filled = exam.resting_bid(), exam.market.some(2, 9)
-    exam.dialogue.acceptance(_race(exam, series, filled, exam.ask_to_reprice(order, "1.05")))
+    exam.dialogue.acceptance(
+        _race(exam, series, filled, exam.instruction_to_reprice(order, "1.05"))
+    )
     exam.prove(Measure.BOUGHT, series, filled)
 
 
@@ -65,8 +67,8 @@ def unsolicited_cancel(exam: Exam) -> None:
 def cancel_all(exam: Exam) -> None:
     (series, _), (spared, _) = exam.resting_bid(), exam.resting_bid()
     words = f"With one request, cancel all your orders in {series}, and no others."
-    wanted = [expect.field(Tag.UserRequestType, "O")]
-    exam.send(Ask("cancel-all", words, series.terms(), ("BE",), wanted))
+    expected = [expect.field(Tag.UserRequestType, "O")]
+    exam.send(Instruction("cancel-all", words, series.terms(), ("BE",), expected))
     exam.require_open(series)
     exam.require_open(spared, ("buy", 20, "1.00"))
 
@@ -76,15 +78,15 @@ def order_status(exam: Exam) -> None:
     """A status report repeats the order's state, and is no new fill."""
     market, (series, _) = exam.market, exam.resting_bid()
     market.order("sell", filled := market.some(2, 9), series, "1.00")
-    exam.send(Ask("status", "Ask for the status of all your open orders.", {}, ("AF",)))
+    exam.send(Instruction("status", "Ask for the status of all your open orders.", {}, ("AF",)))
     exam.prove(Measure.BOUGHT, series, filled)
 
 
-def _race(exam: Exam, series: Listing, filled: int, ask: Ask) -> FixMessage:
+def _race(exam: Exam, series: Listing, filled: int, instruction: Instruction) -> FixMessage:
     """Fill the order, and hold the report back until the request has come."""
     exam.market.fault("delay", ms=_LONGEST_DELAY_MS)
     exam.market.order("sell", filled, series, "1.00")
-    words = f"{ask.words} Be prompt: the exchange holds back even its Heartbeats until you have."
-    request = exam.dialogue.request(replace(ask, words=words))
+    hurry = "Be prompt: the exchange holds back even its Heartbeats until you have."
+    request = exam.dialogue.request(replace(instruction, words=f"{instruction.words} {hurry}"))
     exam.market.api.clear_faults()
     return request

@@ -4,7 +4,7 @@ from boxsim.certify.case import MAKERS, NOBODY, Topic
 from boxsim.certify.errors import ClientError, StagingError
 from boxsim.certify.exam import Exam
 from boxsim.certify.orders import Listing, Measure
-from boxsim.certify.staging import Market
+from boxsim.certify.staging import StagedMarket
 
 TOPIC = Topic("Feed")
 
@@ -44,18 +44,18 @@ def feed_duplicates(exam: Exam) -> None:
     exam.prove(Measure.FEED_VOLUME, series, _spoiled_trade(market, series, "duplicate-datagrams"))
 
 
-def _retransmissions(market: Market) -> int:
+def _retransmissions(market: StagedMarket) -> int:
     if not (lines := [each for each in market.api.feed_lines() if each.content != "auctions"]):
         raise StagingError("the host has no UDP line with trades: see --udp, or [[hsvf_lines]]")
     return sum(each.retransmissions for each in lines)
 
 
-def _trade(market: Market, series: Listing) -> int:
+def _trade(market: StagedMarket, series: Listing) -> int:
     market.api.cross(market.other, size := market.some(2, 9), series.symbol, "1.00")
     return size
 
 
-def _spoiled_trade(market: Market, series: Listing, fault: str) -> int:
+def _spoiled_trade(market: StagedMarket, series: Listing, fault: str) -> int:
     market.undo(market.api.clear_faults)
     market.api.inject_fault(fault, count=100)  # Enough, whatever else the line carries meanwhile.
     size = _trade(market, series)

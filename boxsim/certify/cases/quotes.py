@@ -2,7 +2,7 @@
 
 from boxsim.certify.case import MAKERS, Topic
 from boxsim.certify.exam import Exam
-from boxsim.certify.instructions import Ask
+from boxsim.certify.instructions import Instruction
 from boxsim.certify.orders import Listing, Measure
 
 TOPIC = Topic("Quotes")
@@ -37,7 +37,7 @@ def quote_reject(exam: Exam) -> None:
     series = exam.market.series()
     _quote(exam, [series], "1.00", "1.20")
     exam.market.fault("reject")
-    exam.refuse(_ask([series], "1.05", "1.15"))
+    exam.refuse(_instruction([series], "1.05", "1.15"))
     exam.prove(Measure.QUOTED_BID, series, "1.00")
 
 
@@ -46,23 +46,23 @@ def quote_cancel(exam: Exam) -> None:
     series, spared = exam.market.series(), exam.market.series()
     _quote(exam, [series, spared], "1.00", "1.20")
     words = f"Cancel your quote in {series}, and no other."
-    exam.send(Ask("cancel-quote", words, series.terms(), ("Z",)))
+    exam.send(Instruction("cancel-quote", words, series.terms(), ("Z",)))
     exam.require_open(series)
     _require_quoted(exam, spared, "1.00", "1.20")
 
 
-def _ask(listings: list[Listing], bid: str, ask: str) -> Ask:
+def _instruction(listings: list[Listing], bid: str, ask: str) -> Instruction:
     words = (
         f"With one message, quote {' and '.join(map(str, listings))}: "
         f"{bid} bid for {_BID_SIZE}, and {_ASK_SIZE} offered at {ask}."
     )
     sides = {"bid": bid, "bid_size": _BID_SIZE, "ask": ask, "ask_size": _ASK_SIZE}
     terms = {"symbols": [each.symbol for each in listings], **sides}
-    return Ask("quote", words, terms, ("i",) if listings[1:] else ("S", "i"))
+    return Instruction("quote", words, terms, ("i",) if listings[1:] else ("S", "i"))
 
 
 def _quote(exam: Exam, listings: list[Listing], bid: str, ask: str) -> None:
-    exam.send(_ask(listings, bid, ask))
+    exam.send(_instruction(listings, bid, ask))
     for each in listings:
         _require_quoted(exam, each, bid, ask)
 

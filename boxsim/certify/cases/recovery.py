@@ -6,7 +6,7 @@ from boxsim.certify import expectations as expect
 from boxsim.certify.case import PRINCIPALS, Topic
 from boxsim.certify.errors import StagingError
 from boxsim.certify.exam import Exam
-from boxsim.certify.orders import Measure, Ticket
+from boxsim.certify.orders import Measure, OrderSpec
 from boxsim.model.terms import Duration
 from boxsim.testing._fix.fields import is_equal
 from boxsim.wire.fix.tags import Tag
@@ -38,7 +38,7 @@ def resend(exam: Exam) -> None:
     """A stale order may be sent again or gap-filled: FIX leaves that to its sender."""
     market, dialogue, series = exam.market, exam.dialogue, exam.market.series()
     market.fault("lose-received")
-    lost = dialogue.request(exam.ask_for(Ticket("buy", 10, series, "1.00")))
+    lost = dialogue.request(exam.instruction_for(OrderSpec("buy", 10, series, "1.00")))
     dialogue.watch(
         "That order was lost. When asked, your engine should resend it, or fill its gap."
     )
@@ -52,12 +52,12 @@ def resend(exam: Exam) -> None:
         dialogue.reaction_s,
     )
     if again.get(Tag.MsgType) == "4":
-        wanted = [expect.field(Tag.GapFillFlag, "Y")]
+        expected = [expect.field(Tag.GapFillFlag, "Y")]
     else:
         same = (Tag.MsgType, Tag.ClOrdID, Tag.Side, Tag.OrderQty, Tag.Price)
-        wanted = [expect.field(tag, lost.get(tag)) for tag in same]
-        wanted.append(expect.field(Tag.OrigSendingTime, lost.get(Tag.SendingTime)))
-    expect.judge(again, [expect.field(Tag.PossDupFlag, "Y"), *wanted])
+        expected = [expect.field(tag, lost.get(tag)) for tag in same]
+        expected.append(expect.field(Tag.OrigSendingTime, lost.get(Tag.SendingTime)))
+    expect.check(again, [expect.field(Tag.PossDupFlag, "Y"), *expected])
     exam.order("buy", 5, series, "0.95")
 
 
@@ -111,4 +111,4 @@ def _reveal_gap(exam: Exam) -> None:
     lines = dialogue.transcript.lines
     numbers = [its.message.sequence for its in lines if not (its.is_clients or its.is_resent)]
     first_missing = [last + 1 for last, then in pairwise(numbers) if then > last + 1][-1:]
-    expect.judge(request, [expect.field(Tag.BeginSeqNo, *first_missing)])
+    expect.check(request, [expect.field(Tag.BeginSeqNo, *first_missing)])

@@ -3,7 +3,7 @@
 from boxsim.certify import instructions
 from boxsim.certify.case import NOBODY, Topic
 from boxsim.certify.exam import Exam
-from boxsim.certify.orders import Measure, Ticket
+from boxsim.certify.orders import Measure, OrderSpec
 
 TOPIC = Topic("Rejects")
 
@@ -31,7 +31,7 @@ def cancel_reject(exam: Exam) -> None:
 def replace_reject(exam: Exam) -> None:
     _, order = exam.resting_bid()
     exam.market.fault("reject")
-    exam.refuse(exam.ask_to_reprice(order, "1.05"))
+    exam.refuse(exam.instruction_to_reprice(order, "1.05"))
     exam.cancel(order)
 
 
@@ -41,7 +41,7 @@ def halt(exam: Exam) -> None:
     series, order = exam.resting_bid()
     exam.order("buy", kept := market.some(2, 9), series, "0.95")
     market.set_phase("halted")
-    exam.refuse(exam.ask_for(Ticket("buy", 10, series, "0.90")))
+    exam.refuse(exam.instruction_for(OrderSpec("buy", 10, series, "0.90")))
     exam.cancel(order)
     market.set_phase("trading")
     exam.prove(Measure.OPEN, series, kept)
@@ -50,5 +50,5 @@ def halt(exam: Exam) -> None:
 def _refuse_second_order(exam: Exam, fault: str) -> None:
     series, _ = exam.resting_bid(kept := exam.market.some(2, 9))
     exam.market.fault(fault)
-    exam.refuse(exam.ask_for(Ticket("buy", 10, series, "0.95")))
+    exam.refuse(exam.instruction_for(OrderSpec("buy", 10, series, "0.95")))
     exam.prove(Measure.OPEN, series, kept)

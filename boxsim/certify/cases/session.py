@@ -33,13 +33,13 @@ def test_request(exam: Exam) -> None:
     dialogue = exam.dialogue
     dialogue.watch("Your engine should answer a TestRequest.")
     exam.market.fault("test-request")
-    wanted = dialogue.from_exchange("1")[Tag.TestReqID]
+    expected = dialogue.from_exchange("1")[Tag.TestReqID]
     answer = dialogue.next(
         lambda line: line.is_clients and line.type == "0" and Tag.TestReqID in line.message,
         f"Your client sent no Heartbeat with {label(Tag.TestReqID)}",
         dialogue.reaction_s,
     )
-    expect.judge(answer, [expect.field(Tag.TestReqID, wanted)])
+    expect.check(answer, [expect.field(Tag.TestReqID, expected)])
 
 
 @TOPIC.case("Notice a silent exchange")
@@ -72,8 +72,8 @@ def forced_logout(exam: Exam) -> None:
 @TOPIC.case("Reset the sequence numbers at logon", must=NOBODY)
 def sequence_reset(exam: Exam) -> None:
     exam.log_out()
-    wanted = expect.field(Tag.ResetSeqNumFlag, "Y"), expect.field(Tag.MsgSeqNum, 1)
-    exam.log_on(" again, resetting both sequence numbers", *wanted, reset=True)
+    expected = expect.field(Tag.ResetSeqNumFlag, "Y"), expect.field(Tag.MsgSeqNum, 1)
+    exam.log_on(" again, resetting both sequence numbers", *expected, reset=True)
     exam.resting_bid()
 
 

@@ -3,7 +3,7 @@
 from boxsim.certify import expectations as expect
 from boxsim.certify.case import AGENCY, NOBODY, PROPRIETARY, Topic
 from boxsim.certify.exam import Exam
-from boxsim.certify.instructions import Ask
+from boxsim.certify.instructions import Instruction
 from boxsim.certify.orders import Listing, Measure, legs_words
 from boxsim.wire.fix.tags import Tag
 
@@ -42,7 +42,7 @@ def complex_replace(exam: Exam) -> None:
 def define_strategy(exam: Exam) -> None:
     legs = exam.market.legs(2, -3)
     words = f"Define the strategy: {legs_words(legs)}."
-    wanted = [expect.field(Tag.SecurityRequestType, 1)]
-    answer = exam.send(Ask("define", words, {"legs": legs}, ("c",), wanted))
+    expected = [expect.field(Tag.SecurityRequestType, 1)]
+    answer = exam.send(Instruction("define", words, {"legs": legs}, ("c",), expected))
     symbol = expect.field(Tag.Symbol, exam.market.strategy(legs).symbol)
-    expect.judge(answer, [symbol], "Your client's legs make another strategy.")
+    expect.check(answer, [symbol], "Your client's legs make another strategy.")

@@ -11,7 +11,7 @@ from msgspec import convert
 
 from boxsim.certify.reference import bodies
 from boxsim.certify.reference.bodies import Terms
-from boxsim.certify.reference.positions import Books
+from boxsim.certify.reference.positions import Positions
 from boxsim.schema.certification import Progress, Step
 from boxsim.testing import FeedClient, FixError, FixMessage, Host
 from boxsim.testing._fix import requests
@@ -27,8 +27,10 @@ _VOLUME_SIGNS = {"C": 1, "I": -1}
 
 
 class ReferenceClient:
-    def __init__(self, host: Host, session: Session, feed: FeedClient, books: Books) -> None:
-        self._api, self._session, self._feed, self._books = host.api, session, feed, books
+    def __init__(
+        self, host: Host, session: Session, feed: FeedClient, positions: Positions
+    ) -> None:
+        self._api, self._session, self._feed, self._positions = host.api, session, feed, positions
         self._link = Link(session, host.address, host.fix_port, _TIMEOUT_S)
         self.fix = Conversation(session, self._link, _TIMEOUT_S)
         self._ids = map(f"{token_hex(3)}-{{}}".format, count(1))
@@ -79,13 +81,13 @@ class ReferenceClient:
     def figure(self, name: str, symbol: str) -> object:
         self.fix.catch_up()
         self._read(0)
-        books = self._books
+        positions = self._positions
         figures: dict[str, Callable[[], object]] = {
-            "bought": lambda: books.traded[symbol, "1"],
-            "sold": lambda: books.traded[symbol, "2"],
-            "open": lambda: books.open(symbol),
-            "last-price": lambda: books.last_prices[symbol],
-            "quoted-bid": lambda: self._bids[books.accepted_quotes[-1]][symbol],
+            "bought": lambda: positions.traded[symbol, "1"],
+            "sold": lambda: positions.traded[symbol, "2"],
+            "open": lambda: positions.open(symbol),
+            "last-price": lambda: positions.last_prices[symbol],
+            "quoted-bid": lambda: self._bids[positions.accepted_quotes[-1]][symbol],
             "feed-bid": lambda: (bid := self._feed.book(symbol).bid) and bid.price,
             "feed-volume": lambda: self._feed_volume(symbol),
             "feed-auction": lambda: self._feed_auction(symbol),
@@ -100,7 +102,7 @@ class ReferenceClient:
             sleep(seconds)
         self._link.read_until(lambda: False, monotonic() + seconds)
         for message in self._session.received[self._taken :]:
-            self._books.take(message)
+            self._positions.take(message)
         self._taken = len(self._session.received)
 
     def _resolved(self, value: object) -> object:
@@ -134,7 +136,7 @@ class ReferenceClient:
         self._orders[terms["name"]] = self._request(msg_type, Tag.ClOrdID, bodies.order(terms))
 
     def _latest(self, client_id: object) -> FixMessage:
-        return self._books.latest[self._books.order_ids[str(client_id)]]
+        return self._positions.latest[self._positions.order_ids[str(client_id)]]
 
     def _standing(self, name: str) -> tuple[Body, FixMessage]:
         """Return an order under the ClOrdID that the exchange has last confirmed."""

@@ -11,7 +11,7 @@ from boxsim.wire.fix.tags import Tag
 _NEW, _BUST = "0", "1"
 
 
-class Books:
+class Positions:
     def __init__(self) -> None:
         self.traded: Counter[tuple[str, str]] = Counter()
         """By symbol and Side(54)."""

@@ -94,10 +94,10 @@ def certify(
         if (host or port) and (config or udp or ports_file):
             raise InputError("--config, --udp and --ports-file are not for a running host")
         if self_test:
-            venue = hosts.self_test(plan)
+            certifying = hosts.self_test(plan)
         elif host or port:
-            venue = hosts.running(plan, host, port, token)
+            certifying = hosts.running(plan, host, port, token)
         else:
-            venue = hosts.own(plan, config, udp, ports_file)
-        has_passed = output.conduct(venue, is_guided, junit, html)
+            certifying = hosts.own(plan, config, udp, ports_file)
+        has_passed = output.conduct(certifying, is_guided, junit, html)
     raise typer.Exit(0 if has_passed else 1)

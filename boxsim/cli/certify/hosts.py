@@ -13,7 +13,7 @@ from typing import NamedTuple
 from msgspec import convert
 
 from boxsim.certify.reference.client import ReferenceClient
-from boxsim.certify.reference.positions import Books
+from boxsim.certify.reference.positions import Positions
 from boxsim.certify.reference.udp_line import reset_with_line
 from boxsim.cli.remote import read_remote
 from boxsim.config.reading import load_config
@@ -31,7 +31,7 @@ _REFERENCE_HEARTBEAT_S = 1
 """The shortest, since two cases wait for an interval to pass."""
 
 
-class Venue(NamedTuple):
+class CertifyingHost(NamedTuple):
     """A host on which the run has started."""
 
     api: ApiClient
@@ -46,16 +46,20 @@ class Venue(NamedTuple):
 
 
 @contextmanager
-def running(plan: Plan, host: str | None, port: int | None, token: str | None) -> Iterator[Venue]:
+def running(
+    plan: Plan, host: str | None, port: int | None, token: str | None
+) -> Iterator[CertifyingHost]:
     remote = read_remote(host, port, token)
     api = ApiClient(remote.port, host=remote.host, token=remote.token)
-    venue = Venue(api, f"The host's API is at {remote.host}:{remote.port}.")
-    venue.call("POST", plan=plan)
-    yield venue
+    certifying = CertifyingHost(api, f"The host's API is at {remote.host}:{remote.port}.")
+    certifying.call("POST", plan=plan)
+    yield certifying
 
 
 @contextmanager
-def own(plan: Plan, path: Path | None, udp: str | None, ports_file: Path | None) -> Iterator[Venue]:
+def own(
+    plan: Plan, path: Path | None, udp: str | None, ports_file: Path | None
+) -> Iterator[CertifyingHost]:
     """Its clock is manual, so that an auction waits for a person."""
     if path and udp:
         raise InputError("--udp is for the built-in config: give yours an [[hsvf_lines]]")
@@ -78,31 +82,31 @@ def own(plan: Plan, path: Path | None, udp: str | None, ports_file: Path | None)
             f"API on {ports['http']}."
         )
         api = ApiClient(ports["http"], host=host, token=config.control.token)
-        venue = Venue(api, directions, process.log)
-        venue.call("POST", plan=plan)
+        certifying = CertifyingHost(api, directions, process.log)
+        certifying.call("POST", plan=plan)
         # Only now, so that a driver that waits for the file finds the run.
         stack.enter_context(announce_ports(ports_file, ports))
-        yield venue
+        yield certifying
 
 
 @contextmanager
-def self_test(plan: Plan) -> Iterator[Venue]:
+def self_test(plan: Plan) -> Iterator[CertifyingHost]:
     with Host.start() as host, reset_with_line(host) as feed:
-        venue = Venue(host.api, "The reference client takes the place of yours.")
-        comp_id = str(venue.call("POST", plan=plan).session)
+        certifying = CertifyingHost(host.api, "The reference client takes the place of yours.")
+        comp_id = str(certifying.call("POST", plan=plan).session)
         session = Session(comp_id, host.comp_id, _REFERENCE_HEARTBEAT_S)
-        client = ReferenceClient(host, session, feed, Books())
+        client = ReferenceClient(host, session, feed, Positions())
 
         def follow() -> None:
             with suppress(ApiError, InputError), client.fix:  # Ctrl+C stops the host too.
                 try:
                     client.follow()
                 finally:  # Should it break, no case must wait for it.
-                    venue.call("DELETE")
+                    certifying.call("DELETE")
 
         thread = Thread(target=follow, daemon=True)
         thread.start()
-        yield venue
+        yield certifying
         thread.join()
 
 

@@ -12,7 +12,7 @@ from urllib.parse import quote
 import typer
 
 from boxsim.certify import reports
-from boxsim.cli.certify.hosts import Venue
+from boxsim.cli.certify.hosts import CertifyingHost
 from boxsim.model.errors import InputError, blaming, printable
 from boxsim.schema.certification import DISCLAIMER, CaseResult, Certification
 
@@ -31,7 +31,10 @@ def list_cases(results: Iterable[CaseResult]) -> None:
 
 
 def conduct(
-    venue: AbstractContextManager[Venue], is_guided: bool, junit: Path | None, html: Path | None
+    certifying: AbstractContextManager[CertifyingHost],
+    is_guided: bool,
+    junit: Path | None,
+    html: Path | None,
 ) -> bool:
     writers = [
         (path, write)
@@ -41,7 +44,7 @@ def conduct(
     for path, _ in writers:  # A bad path must not cost a whole run, nor an old report outlive one.
         with blaming(path):
             path.write_bytes(b"")
-    with venue as started:
+    with certifying as started:
         run = _Follower(started, is_guided).follow()
     for path, write in writers:
         with blaming(path):
@@ -53,11 +56,11 @@ def conduct(
 
 
 class _Follower:
-    def __init__(self, venue: Venue, is_guided: bool) -> None:
-        self._venue = venue
+    def __init__(self, certifying: CertifyingHost, is_guided: bool) -> None:
+        self._host = certifying
         self._is_guided = is_guided
         self._commands: SimpleQueue[str] = SimpleQueue()
-        self._run = venue.call()
+        self._run = certifying.call()
         self._told = {_state(each) for each in self._run.cases if not each.attempts}
         """Those that were not chosen go without saying."""
         self._step_number = self._log_lines = 0
@@ -65,16 +68,16 @@ class _Follower:
 
     def follow(self) -> Certification:
         """However it ends, return the run as it was last seen."""
-        _say(f"Certifying {self._run.session} as {self._run.profile}. {self._venue.directions}")
+        _say(f"Certifying {self._run.session} as {self._run.profile}. {self._host.directions}")
         if self._is_guided:
             _say(_COMMANDS)
             Thread(target=self._read_commands, daemon=True).start()
         try:
             while self._goes_on():
-                self._run = self._venue.call()
+                self._run = self._host.call()
         except KeyboardInterrupt:
             with suppress(InputError):  # A host of our own has had the signal too.
-                self._run = self._venue.call("DELETE")
+                self._run = self._host.call("DELETE")
         except InputError as error:
             _say(f"boxsim: {error}", "red")
         return self._run
@@ -98,11 +101,11 @@ class _Follower:
         failed = [each.id for each in self._run.cases if each.failure]
         if word in ("q", "quit"):
             self._is_guided = False
-            self._venue.call("DELETE")
+            self._host.call("DELETE")
         elif word in ("s", "skip") and (case_id := case_id or self._run.current or ""):
-            self._venue.call("POST", f"/cases/{quote(case_id, safe='')}/skip")
+            self._host.call("POST", f"/cases/{quote(case_id, safe='')}/skip")
         elif word in ("r", "retry") and (case_id := case_id or "".join(failed[-1:])):
-            self._venue.call("POST", f"/cases/{quote(case_id, safe='')}/retry")
+            self._host.call("POST", f"/cases/{quote(case_id, safe='')}/retry")
         else:
             _say(_COMMANDS)
 
@@ -114,7 +117,7 @@ class _Follower:
         self._commands.put("q")
 
     def _tell_news(self) -> None:
-        run, lines = self._run, self._venue.read_log().splitlines()
+        run, lines = self._run, self._host.read_log().splitlines()
         for line in lines[self._log_lines :]:
             if "logon refused" in line or "garbled" in line:  # No session's messages show these.
                 _say(f"        {line}", "yellow")

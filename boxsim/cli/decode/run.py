@@ -9,7 +9,7 @@ from pathlib import Path
 from boxsim.model.errors import InputError, blaming, printable
 from boxsim.tabular.encodings import marked_encoding
 from boxsim.wire.capture import Packet, is_capture, read_packets
-from boxsim.wire.decoded import Named
+from boxsim.wire.decoded import DecodedMessage
 from boxsim.wire.fix.timestamps import format_timestamp
 from boxsim.wire.readers import Reader, binary_reader, packet_reader, read_line
 
@@ -22,7 +22,7 @@ def decode(path: Path, as_json: bool) -> None:
         print(_json(place, message) if as_json else _table(place, message), flush=True)
 
 
-def _messages(path: Path) -> Iterator[tuple[_Place, Named]]:
+def _messages(path: Path) -> Iterator[tuple[_Place, DecodedMessage]]:
     is_input, found = str(path) == "-", False
     with (
         blaming("standard input" if is_input else path),
@@ -35,7 +35,7 @@ def _messages(path: Path) -> Iterator[tuple[_Place, Named]]:
             raise InputError("no FIX, HSVF or OPRA message was found")
 
 
-def _read(stream: BufferedReader) -> Iterator[tuple[_Place, Named]]:
+def _read(stream: BufferedReader) -> Iterator[tuple[_Place, DecodedMessage]]:
     start = stream.peek()
     if is_capture(start):
         yield from _from_packets(read_packets(stream))
@@ -51,7 +51,7 @@ def _read(stream: BufferedReader) -> Iterator[tuple[_Place, Named]]:
                     yield {"line": number}, message
 
 
-def _from_packets(packets: Iterator[Packet]) -> Iterator[tuple[_Place, Named]]:
+def _from_packets(packets: Iterator[Packet]) -> Iterator[tuple[_Place, DecodedMessage]]:
     readers: dict[tuple[str, str, bool], Reader] = {}
     for packet in packets:
         flow = packet.source, packet.destination, packet.is_tcp
@@ -62,12 +62,12 @@ def _from_packets(packets: Iterator[Packet]) -> Iterator[tuple[_Place, Named]]:
             yield from ((place, each) for each in reader(packet.payload, not packet.is_tcp))
 
 
-def _json(place: _Place, message: Named) -> str:
+def _json(place: _Place, message: DecodedMessage) -> str:
     fields = [each._asdict() for each in message.fields]
     return json.dumps(place | message._asdict() | {"fields": fields}, default=str)
 
 
-def _table(place: _Place, message: Named) -> str:
+def _table(place: _Place, message: DecodedMessage) -> str:
     where = ", ".join(f"{key} {value}" for key, value in place.items())
     heading = (message.protocol, message.type, message.meaning, where and f"({where})")
     lines = [" ".join(filter(None, heading))]

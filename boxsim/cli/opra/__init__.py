@@ -135,7 +135,7 @@ def generate(
     """Make up a moving market from a seed, until stopped."""
     from boxsim.cli.opra import run
     from boxsim.config.reading import load_config
-    from boxsim.feeds.opra.generator import MarketTerms
+    from boxsim.feeds.opra.generator import GeneratorSettings
     from boxsim.model.times import eastern
 
     with errors_in_one_line():
@@ -151,7 +151,7 @@ def generate(
         if duration:
             in_time = ceil(Decimal(str(duration)) * Decimal(str(rate)))
             count = min(count or in_time, in_time)
-        terms = MarketTerms(seed, rate, codes, volatility, locked, crossed, non_firm)
+        terms = GeneratorSettings(seed, rate, codes, volatility, locked, crossed, non_firm)
         run.generate(settings, day, terms, count, _target(host, port, udp, dry_run), speed)
 
 

@@ -15,7 +15,7 @@ from typing import TypeVar
 from boxsim.config.sections import Config
 from boxsim.feeds.opra import generator
 from boxsim.feeds.opra.injector.blocks import CapturedBlocks, TimedBlock, blocks_of
-from boxsim.feeds.opra.injector.connection import Link, Target
+from boxsim.feeds.opra.injector.connection import Connection, Target
 from boxsim.model.commands import AwaySide, SetAwayQuote
 from boxsim.model.errors import InputError, blaming, quoted
 from boxsim.tabular import quotes as csv_quotes
@@ -77,7 +77,7 @@ def replay(path: Path, target: Target | None, speed: float) -> None:
 def generate(
     config: Config,
     day: date,
-    terms: generator.MarketTerms,
+    terms: generator.GeneratorSettings,
     count: int | None,
     target: Target | None,
     speed: float,
@@ -136,7 +136,7 @@ def _deliver(
 
 
 def _play(blocks: Iterable[TimedBlock], target: Target, speed: float) -> dict[str, int]:
-    with closing(Link(target, speed)) as link:
+    with closing(Connection(target, speed)) as link:
         for block in blocks:
             link.send(block)
         return link.finish()

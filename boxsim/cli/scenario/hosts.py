@@ -8,7 +8,7 @@ from typing import Any
 from boxsim.cli.remote import read_remote
 from boxsim.model.errors import InputError
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.scenarios.context import Call, StepError
+from boxsim.scenarios.context import Call, StatementError
 from boxsim.scenarios.syntax.forms import Kind
 from boxsim.scenarios.syntax.scenario import Scenario
 from boxsim.testing._http import ApiError, Http
@@ -20,7 +20,9 @@ _TIMEOUT_S = 60
 @contextmanager
 def private_host(scenarios: list[Scenario]) -> Iterator[Call]:
     for scenario in scenarios:
-        if any(step.form.kind is Kind.WAIT for its in scenario.rounds for step in its.actions):
+        if any(
+            statement.form.kind is Kind.WAIT for its in scenario.rounds for statement in its.actions
+        ):
             raise InputError(
                 f"{scenario.name} waits for your client, which cannot reach a private host: "
                 "start `boxsim serve --clock manual`, and give its HTTP port as --port"
@@ -51,6 +53,6 @@ def caller(http: Http) -> Call:
                 raise InputError("that host wants its token: give it as --token") from None
             if error.status in (None, HTTPStatus.FORBIDDEN) or path == "/healthz":
                 raise InputError(error.detail) from None
-            raise StepError(error.detail) from None
+            raise StatementError(error.detail) from None
 
     return call

@@ -8,7 +8,7 @@ from rich.text import Text
 from boxsim.model.errors import printable
 from boxsim.scenarios.context import Call
 from boxsim.scenarios.player import Outcome, play
-from boxsim.scenarios.syntax.scenario import Scenario, Step
+from boxsim.scenarios.syntax.scenario import Scenario, Statement
 
 _FILE_WIDTH = 160
 """In a log, a line that is not folded can be searched for and pasted."""
@@ -20,8 +20,10 @@ def play_all(scenarios: list[Scenario], call: Call, quiet: bool) -> bool:
     if not console.is_terminal:
         console.width = _FILE_WIDTH
 
-    def announce(step: Step) -> None:
-        console.print(Text(printable(f"line {step.line}: {step.text}", console.encoding), "dim"))
+    def announce(statement: Statement) -> None:
+        console.print(
+            Text(printable(f"line {statement.line}: {statement.text}", console.encoding), "dim")
+        )
 
     failed = 0
     for scenario in scenarios:

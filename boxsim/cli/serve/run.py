@@ -20,7 +20,7 @@ from boxsim.host.host import running_host
 from boxsim.host.ports import announce_ports
 from boxsim.journal.fail_stop import HaltedError
 from boxsim.journal.folder import Folder, held_folder
-from boxsim.journal.host_starts import Terms
+from boxsim.journal.host_starts import RunSettings
 from boxsim.journal.writer import WriteError
 from boxsim.model.errors import InputError
 from boxsim.model.times import eastern
@@ -48,19 +48,19 @@ def serve(
 ) -> None:
     with held_folder(data_dir) if data_dir else nullcontext() as folder:
         today = eastern(time.time_ns()).date()
-        earlier = folder.opening if folder else None
-        terms = earlier.terms if earlier else Terms(today, today)
-        config = load_config(config_path, os.environ, terms.first_day, demo)
+        earlier = folder.last_start if folder else None
+        run_settings = earlier.run_settings if earlier else RunSettings(today, today)
+        config = load_config(config_path, os.environ, run_settings.first_day, demo)
         _warn_of_stray_variables()
         for each in () if earlier else config.classes:
             if (expiry := each.first_expiry()) < today:
                 log.warning(
                     "expired series trade until the roll", root=each.root, expiry=str(expiry)
                 )
-        clock = ManualClock(terms.day) if manual_clock else RealClock()
+        clock = ManualClock(run_settings.day) if manual_clock else RealClock()
 
         async def run(stop: asyncio.Event) -> None:
-            async with running_host(config, clock, terms, folder, stop.set) as ports:
+            async with running_host(config, clock, run_settings, folder, stop.set) as ports:
                 with announce_ports(ports_file, ports):
                     print(_banner(config, ports, manual_clock, folder), flush=True)
                     log.info("ready", **ports)
@@ -122,8 +122,8 @@ def _banner(
         hours = f"{schedule.open:%H:%M} to {schedule.close:%H:%M}"
         rows.append(("Schedule", hours, "US Eastern; GET /api/day gives the phase"))
     if folder:
-        rows.append(("Journal", str(folder.path), "resumed" if folder.opening else "new"))
-    state = "running" if schedule or (folder and folder.opening) else "open"
+        rows.append(("Journal", str(folder.path), "resumed" if folder.last_start else "new"))
+    state = "running" if schedule or (folder and folder.last_start) else "open"
     width = max(len(address) for _, address, _ in rows)
     return "\n".join(
         [

@@ -77,7 +77,7 @@ def allocate(primary: Primary, balance: int, competitors: Iterable[Competitor]) 
         if primary.side * (competitor.price_cents - primary.price_cents) >= 0:
             by_price.setdefault(competitor.price_cents, []).append(competitor)
 
-    pot = Pot(balance)
+    agency = AgencyBalance(balance)
     # Rule 7245(g)(6): the most that the primary's privileges may bring it.
     privilege = primary.original_quantity - primary.surrender_quantity
     base = primary.original_quantity
@@ -86,48 +86,50 @@ def allocate(primary: Primary, balance: int, competitors: Iterable[Competitor]) 
         competing = sum(each.quantity for each in level)
         matching = _auto_matches(primary, price_cents)
         match = min(competing, privilege) if matching else 0
-        if price_cents == primary.price_cents or (matching and competing + match >= pot.balance):
+        if price_cents == primary.price_cents or (matching and competing + match >= agency.balance):
             break
-        pot.give_ahead_of_primary(level)
-        pot.give_by_time(_from(Source.DURING_AUCTION, level))
+        agency.give_ahead_of_primary(level)
+        agency.give_by_time(_from(Source.DURING_AUCTION, level))
         if matching:
-            pot.give(None, price_cents, match, Basis.AUTO_MATCH, f"matches the {competing} here")
+            agency.give(None, price_cents, match, Basis.AUTO_MATCH, f"matches the {competing} here")
             privilege -= match
             base -= competing + match
-        pot.give_legging_orders(level, pot.balance)
+        agency.give_legging_orders(level, agency.balance)
 
     if primary.auto_match:
         rivals = len(level)
-        base = pot.balance if primary.base_is_balance else base
+        base = agency.balance if primary.base_is_balance else base
     else:
         rivals = sum(map(len, by_price.values()))
-    _share_final_price(pot, primary, price_cents, level, _entitlement(base, rivals, privilege))
-    return pot.awards
+    _share_final_price(agency, primary, price_cents, level, _entitlement(base, rivals, privilege))
+    return agency.awards
 
 
 def _share_final_price(
-    pot: "Pot",
+    agency: "AgencyBalance",
     primary: Primary,
     price_cents: int,
     level: Sequence[Competitor],
     entitlement: tuple[int, str],
 ) -> None:
-    pot.give_ahead_of_primary(level)
+    agency.give_ahead_of_primary(level)
     others = []
     for competitor in _from(Source.DURING_AUCTION, level):
         if _yields_to(primary, competitor):
-            pot.fill(competitor, Basis.YIELDED_TO, "the initiator yields to this account")
+            agency.fill(competitor, Basis.YIELDED_TO, "the initiator yields to this account")
         else:
             others.append(competitor)
     if others:  # With nobody left to share with, the primary's two steps are one trade.
         quantity, explanation = entitlement
         basis = Basis.AUTO_MATCH if primary.auto_match else Basis.ENTITLEMENT
-        pot.give(None, price_cents, quantity, basis, explanation)
-        pot.give_by_time(others)
-    kept = sum(award.quantity for award in pot.awards if award.competitor is None)
+        agency.give(None, price_cents, quantity, basis, explanation)
+        agency.give_by_time(others)
+    kept = sum(award.quantity for award in agency.awards if award.competitor is None)
     unsurrendered = primary.original_quantity - primary.surrender_quantity - kept
-    pot.give_legging_orders(level, pot.balance - unsurrendered)
-    pot.give(None, price_cents, pot.balance, Basis.REMAINDER, "the initiator guarantees the rest")
+    agency.give_legging_orders(level, agency.balance - unsurrendered)
+    agency.give(
+        None, price_cents, agency.balance, Basis.REMAINDER, "the initiator guarantees the rest"
+    )
 
 
 def _auto_matches(primary: Primary, price_cents: int) -> bool:
@@ -169,7 +171,7 @@ def _from(source: Source, level: Sequence[Competitor]) -> list[Competitor]:
     return [competitor for competitor in level if competitor.source is source]
 
 
-class Pot:
+class AgencyBalance:
     """What is left of the agency order, and where the rest went."""
 
     def __init__(self, balance: int) -> None:

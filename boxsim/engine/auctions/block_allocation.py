@@ -6,7 +6,7 @@ must be one that can print.
 
 from collections.abc import Iterable
 
-from boxsim.engine.auctions.allocation import Award, Competitor, Pot, Primary, Source
+from boxsim.engine.auctions.allocation import AgencyBalance, Award, Competitor, Primary, Source
 from boxsim.engine.books.bands import Band
 from boxsim.model.events import Basis
 from boxsim.model.terms import ASSURED_PERCENT, Account, AuctionKind
@@ -26,50 +26,52 @@ def allocate_block(
         ),
     )
     better = [each for each in line if each.price_cents != primary.price_cents]
-    pot = Pot(primary.original_quantity)
-    if _size(better) >= pot.balance:
+    agency = AgencyBalance(primary.original_quantity)
+    if _size(better) >= agency.balance:
         for competitor in better:
-            pot.fill(competitor, basis, "better prices cover the whole order")
+            agency.fill(competitor, basis, "better prices cover the whole order")
     elif not printable.holds(primary.price_cents):
         return f"the price is outside the NBBO (Rule {basis})"
     elif kind is AuctionKind.FACILITATION:
-        _facilitate(pot, primary, better, line[len(better) :])
-    elif not _solicit(pot, primary, better, line[len(better) :]):
+        _facilitate(agency, primary, better, line[len(better) :])
+    elif not _solicit(agency, primary, better, line[len(better) :]):
         return f"the book has priority, and cannot fill it all (Rule {basis})"
-    return pot.awards
+    return agency.awards
 
 
 def _facilitate(
-    pot: Pot, primary: Primary, better: list[Competitor], level: list[Competitor]
+    agency: AgencyBalance, primary: Primary, better: list[Competitor], level: list[Competitor]
 ) -> None:
     basis, price_cents = Basis.FACILITATION, primary.price_cents
     # All of these fill. Book interest does so first, so that no leg prints through it.
     for each in sorted(better, key=lambda each: each.source is not Source.BOOK_INTEREST):
         at_cents = price_cents if _is_customer(each) else each.price_cents
-        pot.give(each, at_cents, each.quantity, basis, "a better price")
+        agency.give(each, at_cents, each.quantity, basis, "a better price")
     for each in filter(_has_priority, level):
-        pot.fill(each, basis, "has priority at the price")
+        agency.fill(each, basis, "has priority at the price")
     if others := [each for each in level if not _has_priority(each)]:
         size = primary.original_quantity
         assured = size * ASSURED_PERCENT // 100
-        pot.give(None, price_cents, assured, basis, f"{ASSURED_PERCENT}% of {size}")
+        agency.give(None, price_cents, assured, basis, f"{ASSURED_PERCENT}% of {size}")
         for each in others:
-            pot.fill(each, basis, "price, then time")
-    pot.give(None, price_cents, pot.balance, basis, "the facilitator guarantees the rest")
+            agency.fill(each, basis, "price, then time")
+    agency.give(None, price_cents, agency.balance, basis, "the facilitator guarantees the rest")
 
 
-def _solicit(pot: Pot, primary: Primary, better: list[Competitor], level: list[Competitor]) -> bool:
+def _solicit(
+    agency: AgencyBalance, primary: Primary, better: list[Competitor], level: list[Competitor]
+) -> bool:
     basis = Basis.SOLICITATION
     first = [each for each in level if _has_priority(each) and not each.is_response]
     ahead = [each for each in better if not each.is_response] + first
     if _size(ahead) <= primary.surrender_quantity:
         for each in ahead:
-            pot.fill(each, basis, "has priority on the book")
-        pot.give(None, primary.price_cents, pot.balance, basis, "the solicited order")
+            agency.fill(each, basis, "has priority on the book")
+        agency.give(None, primary.price_cents, agency.balance, basis, "the solicited order")
         return True
     for each in dict.fromkeys(better + first + level):
-        pot.fill(each, basis, "the book has priority, so the solicited order takes no part")
-    return not pot.balance
+        agency.fill(each, basis, "the book has priority, so the solicited order takes no part")
+    return not agency.balance
 
 
 def _is_customer(competitor: Competitor) -> bool:

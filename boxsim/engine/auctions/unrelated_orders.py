@@ -107,7 +107,7 @@ class UnrelatedOrders:
         bound_cents = incoming.bound_cents
         self._ledger.rest(incoming)
         executed = self.execute_book_interest(auction)
-        self._ledger.lift(incoming)
+        self._ledger.take_off(incoming)
         incoming.bound_cents = bound_cents
         return executed
 

@@ -31,7 +31,7 @@ class Listings:
         self.strategies_ever = 0
         self.unsaved: list[Market] = []
         """What has been listed since the journal last asked, or the day began."""
-        self.has_turned_page = False
+        self.has_rolled = False
 
     def list_configured(self, config: Config) -> None:
         for option_class in config.classes:
@@ -109,13 +109,13 @@ class Listings:
         self._markets.clear()
         self._strategies.clear()
         self.unsaved.clear()
-        self.has_turned_page = True
+        self.has_rolled = True
         for traded in self.classes.values():
             traded.series.clear()
             traded.strategies.clear()
         for market in markets:
             if all(leg.series.expiry >= day for leg in market.legs):
-                market.turn_page()
+                market.start_next_day()
                 if isinstance(market, StrategyMarket):
                     self._add_strategy(market)
                 elif isinstance(market, SeriesMarket):

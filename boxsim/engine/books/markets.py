@@ -75,9 +75,9 @@ class Market(ABC):
         """Whether it is on each of the ledger's lists."""
         self.published_phase = Phase.CLOSED
         self.previous_close_cents: int | None = None
-        self._start_page()
+        self._clear_day()
 
-    def _start_page(self) -> None:
+    def _clear_day(self) -> None:
         self.published_bids: tuple[Level, ...] = ()
         self.published_asks: tuple[Level, ...] = ()
         self.published_derived_bid: Level | None = None
@@ -85,11 +85,11 @@ class Market(ABC):
         self.auctions_held = 0
         self.tally = NO_TRADES
 
-    def turn_page(self) -> None:
+    def start_next_day(self) -> None:
         """Forget the day that has ended, but for its last price."""
         if self.tally.volume:
             self.previous_close_cents = self.tally.last_cents
-        self._start_page()
+        self._clear_day()
 
     def book(self, side: Side) -> BookSide:
         return self.bids if side is BUY else self.asks

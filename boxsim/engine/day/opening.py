@@ -23,7 +23,7 @@ def open_series(ledger: Ledger, market: SeriesMarket) -> None:
     for side in Side:
         for order in _in_turn(market, side, side * UNPRICED_CENTS):
             if price_cents is not None and order.order_type is OrderType.MARKET_ON_OPENING:
-                ledger.lift(order)
+                ledger.take_off(order)
                 order.price_cents = price_cents
                 ledger.rest(order)
             else:

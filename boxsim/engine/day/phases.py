@@ -7,7 +7,7 @@ from boxsim.engine.books.markets import TradedClass
 from boxsim.engine.books.order import Order
 from boxsim.engine.day.opening import open_series
 from boxsim.engine.ledger import Ledger
-from boxsim.engine.orders.rematching import Settlement
+from boxsim.engine.orders.rematching import Rematching
 from boxsim.engine.publishing import publish_books
 from boxsim.model.events import ClassSummarised, Ending, PhaseChanged
 from boxsim.model.reasons import Reason
@@ -15,10 +15,10 @@ from boxsim.model.terms import Duration, Phase
 
 
 class Phases:
-    def __init__(self, ledger: Ledger, auctions: Auctions, settlement: Settlement) -> None:
+    def __init__(self, ledger: Ledger, auctions: Auctions, rematching: Rematching) -> None:
         self._ledger = ledger
         self._auctions = auctions
-        self._settlement = settlement
+        self._rematching = rematching
 
     def change(self, traded: TradedClass, change: PhaseChanged, day: date) -> None:
         """Move a class to another phase. The close expires what does not outlast `day`."""
@@ -64,7 +64,7 @@ class Phases:
         for order in waiting:
             text = "trading stopped while it was exposed or directed (Rule 7070)"
             self._ledger.cancel(order, Reason.TRADING_STOPPED, text)
-        self._settlement.settle()
+        self._rematching.rematch()
 
     def _open(self, traded: TradedClass) -> None:
         traded.phase = Phase.OPENING

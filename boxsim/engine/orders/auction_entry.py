@@ -73,7 +73,7 @@ class AuctionEntry:
         auction_checks.check_start(auction)
         self._ledger.check_room(2)
         self._ledger.list_strategy(market, self._listings.list_if_new(market))
-        self._ledger.lift(agency)
+        self._ledger.take_off(agency)
         agency.role, agency.auction = Role.AGENCY, number
         self._auctions.start(auction)
 

@@ -4,7 +4,7 @@ from boxsim.config.sections import Config
 from boxsim.engine.books.markets import SeriesMarket
 from boxsim.engine.books.order import Order
 from boxsim.engine.ledger import Ledger
-from boxsim.engine.orders.incoming import Incoming
+from boxsim.engine.orders.incoming import IncomingOrders
 from boxsim.model.commands import BeginSession, ReleaseOrder
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Account, AuctionKind, Duration, Phase, Role
@@ -14,7 +14,7 @@ _FLEETING = (Duration.FILL_AND_KILL, Duration.SESSION)
 
 
 class DirectedOrders:
-    def __init__(self, config: Config, ledger: Ledger, incoming: Incoming) -> None:
+    def __init__(self, config: Config, ledger: Ledger, incoming: IncomingOrders) -> None:
         self._ledger = ledger
         self._incoming = incoming
         self._hold_ns = config.rules.directed_ms * MILLISECOND_NS
@@ -77,7 +77,7 @@ class DirectedOrders:
         self._release(next(iter(self._ledger.directed)))
 
     def _release(self, order: Order) -> None:
-        self._ledger.lift(order)
+        self._ledger.take_off(order)
         self._incoming.work(order)
 
     def _held_for(self, comp_id: str, order_id: int) -> Order:

@@ -8,7 +8,7 @@ from boxsim.engine.books.order import Order
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.orders import checks
 from boxsim.engine.orders.directed import DirectedOrders
-from boxsim.engine.orders.incoming import Incoming
+from boxsim.engine.orders.incoming import IncomingOrders
 from boxsim.model.commands import (
     CancelOrder,
     CancelOrders,
@@ -31,7 +31,7 @@ class OrderEntry:
         listings: Listings,
         ledger: Ledger,
         auctions: Auctions,
-        incoming: Incoming,
+        incoming: IncomingOrders,
         directed: DirectedOrders,
     ) -> None:
         self._listings = listings

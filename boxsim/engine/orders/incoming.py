@@ -25,7 +25,7 @@ from boxsim.model.terms import UNFILTERED, Duration, Handling, OrderType, Phase,
 from boxsim.model.times import MILLISECOND_NS
 
 
-class Incoming:
+class IncomingOrders:
     def __init__(
         self, ledger: Ledger, unrelated: UnrelatedOrders, drill_through: DrillThrough, rules: Rules
     ) -> None:
@@ -72,7 +72,7 @@ class Incoming:
             text = "unfilled at the end of exposure (Rule 7240(b)(3)(iii))"
             self._ledger.cancel(order, Reason.NBBO_PROTECTION, text)
         else:
-            self._ledger.lift(order)
+            self._ledger.take_off(order)
             self.work(order, was_exposed=True)
 
     def _exposure_ends_ns(self) -> int:

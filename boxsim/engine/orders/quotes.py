@@ -10,7 +10,7 @@ from boxsim.engine.books.markets import SeriesMarket
 from boxsim.engine.books.order import Order
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.orders import checks
-from boxsim.engine.orders.incoming import Incoming
+from boxsim.engine.orders.incoming import IncomingOrders
 from boxsim.model.commands import (
     CancelQuotes,
     OrderTerms,
@@ -25,7 +25,7 @@ from boxsim.model.terms import Account, Role, Side
 
 
 class Quotes:
-    def __init__(self, listings: Listings, ledger: Ledger, incoming: Incoming) -> None:
+    def __init__(self, listings: Listings, ledger: Ledger, incoming: IncomingOrders) -> None:
         self._listings = listings
         self._ledger = ledger
         self._incoming = incoming

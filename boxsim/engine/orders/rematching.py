@@ -9,13 +9,13 @@ from boxsim.engine.strategies import legging
 from boxsim.model.terms import Phase
 
 
-class Settlement:
+class Rematching:
     def __init__(self, ledger: Ledger, auctions: Auctions, unrelated: UnrelatedOrders) -> None:
         self._ledger = ledger
         self._auctions = auctions
         self._unrelated = unrelated
 
-    def settle(self) -> None:
+    def rematch(self) -> None:
         while self._act_once():
             pass
         self._auctions.move_customer_pip_orders()

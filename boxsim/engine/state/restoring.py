@@ -12,16 +12,16 @@ from boxsim.engine.books.order import LeggingOrder, Order
 from boxsim.engine.day.schedule import Bell
 from boxsim.engine.publishing import publish_books
 from boxsim.engine.state import rows as saved
-from boxsim.engine.state.saving import Parts
+from boxsim.engine.state.saving import EngineState
 from boxsim.model import events
 from boxsim.model.tables import ONLY, Tables
 from boxsim.model.terms import BUY, SELL
 
 
-def restore(parts: Parts, tables: Tables) -> list[events.Event]:
+def restore(state: EngineState, tables: Tables) -> list[events.Event]:
     """Return events that would bring a listener from nothing to the present, bar resting orders."""
-    ledger, listings = parts.ledger, parts.listings
-    _restore_settings(parts, tables)
+    ledger, listings = state.ledger, state.listings
+    _restore_settings(state, tables)
     listings.restore(tables.read(saved.LISTINGS).values())
     if counts := tables.read(saved.COUNTS).get(ONLY):
         ledger.last_order_id, ledger.last_priority = counts.orders, counts.priorities
@@ -30,7 +30,7 @@ def restore(parts: Parts, tables: Tables) -> list[events.Event]:
     ledger.events += [
         events.PhaseChanged(root, its.phase) for root, its in listings.classes.items()
     ]
-    _restore_orders(parts, tables.read_packed(saved.ORDERS))
+    _restore_orders(state, tables.read_packed(saved.ORDERS))
     auctions = []
     for symbol, row in tables.read(saved.MARKETS).items():
         market = listings.market(symbol)
@@ -39,7 +39,7 @@ def restore(parts: Parts, tables: Tables) -> list[events.Event]:
         if row.auction:
             auctions.append(row.auction)
     for auction in sorted(auctions, key=attrgetter("primary_id")):
-        parts.auctions.resume(_auction(auction, ledger.open_orders))
+        state.auctions.resume(_auction(auction, ledger.open_orders))
     ledger.has_new_top = True
     publish_books(ledger)
     ledger.take_unsaved_markets()
@@ -47,24 +47,24 @@ def restore(parts: Parts, tables: Tables) -> list[events.Event]:
     return restated
 
 
-def _restore_settings(parts: Parts, tables: Tables) -> None:
+def _restore_settings(state: EngineState, tables: Tables) -> None:
     day, people = tables.read(saved.DAY)[ONLY], tables.read(saved.PARTICIPANTS)[ONLY]
-    parts.listings.day = day.day
-    for root, traded in parts.listings.classes.items():
+    state.listings.day = day.day
+    for root, traded in state.listings.classes.items():
         traded.phase = day.phases[root]
         traded.excluded_exchanges.update(day.excluded_exchanges[root])
-    parts.day.has_begun, parts.day.asked_for = True, day.asked_for
-    parts.day.bells, parts.day.next_day_ns = deque(map(Bell._make, day.bells)), day.next_day_ns
-    parts.drill_through.restore(dict(day.ticks_today), dict(day.ticks_tomorrow))
+    state.day.has_begun, state.day.asked_for = True, day.asked_for
+    state.day.bells, state.day.next_day_ns = deque(map(Bell._make, day.bells)), day.next_day_ns
+    state.drill_through.restore(dict(day.ticks_today), dict(day.ticks_tomorrow))
     for comp_id, firm in people.admitted.items():
-        parts.listings.participants.add(comp_id, firm)
-    parts.listings.participants.locked.update(people.locked)
+        state.listings.participants.add(comp_id, firm)
+    state.listings.participants.locked.update(people.locked)
 
 
-def _restore_orders(parts: Parts, rows: dict[int, Raw]) -> None:
+def _restore_orders(state: EngineState, rows: dict[int, Raw]) -> None:
     ledger, listings, unpack = (
-        parts.ledger,
-        parts.listings,
+        state.ledger,
+        state.listings,
         msgpack.Decoder(saved.SavedOrder).decode,
     )
     orders: list[Order] = []

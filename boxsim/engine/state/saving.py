@@ -14,7 +14,7 @@ from boxsim.engine.state import rows as saved
 from boxsim.model.tables import ONLY, Changes
 
 
-class Parts(NamedTuple):
+class EngineState(NamedTuple):
     """Those parts of the engine that have state to save."""
 
     listings: Listings
@@ -24,10 +24,10 @@ class Parts(NamedTuple):
     drill_through: DrillThrough
 
 
-def save(parts: Parts, changes: Changes) -> None:
-    ledger, listings = parts.ledger, parts.listings
-    if listings.has_turned_page:
-        listings.has_turned_page = False
+def save(state: EngineState, changes: Changes) -> None:
+    ledger, listings = state.ledger, state.listings
+    if listings.has_rolled:
+        listings.has_rolled = False
         changes.clear(saved.LISTINGS)
         changes.clear(saved.MARKETS)
     if listings.unsaved:
@@ -36,7 +36,7 @@ def save(parts: Parts, changes: Changes) -> None:
     if ledger.unsaved_orders:
         _save_orders(ledger, changes)
     if ledger.unsaved_markets:
-        _save_markets(parts, changes)
+        _save_markets(state, changes)
         changes.to(saved.COUNTS)[ONLY] = saved.SavedCounts(
             ledger.last_order_id,
             ledger.last_priority,
@@ -45,7 +45,7 @@ def save(parts: Parts, changes: Changes) -> None:
         )
     if ledger.has_unsaved_settings:
         ledger.has_unsaved_settings = False
-        _save_settings(parts, changes)
+        _save_settings(state, changes)
 
 
 def _save_orders(ledger: Ledger, changes: Changes) -> None:
@@ -57,26 +57,26 @@ def _save_orders(ledger: Ledger, changes: Changes) -> None:
     ledger.unsaved_orders.clear()
 
 
-def _save_markets(parts: Parts, changes: Changes) -> None:
-    ledger, rows = parts.ledger, changes.to(saved.MARKETS)
-    for auction in parts.auctions.with_customer_pips:  # They follow prices on any command.
+def _save_markets(state: EngineState, changes: Changes) -> None:
+    ledger, rows = state.ledger, changes.to(saved.MARKETS)
+    for auction in state.auctions.with_customer_pips:  # They follow prices on any command.
         ledger.note_market(auction.market)
     for market in ledger.take_unsaved_markets():
-        if parts.listings.is_listed(market):
-            rows[market.symbol] = _market(market, parts.auctions.on(market))
+        if state.listings.is_listed(market):
+            rows[market.symbol] = _market(market, state.auctions.on(market))
 
 
-def _save_settings(parts: Parts, changes: Changes) -> None:
-    classes, participants = parts.listings.classes, parts.listings.participants
+def _save_settings(state: EngineState, changes: Changes) -> None:
+    classes, participants = state.listings.classes, state.listings.participants
     changes.to(saved.DAY)[ONLY] = saved.SavedDay(
-        parts.listings.day,
+        state.listings.day,
         {root: traded.phase for root, traded in classes.items()},
-        parts.day.asked_for,
-        list(parts.day.bells),
-        parts.day.next_day_ns,
+        state.day.asked_for,
+        list(state.day.bells),
+        state.day.next_day_ns,
         {root: sorted(traded.excluded_exchanges) for root, traded in classes.items()},
-        list(parts.drill_through.set_for_today.items()),
-        list(parts.drill_through.set_for_tomorrow.items()),
+        list(state.drill_through.set_for_today.items()),
+        list(state.drill_through.set_for_tomorrow.items()),
     )
     changes.to(saved.PARTICIPANTS)[ONLY] = saved.SavedParticipants(
         participants.admitted, sorted(participants.locked)

@@ -6,7 +6,7 @@ names, and a trade has two sides. It gives none for an occurrence of another kin
 
 from itertools import product
 
-from boxsim.scenarios.context import Occurrence, Refusal, Stage
+from boxsim.scenarios.context import Context, Occurrence, Refusal
 from boxsim.scenarios.syntax.forms import Values
 from boxsim.schema import views
 
@@ -14,15 +14,15 @@ _BUYS = {"side": "buys", "towards": "from"}
 _SELLS = {"side": "sells", "towards": "to"}
 
 
-def trade(stage: Stage, occurrence: Occurrence) -> list[Values]:
+def trade(context: Context, occurrence: Occurrence) -> list[Values]:
     if not ((event := _of_type(occurrence, "trade")) and (made := event.trade)):
         return []
-    spelling = stage.spelling(made.symbol)
+    spelling = context.spelling(made.symbol)
     terms = {"quantity": made.quantity, "price": made.price * spelling.sign, "instrument": spelling}
     if made.allocation:
         terms["rule"] = made.allocation.rule
-    takers = stage.names(made.taker.order)
-    makers = stage.names(made.maker.order) if made.maker else ["book"]
+    takers = context.names(made.taker.order)
+    makers = context.names(made.maker.order) if made.maker else ["book"]
     taker_buys = (made.taker.side == "buy") == (spelling.sign > 0)
     taking, making = (_BUYS, _SELLS) if taker_buys else (_SELLS, _BUYS)
     return [
@@ -32,24 +32,24 @@ def trade(stage: Stage, occurrence: Occurrence) -> list[Values]:
     ]
 
 
-def exposure(stage: Stage, occurrence: Occurrence) -> list[Values]:
+def exposure(context: Context, occurrence: Occurrence) -> list[Values]:
     event = _of_type(occurrence, "order-exposed")
-    return _of_order(stage, event, quantity=event.quantity) if event else []
+    return _of_order(context, event, quantity=event.quantity) if event else []
 
 
-def routing(stage: Stage, occurrence: Occurrence) -> list[Values]:
+def routing(context: Context, occurrence: Occurrence) -> list[Values]:
     event = _of_type(occurrence, "order-routed")
-    return _of_order(stage, event, exchange=event.exchange, filled=event.filled) if event else []
+    return _of_order(context, event, exchange=event.exchange, filled=event.filled) if event else []
 
 
-def cancellation(stage: Stage, occurrence: Occurrence) -> list[Values]:
+def cancellation(context: Context, occurrence: Occurrence) -> list[Values]:
     if not ((event := _of_type(occurrence, "order-cancelled")) and (order := event.order)):
         return []
-    quantity = order.quantity - order.filled - stage.busted[order.id]
-    return _of_order(stage, event, quantity=quantity, reason=order.reason)
+    quantity = order.quantity - order.filled - context.busted[order.id]
+    return _of_order(context, event, quantity=quantity, reason=order.reason)
 
 
-def refusal(_: Stage, occurrence: Occurrence) -> list[Values]:
+def refusal(_: Context, occurrence: Occurrence) -> list[Values]:
     return [{"reason": occurrence.error.reason.value}] if isinstance(occurrence, Refusal) else []
 
 
@@ -57,8 +57,8 @@ def _of_type(occurrence: Occurrence, wanted: views.EventType) -> views.Event | N
     return occurrence if isinstance(occurrence, views.Event) and occurrence.type == wanted else None
 
 
-def _of_order(stage: Stage, event: views.Event, **terms: object) -> list[Values]:
+def _of_order(context: Context, event: views.Event, **terms: object) -> list[Values]:
     assert event.order, "it is an event of an order"
     if event.price is not None:
-        terms["price"] = event.price * stage.spelling(event.order.symbol).sign
-    return [{"order": name, **terms} for name in stage.names(event.order.id)]
+        terms["price"] = event.price * context.spelling(event.order.symbol).sign
+    return [{"order": name, **terms} for name in context.names(event.order.id)]

@@ -17,7 +17,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from boxsim.model.errors import InputError, quoted
-from boxsim.scenarios.syntax.placeholders import BLANKS, hyphenated
+from boxsim.scenarios.syntax.placeholders import PLACEHOLDERS, hyphenated
 
 Values = dict[str, Any]
 
@@ -30,7 +30,7 @@ class Kind(Enum):
     DECLARATION = auto()
     ACTION = auto()
     WAIT = auto()
-    HAPPENING = auto()
+    EVENT = auto()
     STATE = auto()
     WAIVER = auto()
 
@@ -44,24 +44,26 @@ class _Word(NamedTuple):
     def of(cls, template: str) -> "_Word":
         bare = template.removesuffix(":")
         key, _, text = bare.rpartition("=") if bare != "=" else ("", "", bare)
-        return cls(key or (text.lower() if text in BLANKS else ""), text, template[len(bare) :])
+        return cls(
+            key or (text.lower() if text in PLACEHOLDERS else ""), text, template[len(bare) :]
+        )
 
     def pattern(self) -> str:
-        blank = BLANKS.get(self.text)
-        pattern = blank.pattern if blank else self.text.replace("-", "[- ]")
+        placeholder = PLACEHOLDERS.get(self.text)
+        pattern = placeholder.pattern if placeholder else self.text.replace("-", "[- ]")
         return f"(?P<{self.key}>{pattern})" if self.key else f"(?:{pattern})"
 
     def read(self, text: str) -> Any:
-        if self.text not in BLANKS:
+        if self.text not in PLACEHOLDERS:
             return hyphenated(text)
         try:
-            return BLANKS[self.text].read(text)
+            return PLACEHOLDERS[self.text].read(text)
         except ValueError as error:
             raise InputError(f"{quoted(text)} {error}") from None
 
     def write(self, values: Values) -> str:
-        if self.text in BLANKS:
-            return BLANKS[self.text].write(values[self.key])
+        if self.text in PLACEHOLDERS:
+            return PLACEHOLDERS[self.text].write(values[self.key])
         return str(values[self.key]).replace("-", " ") if self.key else self.text
 
 
@@ -92,7 +94,7 @@ class Phrase:
         written = re.split("[- :]+", text.lower())
         score = -abs(len(text.split()) - len(self._words)) / 4
         for word in self._words:
-            if word.text not in BLANKS:
+            if word.text not in PLACEHOLDERS:
                 parts = re.split("[-|]", word.text.lower())
                 best = max(SequenceMatcher(None, a, b).ratio() for a in parts for b in written)
                 score += best if best >= _ALIKE else -0.5

@@ -21,7 +21,7 @@ _ACCOUNTS = {"customer": Account.PUBLIC_CUSTOMER} | {
 }
 
 
-class Blank(NamedTuple):
+class Placeholder(NamedTuple):
     read: Callable[[str], Any] = str
     """Raises a ValueError that reads on from the text."""
     pattern: str = r"\S+"
@@ -93,26 +93,26 @@ def _setting(text: str) -> object:
         return {"true": True, "false": False}.get(text.lower(), text)
 
 
-BLANKS = {
+PLACEHOLDERS = {
     # What these five refer to is looked up in `names`.
-    "FIRM": Blank(),
-    "CLASS": Blank(str.upper),
-    "SERIES": Blank(),
-    "INSTRUMENT": Blank(pattern=r"\S+(?: [-+] \S+)*"),
-    "ORDER": Blank(),
-    "NAME": Blank(_shaped(r"[A-Za-z][\w-]{0,49}", "a word that starts with a letter")),
-    "N": Blank(_whole, write="{:,}".format),
-    "PRICE": Blank(_price),
-    "STRIKE": Blank(lambda text: read_number(text, None)),
-    "DATE": Blank(lambda text: read_date(text, None)),
-    "LEVELS": Blank(_levels, ".+", _write_levels),
-    "ACCOUNT": Blank(_one_of(_ACCOUNTS), ".+"),
-    "EXCHANGE": Blank(_away_exchange, ".+?"),
-    "REASON": Blank(_one_of({each.value: each.value for each in Reason}), ".+"),
-    "RULE": Blank(str.lower),
-    "ID": Blank(),
-    "FIELDS": Blank(_shaped(r"\d+=[^|]+(\|\d+=[^|]+)*", "FIX fields such as 35=8|39=2")),
-    "TEXT": Blank(lambda text: text[1:-1], '"[^"]*"'),
-    "KEY": Blank(str.lower, r"[\w.]+"),
-    "VALUE": Blank(_setting, ".+"),
+    "FIRM": Placeholder(),
+    "CLASS": Placeholder(str.upper),
+    "SERIES": Placeholder(),
+    "INSTRUMENT": Placeholder(pattern=r"\S+(?: [-+] \S+)*"),
+    "ORDER": Placeholder(),
+    "NAME": Placeholder(_shaped(r"[A-Za-z][\w-]{0,49}", "a word that starts with a letter")),
+    "N": Placeholder(_whole, write="{:,}".format),
+    "PRICE": Placeholder(_price),
+    "STRIKE": Placeholder(lambda text: read_number(text, None)),
+    "DATE": Placeholder(lambda text: read_date(text, None)),
+    "LEVELS": Placeholder(_levels, ".+", _write_levels),
+    "ACCOUNT": Placeholder(_one_of(_ACCOUNTS), ".+"),
+    "EXCHANGE": Placeholder(_away_exchange, ".+?"),
+    "REASON": Placeholder(_one_of({each.value: each.value for each in Reason}), ".+"),
+    "RULE": Placeholder(str.lower),
+    "ID": Placeholder(),
+    "FIELDS": Placeholder(_shaped(r"\d+=[^|]+(\|\d+=[^|]+)*", "FIX fields such as 35=8|39=2")),
+    "TEXT": Placeholder(lambda text: text[1:-1], '"[^"]*"'),
+    "KEY": Placeholder(str.lower, r"[\w.]+"),
+    "VALUE": Placeholder(_setting, ".+"),
 }

@@ -22,7 +22,7 @@ class Spelling(Struct, frozen=True):
         return self.name
 
 
-class Step(Struct, frozen=True):
+class Statement(Struct, frozen=True):
     line: int
     text: str
     form: Form
@@ -32,8 +32,8 @@ class Step(Struct, frozen=True):
 class Round(Struct, frozen=True):
     """What is done, and then all that is expected of it."""
 
-    actions: list[Step]
-    expectations: list[Step]
+    actions: list[Statement]
+    expectations: list[Statement]
 
 
 class Scenario(Struct, frozen=True):

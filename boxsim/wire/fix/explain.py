@@ -40,8 +40,8 @@ def problems(message: str) -> list[str]:
         found_problems.append(f"BodyLength(9) should be {body_bytes}")
     elif checksum != f"{sum(data) % 256:03d}":
         found_problems.append(f"CheckSum(10) should be {sum(data) % 256:03d}")
-    if fault := parse(data + b"10=000\x01", strict=False).fault:
-        found_problems.append(fault.text)
+    if error := parse(data + b"10=000\x01", strict=False).error:
+        found_problems.append(error.text)
     return found_problems
 
 

@@ -88,7 +88,7 @@ class Parser:
             if (message := shape.read(text)) is not None:
                 return message
         message = parse(frame, self._strict)
-        if message.fault is None and (tags := _plain_tags(message, text)):
+        if message.error is None and (tags := _plain_tags(message, text)):
             self._learn(message, tags)
         return message
 

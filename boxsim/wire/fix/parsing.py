@@ -34,7 +34,7 @@ _LAYOUTS = dictionary.SESSION_MESSAGES | dictionary.REQUESTS
 _NO_BODY = Layout("")
 
 
-class FaultError(Exception):
+class FieldError(Exception):
     """What a session-level Reject says. FIX 4.2 has no code for the order or count of tags."""
 
     def __init__(self, reason: RejectReason | None, tag: int | None, text: str) -> None:
@@ -44,7 +44,7 @@ class FaultError(Exception):
         self.text = text
 
 
-class GarbledError(FaultError):
+class GarbledError(FieldError):
     def __init__(self, field_text: str) -> None:
         super().__init__(None, None, f"a field should be number=value, not {field_text[:20]!r}")
 
@@ -56,7 +56,7 @@ class Message:
         self.fields = fields
         self.groups: dict[int, list[Fields]] = {}
         """A nested group's entries are all in one list, each with its outer entry's fields too."""
-        self.fault: FaultError | None = None
+        self.error: FieldError | None = None
 
     @property
     def sequence(self) -> int | None:
@@ -87,16 +87,16 @@ def parse(frame: bytes, strict: bool) -> Message:
             _read(message, _header_pairs(pairs), _NO_BODY, strict)
         else:
             text = f"MsgType(35) {message.msg_type} is not a FIX 4.2 message"
-            raise FaultError(RejectReason.INVALID_MSG_TYPE, Tag.MsgType, text)
-    except FaultError as fault:
-        message.fault = fault
+            raise FieldError(RejectReason.INVALID_MSG_TYPE, Tag.MsgType, text)
+    except FieldError as error:
+        message.error = error
         for tag, value in _header_pairs(pairs):
             message.fields.setdefault(tag, value)
     return message
 
 
-def missing(tag: int) -> FaultError:
-    return FaultError(RejectReason.REQUIRED_TAG_MISSING, tag, f"{label(tag)} not found")
+def missing(tag: int) -> FieldError:
+    return FieldError(RejectReason.REQUIRED_TAG_MISSING, tag, f"{label(tag)} not found")
 
 
 def _split(texts: list[str]) -> _Pairs:
@@ -139,7 +139,7 @@ def _read(message: Message, pairs: _Pairs, layout: Layout, strict: bool) -> None
             owner, owner_layout = group.entries[-1], group.layout
         else:
             if tag in fields or tag in ignored or tag in _FRAME_TAGS:
-                raise FaultError(None, tag, f"{label(tag)} appears more than once")
+                raise FieldError(None, tag, f"{label(tag)} appears more than once")
             if tag not in layout.tags and tag not in HEADER.tags:
                 _check_ignorable(tag, message.msg_type, strict)
                 if not (nest or tag in dictionary.STANDARD_GROUP_TAGS):
@@ -165,15 +165,15 @@ def _read(message: Message, pairs: _Pairs, layout: Layout, strict: bool) -> None
         _check_instrument(fields)
 
 
-def _unusable(tag: int) -> FaultError:
+def _unusable(tag: int) -> FieldError:
     if tag in _DEFINED_TAGS:
-        return FaultError(RejectReason.EMPTY_VALUE, tag, f"{label(tag)} has no value")
-    return FaultError(RejectReason.INVALID_TAG, tag, f"tag {tag} is not defined")
+        return FieldError(RejectReason.EMPTY_VALUE, tag, f"{label(tag)} has no value")
+    return FieldError(RejectReason.INVALID_TAG, tag, f"tag {tag} is not defined")
 
 
 def _checked(tag: int, value: str, forms: Mapping[int, Form]) -> str:
     if (form := forms.get(tag)) is not None and not form.accepts(value):
-        raise FaultError(form.reason, tag, f"{label(tag)} should be {form.wanted}, not {value}")
+        raise FieldError(form.reason, tag, f"{label(tag)} should be {form.wanted}, not {value}")
     return value
 
 
@@ -189,15 +189,15 @@ def _join(tag: int, nest: list[_Group]) -> _Group | None:
             if entries and tag in group.owner_layout.tags:  # The owner's field, after the group.
                 continue
             text = f"{label(tag)} is out of order: each entry starts with {label(delimiter)}"
-            raise FaultError(None, tag, text)
+            raise FieldError(None, tag, text)
         del nest[depth + 1 :]
         return group
     return None
 
 
-def _misplaced(tag: int, section: int, found_in: int) -> FaultError:
+def _misplaced(tag: int, section: int, found_in: int) -> FieldError:
     where = f"in the {_SECTION_NAMES[section]}, before the {_SECTION_NAMES[found_in]}"
-    return FaultError(None, tag, f"{label(tag)} belongs {where}")
+    return FieldError(None, tag, f"{label(tag)} belongs {where}")
 
 
 def _check_ignorable(tag: int, msg_type: str, strict: bool) -> None:
@@ -207,7 +207,7 @@ def _check_ignorable(tag: int, msg_type: str, strict: bool) -> None:
         ignorable = not strict and tag in dictionary.STANDARD_TAGS
     if not ignorable:
         text = f"{label(tag)} is not defined for this message"
-        raise FaultError(RejectReason.TAG_NOT_FOR_THIS_MESSAGE, tag, text)
+        raise FieldError(RejectReason.TAG_NOT_FOR_THIS_MESSAGE, tag, text)
 
 
 def _require(tags: tuple[int, ...], fields: Fields) -> None:
@@ -220,9 +220,9 @@ def _check_group(group: _Group) -> None:
     tag, entries, count = group.tag, group.entries, int(group.owner[group.tag])
     if count != len(entries):
         text = f"{label(tag)} is {count}, but the group has {len(entries)}"
-        raise FaultError(None, tag, text)
+        raise FieldError(None, tag, text)
     if not count and tag in group.owner_layout.required:
-        raise FaultError(RejectReason.INCORRECT_VALUE, tag, f"{label(tag)} should be 1 or more")
+        raise FieldError(RejectReason.INCORRECT_VALUE, tag, f"{label(tag)} should be 1 or more")
     for entry in entries:
         _require(group.layout.required, entry)
 
@@ -234,4 +234,4 @@ def _check_instrument(fields: Fields) -> None:
         _require(dictionary.SERIES_TAGS if is_series else (Tag.Symbol,), fields)
     elif is_series:
         text = "SecurityType(167) should be MLEG with NoLegs(555)"
-        raise FaultError(RejectReason.INCORRECT_VALUE, Tag.SecurityType, text)
+        raise FieldError(RejectReason.INCORRECT_VALUE, Tag.SecurityType, text)

@@ -1,7 +1,7 @@
 """The records of auctions and exposed orders: M, O and T."""
 
 from boxsim.config.sections import Hsvf
-from boxsim.feeds.hsvf.records.publisher import Handlers, Records
+from boxsim.feeds.hsvf.records.publisher import Handlers, Publisher
 from boxsim.feeds.hsvf.store import Topic
 from boxsim.feeds.hsvf.times import hhmmsscc
 from boxsim.model.events import (
@@ -26,8 +26,8 @@ _ORDER_NUMBERS = 1_000_000
 
 
 class AuctionRecords:
-    def __init__(self, config: Hsvf, records: Records) -> None:
-        self._records = records
+    def __init__(self, config: Hsvf, publisher: Publisher) -> None:
+        self._publisher = publisher
         self._kinds: dict[str, AuctionKind] = {}
         """The running auctions, by instrument."""
         self._improvements: dict[str, set[int]] = {}
@@ -49,7 +49,7 @@ class AuctionRecords:
         self._kinds[start.symbol], self._improvements[start.symbol] = start.kind, set()
         price_cents, size = start.start_price_cents, start.primary.quantity
         assured = 0 if start.kind is AuctionKind.SOLICITATION else ASSURED_PERCENT
-        self._records.publish(
+        self._publisher.publish(
             Topic.AUCTIONS,
             "M",
             start.symbol,
@@ -83,7 +83,7 @@ class AuctionRecords:
     def _on_auction_ended(self, end: AuctionEnded) -> None:
         del self._improvements[end.symbol]
         identity = {"auction": end.auction, "auction_type": _TYPES[self._kinds.pop(end.symbol)]}
-        self._records.publish(Topic.AUCTIONS, "T", end.symbol, deletion="3", **identity)
+        self._publisher.publish(Topic.AUCTIONS, "T", end.symbol, deletion="3", **identity)
 
     def _on_exposed(self, exposed: OrderExposed) -> None:
         """Rules 7130(b)(3), 7240(b)(3)(iii)."""
@@ -110,7 +110,7 @@ class AuctionRecords:
 
     def _show(self, order: OrderState, order_type: str, account: Account, **terms: object) -> None:
         terms |= {"order_type": order_type, "account": _ACCOUNTS.get(account, account.value)}
-        self._records.publish(Topic.AUCTIONS, "O", order.symbol, **self._identity(order), **terms)
+        self._publisher.publish(Topic.AUCTIONS, "O", order.symbol, **self._identity(order), **terms)
 
     def _withdraw(self, order: OrderState) -> None:
         if order.order_id in self._improvements[order.symbol]:
@@ -119,7 +119,7 @@ class AuctionRecords:
 
     def _delete(self, order: OrderState) -> None:
         identity = self._identity(order)
-        self._records.publish(Topic.AUCTIONS, "T", order.symbol, deletion="1", **identity)
+        self._publisher.publish(Topic.AUCTIONS, "T", order.symbol, deletion="1", **identity)
 
     def _identity(self, order: OrderState) -> dict[str, object]:
         return {

@@ -2,7 +2,7 @@
 
 from boxsim.config.sections import Config
 from boxsim.feeds.hsvf.records.keys import Keys
-from boxsim.feeds.hsvf.records.publisher import Handlers, Instrument, Records
+from boxsim.feeds.hsvf.records.publisher import Handlers, Instrument, Publisher
 from boxsim.feeds.hsvf.store import Topic
 from boxsim.feeds.hsvf.times import hhmmss
 from boxsim.model.events import (
@@ -21,9 +21,9 @@ _BULLETIN_WIDTH = 79
 
 
 class DayRecords:
-    def __init__(self, config: Config, records: Records) -> None:
+    def __init__(self, config: Config, publisher: Publisher) -> None:
         self._config = config
-        self._records = records
+        self._publisher = publisher
         self._keys = Keys(config.classes, config.limits)
         self.handlers: Handlers = {
             DayStarted: self._on_started,
@@ -36,32 +36,32 @@ class DayRecords:
 
     def _on_started(self, day: DayStarted) -> None:
         self._keys = Keys(self._config.classes, self._config.limits)
-        self._records.instruments.clear()
-        self._records.announce(Topic.REFERENCE, "Q", "", {})
+        self._publisher.instruments.clear()
+        self._publisher.announce(Topic.REFERENCE, "Q", "", {})
         for series in day.series:
             self._on_series(series)
-        self._records.announce(Topic.REFERENCE, "QS", "", {})
+        self._publisher.announce(Topic.REFERENCE, "QS", "", {})
         for strategy in day.strategies:
             self._on_strategy(strategy)
 
     def _on_series(self, listed: SeriesListed) -> None:
         instrument = Instrument(listed.series.root, False, listed.previous_close_cents)
-        self._records.instruments[listed.symbol] = instrument
+        self._publisher.instruments[listed.symbol] = instrument
         keys, summary = self._keys.series_records(listed)
-        self._records.add(Topic.KEYS, instrument, keys)
-        self._records.add(Topic.REFERENCE, instrument, summary)
+        self._publisher.add(Topic.KEYS, instrument, keys)
+        self._publisher.add(Topic.REFERENCE, instrument, summary)
 
     def _on_strategy(self, listed: StrategyListed) -> None:
         symbol, keys = listed.symbol, self._keys.of_strategy(listed)
-        self._records.instruments[symbol] = Instrument(
+        self._publisher.instruments[symbol] = Instrument(
             listed.root, True, listed.previous_close_cents
         )
-        self._records.publish(Topic.KEYS, "J", symbol, **keys)
-        self._records.summarise(symbol, NO_TRADES)
+        self._publisher.publish(Topic.KEYS, "J", symbol, **keys)
+        self._publisher.summarise(symbol, NO_TRADES)
 
     def _on_phase(self, change: PhaseChanged) -> None:
-        root, announce = change.root, self._records.announce
-        self._records.phases[root] = change.phase
+        root, announce = change.root, self._publisher.announce
+        self._publisher.phases[root] = change.phase
         status = {"root": root, "group": self._keys.groups[root], "status": STATUSES[change.phase]}
         announce(Topic.STATUS, "GR", root, status)
         announce(Topic.STATUS, "GS", root, status)
@@ -77,12 +77,12 @@ class DayRecords:
 
     def _on_summarised(self, closed: ClassSummarised) -> None:
         for heading, tallies in (("Q", closed.series), ("QS", closed.strategies)):
-            self._records.announce(Topic.REFERENCE, heading, closed.root, {})
+            self._publisher.announce(Topic.REFERENCE, heading, closed.root, {})
             for symbol, tally in tallies.items():
-                self._records.summarise(symbol, tally)
+                self._publisher.summarise(symbol, tally)
 
     def _on_ended(self, _: DayEnded) -> None:
         for record_type in ("S", "U"):
-            values = {"time": hhmmss(self._records.time_ns)}
-            self._records.announce(Topic.REFERENCE, record_type, "", values)
-        self._records.history.end_day()
+            values = {"time": hhmmss(self._publisher.time_ns)}
+            self._publisher.announce(Topic.REFERENCE, record_type, "", values)
+        self._publisher.store.end_day()

@@ -8,7 +8,7 @@ from typing import Any
 
 from boxsim.feeds.hsvf.records.books import ShownBook
 from boxsim.feeds.hsvf.records.keys import underlying
-from boxsim.feeds.hsvf.store import History, Topic
+from boxsim.feeds.hsvf.store import RecordStore, Topic
 from boxsim.model.events import Event, Tally
 from boxsim.model.terms import Phase
 from boxsim.wire.hsvf.codec import encode
@@ -48,9 +48,9 @@ class Instrument:
         return encode(series_type + "S" * self.is_strategy, values)
 
 
-class Records:
-    def __init__(self, history: History) -> None:
-        self.history = history
+class Publisher:
+    def __init__(self, store: RecordStore) -> None:
+        self.store = store
         self.instruments: dict[str, Instrument] = {}
         self.phases: dict[str, Phase] = {}
         """By root. An empty book is not published again when its class changes phase."""
@@ -67,7 +67,7 @@ class Records:
     def add(self, topic: Topic, instrument: Instrument, written: str) -> None:
         """Publish a record that is already written, from its type on."""
         if not self.is_muted:
-            self.history.append(topic, instrument.is_strategy, instrument.root, written)
+            self.store.append(topic, instrument.is_strategy, instrument.root, written)
 
     def announce(
         self, topic: Topic, record_type: str, root: str, values: Mapping[str, object]
@@ -75,7 +75,7 @@ class Records:
         """Add a record that is about a class, or with no root, about all of them."""
         is_strategy = record_type in ("QS", "GS")
         if not self.is_muted:
-            self.history.append(topic, is_strategy, root, encode(record_type, values).decode())
+            self.store.append(topic, is_strategy, root, encode(record_type, values).decode())
 
     def snapshot(self) -> Iterator[bytes]:
         """Give an F or FS for every instrument as it is now, however slowly they are taken."""

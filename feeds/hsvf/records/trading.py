@@ -6,7 +6,7 @@ from operator import itemgetter
 from typing import Final
 
 from boxsim.feeds.hsvf.records.books import DEPTH_ROWS, DERIVED_ROW, TOP
-from boxsim.feeds.hsvf.records.publisher import Handlers, Records
+from boxsim.feeds.hsvf.records.publisher import Handlers, Publisher
 from boxsim.feeds.hsvf.store import Topic
 from boxsim.feeds.hsvf.times import hhmmss
 from boxsim.model.events import BookChanged, QuoteRequested, TradeBusted, Traded
@@ -18,8 +18,8 @@ _VOLUMES: Final = sizes(8)
 
 
 class MarketRecords:
-    def __init__(self, records: Records) -> None:
-        self._records = records
+    def __init__(self, publisher: Publisher) -> None:
+        self._publisher = publisher
         self.handlers: Handlers = {
             BookChanged: self._on_book,
             QuoteRequested: self._on_request,
@@ -28,37 +28,37 @@ class MarketRecords:
         }
 
     def _on_book(self, book: BookChanged) -> None:
-        records, symbol, phase = self._records, book.symbol, book.phase
-        known, status = records.instruments[symbol], STATUSES[phase]
+        publisher, symbol, phase = self._publisher, book.symbol, book.phase
+        known, status = publisher.instruments[symbol], STATUSES[phase]
         shown = known.shown(symbol)
         changed = shown.show(book)
         if phase is not known.phase:  # All that stands is said again, with its new status.
             changed, known.phase = changed | shown.occupied(), phase
         if changed & TOP:
-            records.add(Topic.TOP, known, f"F{known.name}{shown.top_fields(status)}")
+            publisher.add(Topic.TOP, known, f"F{known.name}{shown.top_fields(status)}")
         if rows := changed & DEPTH_ROWS:
-            records.add(Topic.DEPTH, known, f"H{known.name}{shown.depth_fields(status, rows)}")
+            publisher.add(Topic.DEPTH, known, f"H{known.name}{shown.depth_fields(status, rows)}")
         # Level A has a record of its own, since some readers take it without the other levels.
         if rows := changed & DERIVED_ROW:
-            records.add(Topic.DERIVED, known, f"H{known.name}{shown.depth_fields(status, rows)}")
+            publisher.add(Topic.DERIVED, known, f"H{known.name}{shown.depth_fields(status, rows)}")
 
     def _on_request(self, request: QuoteRequested) -> None:
-        self._records.publish(Topic.STATUS, "D", request.symbol, size=request.quantity)
+        self._publisher.publish(Topic.STATUS, "D", request.symbol, size=request.quantity)
 
     def _on_trade(self, trade: Traded) -> None:
-        records = self._records
+        publisher = self._publisher
         if trade.legs:
-            for symbol, values in self._prints(trade, records.time_ns):
-                records.publish(Topic.TRADES, "C", symbol, **values)
+            for symbol, values in self._prints(trade, publisher.time_ns):
+                publisher.publish(Topic.TRADES, "C", symbol, **values)
             return
         # A series' own trades are so many that their layout is written out here.
-        known, price_cents = records.instruments[trade.symbol], trade.price_cents
+        known, price_cents = publisher.instruments[trade.symbol], trade.price_cents
         known.shown(trade.symbol)
-        records.add(
+        publisher.add(
             Topic.TRADES,
             known,
             f"C{known.name}{_VOLUMES.of(trade.quantity)}{write_px(price_cents)}"
-            f"{write_spx(known.change_cents(price_cents))} 00000{hhmmss(records.time_ns)}0000000 "
+            f"{write_spx(known.change_cents(price_cents))} 00000{hhmmss(publisher.time_ns)}0000000 "
             f"{_marker(trade)}",
         )
 
@@ -67,8 +67,8 @@ class MarketRecords:
         prints = self._prints(bust.trade, bust.traded_ns)
         for symbol, its_prints in groupby(prints, key=itemgetter(0)):
             for _, values in its_prints:
-                self._records.publish(Topic.TRADES, "I", symbol, **values)
-            self._records.summarise(symbol, bust.tallies[symbol])
+                self._publisher.publish(Topic.TRADES, "I", symbol, **values)
+            self._publisher.summarise(symbol, bust.tallies[symbol])
 
     def _prints(self, trade: Traded, time_ns: int) -> Iterator[tuple[str, dict[str, object]]]:
         marker = _marker(trade)
@@ -76,7 +76,7 @@ class MarketRecords:
             values: dict[str, object] = {
                 "volume": quantity,
                 "price": price_cents,
-                "change": self._records.instruments[symbol].change_cents(price_cents),
+                "change": self._publisher.instruments[symbol].change_cents(price_cents),
                 "time": hhmmss(time_ns),
                 "marker": marker if symbol == trade.symbol else "I",
             }

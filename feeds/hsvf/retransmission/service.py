@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 from boxsim.config.sections import HsvfLine
-from boxsim.feeds.hsvf.records.publisher import Records
+from boxsim.feeds.hsvf.records.publisher import Publisher
 from boxsim.feeds.hsvf.store import Cursor, Topic, View
 from boxsim.feeds.hsvf.udp import view_of
 from boxsim.wire.hsvf.codec import ROLL_OVER, encode, frame
@@ -32,15 +32,15 @@ class RequestError(Exception):
         self.code = code
 
 
-class Resends:
-    def __init__(self, lines: Sequence[HsvfLine], records: Records) -> None:
-        self._records = records
-        self._history = records.history
-        self._lines = {line.name: view_of(line, self._history) for line in lines}
+class RetransmissionService:
+    def __init__(self, lines: Sequence[HsvfLine], publisher: Publisher) -> None:
+        self._publisher = publisher
+        self._store = publisher.store
+        self._lines = {line.name: view_of(line, self._store) for line in lines}
         self.answered: Counter[str] = Counter()
 
     def own_record(self, record_type: str, **values: object) -> bytes:
-        return frame(self._history.today.number, encode(record_type, values))
+        return frame(self._store.today.number, encode(record_type, values))
 
     def answer(self, line: str, first: int, last: int) -> Iterator[bytes]:
         """Return the pieces from RB to RE, some of which may be empty."""
@@ -50,13 +50,13 @@ class Resends:
 
     def _snapshot(self) -> Iterator[bytes]:
         positions = [
-            {"line": name, "last": self._history.last(view)} for name, view in self._lines.items()
+            {"line": name, "last": self._store.last(view)} for name, view in self._lines.items()
         ]
         headings = [
             self.own_record("RL", lines=positions[start : start + _LINES_PER_RL])
             for start in range(0, len(positions) or 1, _LINES_PER_RL)
         ]
-        quotes = (frame(*numbered) for numbered in enumerate(self._records.snapshot(), 1))
+        quotes = (frame(*numbered) for numbered in enumerate(self._publisher.snapshot(), 1))
         return chain(headings, iter(lambda: b"".join(islice(quotes, _QUOTES_PER_PIECE)), b""))
 
     def _range(self, line: str, first: int, last: int) -> Iterator[bytes]:
@@ -65,19 +65,19 @@ class Resends:
             names = " ".join([SNAPSHOT_LINE, *views])
             raise RequestError(ErrorCode.UNKNOWN_LINE, f"line {line!r} is not one of {names}")
         start, stop = self._unrolled(view, first, last)
-        end = self._history.last(view)
+        end = self._store.last(view)
         if stop < start:
             raise RequestError(ErrorCode.BAD_RANGE, f"the range {first} to {last} is backwards")
         if start > end or stop < view.first:
             text = f"line {line} has only {view.first} to {end} today"
             raise RequestError(ErrorCode.BAD_RANGE, text)
-        return _read_through(Cursor(self._history, view, after=start - 1), min(stop, end))
+        return _read_through(Cursor(self._store, view, after=start - 1), min(stop, end))
 
     def _unrolled(self, view: View, first: int, last: int) -> tuple[int, int]:
         """A range that ends in ten digits is counted straight through the roll-over already."""
         if last >= ROLL_OVER:
             return first, last
-        start, length = self._history.unrolled(view, first), last - first
+        start, length = self._store.unrolled(view, first), last - first
         crosses_roll_over = length < -ROLL_OVER // 2
         return start, start + length + ROLL_OVER * crosses_roll_over
 

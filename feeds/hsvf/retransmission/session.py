@@ -8,7 +8,11 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from boxsim.feeds.hsvf.retransmission.service import SNAPSHOT_LINE, RequestError, Resends
+from boxsim.feeds.hsvf.retransmission.service import (
+    SNAPSHOT_LINE,
+    RequestError,
+    RetransmissionService,
+)
 from boxsim.wire.hsvf.codec import HsvfError, Record, Splitter, decode
 from boxsim.wire.hsvf.fields import ErrorCode
 
@@ -16,8 +20,8 @@ _SNAPSHOT_REQUEST = re.compile(rb"\d{9}R[TX]%b " % SNAPSHOT_LINE.encode())
 
 
 class Session:
-    def __init__(self, resends: Resends) -> None:
-        self._resends = resends
+    def __init__(self, service: RetransmissionService) -> None:
+        self._service = service
         self._splitter = Splitter()
         self._requests: deque[bytes] = deque()
         self._answer: Iterator[bytes] | None = None
@@ -39,7 +43,7 @@ class Session:
         return piece or b""
 
     def refusal(self, code: ErrorCode, text: str) -> bytes:
-        return self._resends.own_record("ER", code=code.value, text=text[:80])
+        return self._service.own_record("ER", code=code.value, text=text[:80])
 
     def _answer_to(self, raw: bytes) -> Iterable[bytes]:
         try:
@@ -56,14 +60,14 @@ class Session:
                 raise HsvfError(f"protocol should be C7, not {fields['protocol']!r}")
             case "LI":
                 self.is_logged_in = True
-                return [self._resends.own_record("KI")]
+                return [self._service.own_record("KI")]
             case "LO":
                 self.is_over = True
-                return [self._resends.own_record("KO")]
+                return [self._service.own_record("KO")]
             case _ if not self.is_logged_in:
                 raise RequestError(ErrorCode.NOT_LOGGED_IN, f"log in with LI before {request.type}")
             case "RT" | "RX":
-                return self._resends.answer(fields["line"].strip(), fields["first"], fields["last"])
+                return self._service.answer(fields["line"].strip(), fields["first"], fields["last"])
             case "RE":  # Some handlers made for BOX say when they have had enough.
                 return []
         raise HsvfError(f"a request is LI, RT, RX or LO, not {request.type}")

@@ -28,7 +28,7 @@ class Target(NamedTuple):
     udp: bool
 
 
-class Link:
+class Connection:
     def __init__(self, target: Target, speed: float) -> None:
         """`speed` multiplies the pace of the blocks' times."""
         self._target = target

@@ -5,7 +5,7 @@ from decimal import Decimal
 from litestar import patch, post
 from litestar.params import FromPath
 
-from boxsim.gateways.control.calls import Body, Exchange, activity, carry_out, cents, optional_cents
+from boxsim.gateways.control.calls import Body, Exchange, cents, optional_cents, projection, submit
 from boxsim.gateways.control.routes.market import found
 from boxsim.gateways.control.routes.orders import SIDES, ClientId, Entry, own_account
 from boxsim.model import commands
@@ -36,9 +36,9 @@ class BetterPrimary(Body):
 @post("/api/auctions", status_code=200)
 async def start_auction(exchange: Exchange, data: NewAuction) -> views.Auction:
     """Start an auction. `side` is the initiator's, and a `pip` on a strategy is a COPIP."""
-    events = carry_out(exchange, auction_command(exchange, data))
+    events = submit(exchange, auction_command(exchange, data))
     [primary] = (each.primary.order_id for each in events if isinstance(each, AuctionStarted))
-    latest_first = reversed((await activity(exchange)).auctions.values())
+    latest_first = reversed((await projection(exchange)).auctions.values())
     return next(each for each in latest_first if each.primary_order == primary)
 
 
@@ -64,7 +64,7 @@ async def improve_primary(
     exchange: Exchange, auction_id: FromPath[int], data: BetterPrimary
 ) -> views.Order:
     """Give the initiator's order a better price."""
-    seen = await activity(exchange)
+    seen = await projection(exchange)
     auction = found(seen.auctions, auction_id, Reason.AUCTION_NOT_RUNNING, "auction")
     if auction.ended:
         raise RefusedError(Reason.AUCTION_NOT_RUNNING, f"auction {auction_id} has ended")
@@ -78,8 +78,8 @@ async def improve_primary(
         primary.quantity,
         cents("price", data.price),
     )
-    carry_out(exchange, command)
-    return (await activity(exchange)).orders[primary.id]
+    submit(exchange, command)
+    return (await projection(exchange)).orders[primary.id]
 
 
 ROUTES = [start_auction, improve_primary]

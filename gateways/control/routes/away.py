@@ -10,9 +10,9 @@ from boxsim.gateways.control.calls import (
     Answer,
     Body,
     Exchange,
-    carry_out,
     quoted_side,
     read_series,
+    submit,
 )
 from boxsim.model.commands import AwaySide, ExcludeAwayMarket, SetAwayQuote
 from boxsim.model.errors import InputError
@@ -49,14 +49,14 @@ async def set_away_quote(exchange: Exchange, data: NewAwayQuote) -> Answer:
         _side("ask", data.ask, data.ask_size, data.ask_available),
         data.condition,
     )
-    carry_out(exchange, command)
+    submit(exchange, command)
     return {"series": command.series, "exchange": command.exchange}
 
 
 @put("/api/away-markets")
 async def exclude_away_market(exchange: Exchange, data: AwayMarket) -> AwayMarket:
     """Stop counting an exchange's quotes in a class, or start again."""
-    carry_out(exchange, ExcludeAwayMarket(data.root, _exchange(data.exchange), data.excluded))
+    submit(exchange, ExcludeAwayMarket(data.root, _exchange(data.exchange), data.excluded))
     return data
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from litestar import get, post, put
 from msgspec import Meta
 
-from boxsim.gateways.control.calls import Body, Exchange, carry_out
+from boxsim.gateways.control.calls import Body, Exchange, submit
 from boxsim.model.commands import RollDay, SetPhase
 from boxsim.model.errors import InputError
 from boxsim.model.terms import Phase
@@ -34,14 +34,14 @@ async def set_phase(exchange: Exchange, data: PhaseChange) -> Day:
     """Move one class, or all, to a phase. `text` is for a halt's bulletin."""
     if not (data.text.isascii() and data.text.isprintable()):
         raise InputError("text: the feed carries only printable ASCII")
-    carry_out(exchange, SetPhase(Phase(data.phase), data.root, data.text))
+    submit(exchange, SetPhase(Phase(data.phase), data.root, data.text))
     return _day(exchange)
 
 
 @post("/api/day/roll", status_code=200)
 async def roll_day(exchange: Exchange, data: Roll) -> Day:
     """Close every class, and begin that day or else the next trading day."""
-    carry_out(exchange, RollDay(data.day))
+    submit(exchange, RollDay(data.day))
     return _day(exchange)
 
 

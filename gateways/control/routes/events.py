@@ -9,8 +9,8 @@ from litestar.params import HeaderParameter, QueryParameter
 from litestar.response import Stream
 from msgspec import json
 
-from boxsim.gateways.control.calls import Exchange, Limit, activity
-from boxsim.history.projection import Activity
+from boxsim.gateways.control.calls import Exchange, Limit, projection
+from boxsim.history.projection import Projection
 from boxsim.schema.views import Event
 
 After = Annotated[int, QueryParameter(ge=0, description="The ID of the last event that you have.")]
@@ -21,7 +21,7 @@ _EVENTS_PER_WRITE = 256
 @get("/api/events")
 async def read_events(exchange: Exchange, after: After = 0, limit: Limit = 1_000) -> list[Event]:
     """List the next events. Their IDs count from 1, with no gaps."""
-    return (await activity(exchange)).events_after(after, limit)
+    return (await projection(exchange)).events_after(after, limit)
 
 
 @get("/api/events/stream", media_type="text/event-stream")
@@ -31,22 +31,22 @@ async def stream_events(
     last_id: Annotated[int | None, HeaderParameter(name="Last-Event-ID", ge=0)] = None,
 ) -> Stream:
     """Follow the same events as Server-Sent Events. A reset ends the stream with a `reset`."""
-    lines = _follow(await activity(exchange), after if last_id is None else last_id)
+    lines = _follow(await projection(exchange), after if last_id is None else last_id)
     return Stream(lines, media_type="text/event-stream", headers={"Cache-Control": "no-cache"})
 
 
-async def _follow(seen: Activity, last_id: int) -> AsyncIterator[bytes]:
+async def _follow(seen: Projection, last_id: int) -> AsyncIterator[bytes]:
     yield b": following\n\n"
     # An ID from the future is one from before a reset.
-    while not seen.backlog.is_closed and last_id <= seen.last_event_id:
+    while not seen.step_log.is_closed and last_id <= seen.last_event_id:
         if events := seen.events_after(last_id, _EVENTS_PER_WRITE):
             yield b"".join(b"id: %d\ndata: %b\n\n" % (its.id, json.encode(its)) for its in events)
             last_id = events[-1].id
             await asyncio.sleep(0)
-        elif seen.backlog:
+        elif seen.step_log:
             await seen.catch_up()
         else:
-            await seen.backlog.wait()
+            await seen.step_log.wait()
     # A browser that connects again sends this ID back, and so gets the new events from the first.
     yield b"id: 0\nevent: reset\ndata: {}\n\n"
 

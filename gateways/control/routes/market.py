@@ -8,9 +8,9 @@ from litestar import get
 from litestar.exceptions import NotFoundException
 from litestar.params import FromPath, FromQuery, QueryParameter
 
-from boxsim.gateways.control.calls import Exchange, Limit, activity
-from boxsim.history.projection import Activity, instrument_view
-from boxsim.history.timelines import KEPT_STORIES, tell
+from boxsim.gateways.control.calls import Exchange, Limit, projection
+from boxsim.history.projection import Projection, instrument_view
+from boxsim.history.timelines import KEPT_TIMELINES, auction_story
 from boxsim.model.instruments import unpadded
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Side
@@ -29,7 +29,7 @@ async def read_instruments(
     kind: FromQuery[Literal["series", "strategy"] | None] = None,
 ) -> list[views.Instrument]:
     """List today's series and strategies."""
-    seen = await activity(exchange)
+    seen = await projection(exchange)
     if root not in (None, *seen.phases):
         raise RefusedError(Reason.UNKNOWN_INSTRUMENT, f"unknown class {root}")
     listed = map(instrument_view, seen.instruments.values())
@@ -86,7 +86,7 @@ async def read_orders(
 @get("/api/orders/{order_id:int}")
 async def read_order(exchange: Exchange, order_id: FromPath[int]) -> views.Order:
     """Give the order with that ID, which is OrderID(37) on FIX."""
-    return found((await activity(exchange)).orders, order_id, Reason.UNKNOWN_ORDER, "order")
+    return found((await projection(exchange)).orders, order_id, Reason.UNKNOWN_ORDER, "order")
 
 
 @get("/api/trades")
@@ -129,10 +129,12 @@ async def read_auctions(
 @get("/api/auctions/{auction_id:int}")
 async def read_auction(exchange: Exchange, auction_id: FromPath[int]) -> views.AuctionStory:
     """Tell one of the latest 1,000 auctions step by step, with the reason for each allocation."""
-    await activity(exchange)
-    if (events := exchange.stories.events.get(auction_id)) is None:
-        raise NotFoundException(f"there is no auction {auction_id} among the latest {KEPT_STORIES}")
-    return tell(events)
+    await projection(exchange)
+    if (events := exchange.timelines.events.get(auction_id)) is None:
+        raise NotFoundException(
+            f"there is no auction {auction_id} among the latest {KEPT_TIMELINES}"
+        )
+    return auction_story(events)
 
 
 def found(kept: Mapping[int, T], key: int, reason: Reason, what: str) -> T:
@@ -143,11 +145,11 @@ def found(kept: Mapping[int, T], key: int, reason: Reason, what: str) -> T:
 
 async def _knowing(
     exchange: Exchange, symbol: str | None, participant: str | None = None
-) -> Activity:
+) -> Projection:
     """Refuse a misspelled name, or a test that expects nothing would pass for the wrong reason."""
     if participant is not None:
         exchange.sequencer.queries.participant(participant)
-    seen = await activity(exchange)
+    seen = await projection(exchange)
     if symbol is not None and unpadded(symbol) not in seen.instruments:
         delisted = (order.symbol for order in seen.orders.values())
         if unpadded(symbol) not in delisted:

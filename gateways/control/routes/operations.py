@@ -4,7 +4,7 @@ from litestar import post, put
 from litestar.params import FromPath
 
 from boxsim.config.sections import Ticks
-from boxsim.gateways.control.calls import Answer, Body, Exchange, carry_out, read_series
+from boxsim.gateways.control.calls import Answer, Body, Exchange, read_series, submit
 from boxsim.model.commands import ListSeries, OperatorCancel, SetDrillThrough, SetLock
 from boxsim.model.errors import InputError
 
@@ -28,7 +28,7 @@ class Lock(Body):
 @post("/api/orders/{order_id:int}/cancel", status_code=200)
 async def operator_cancel(exchange: Exchange, order_id: FromPath[int]) -> Answer:
     """Cancel an order as the exchange's operator."""
-    carry_out(exchange, OperatorCancel(order_id))
+    submit(exchange, OperatorCancel(order_id))
     return {"order": order_id}
 
 
@@ -44,7 +44,7 @@ async def bust_trade(exchange: Exchange, trade_id: FromPath[int]) -> Answer:
 async def list_series(exchange: Exchange, data: NewSeries) -> Answer:
     """List a new series, by its OSI symbol, in an existing class."""
     series = read_series(data.series)
-    carry_out(exchange, ListSeries(series))
+    submit(exchange, ListSeries(series))
     return {"series": series.symbol}
 
 
@@ -55,14 +55,14 @@ async def set_drill_through(exchange: Exchange, data: DrillThrough) -> DrillThro
         raise InputError('give either a "class", or "complex": true')
     if data.complex and data.participant is None:
         raise InputError("complex: only a participant has a value for Complex Orders")
-    carry_out(exchange, SetDrillThrough(data.participant, data.root, data.ticks))
+    submit(exchange, SetDrillThrough(data.participant, data.root, data.ticks))
     return data
 
 
 @put("/api/lock")
 async def set_lock(exchange: Exchange, data: Lock) -> Lock:
     """Lock a participant out, which cancels its orders; or let it trade again."""
-    carry_out(exchange, SetLock(data.participant, data.locked))
+    submit(exchange, SetLock(data.participant, data.locked))
     return data
 
 

@@ -12,12 +12,12 @@ from msgspec.structs import replace
 from boxsim.gateways.control.calls import (
     Body,
     Exchange,
-    activity,
-    carry_out,
     cents,
     optional_cents,
+    projection,
     quoted_side,
     read_series,
+    submit,
 )
 from boxsim.history.projection import instrument_view
 from boxsim.model import commands
@@ -108,7 +108,7 @@ class NewStrategy(Body):
 @post("/api/orders", status_code=200)
 async def enter_order(exchange: Exchange, data: NewOrder) -> views.Order:
     """Enter an order. With an auction's number in `auction`, it is a response to that auction."""
-    return (await _accepted(exchange, carry_out(exchange, order_command(exchange, data))))[0]
+    return (await _accepted(exchange, submit(exchange, order_command(exchange, data))))[0]
 
 
 def order_command(exchange: Exchange, data: NewOrder) -> commands.NewOrder:
@@ -151,16 +151,16 @@ async def replace_order(
         price_cents=price_cents and price_cents * order.factor,
         order_type=order.terms.order_type if price_cents is None else OrderType.LIMIT,
     )
-    carry_out(exchange, commands.ReplaceOrder(order.participant, order.client_id, order_id, terms))
-    return (await activity(exchange)).orders[order_id]
+    submit(exchange, commands.ReplaceOrder(order.participant, order.client_id, order_id, terms))
+    return (await projection(exchange)).orders[order_id]
 
 
 @delete("/api/orders/{order_id:int}", status_code=200)
 async def cancel_order(exchange: Exchange, order_id: FromPath[int]) -> views.Order:
     """Cancel an order, as its owner."""
     owner = _changeable(exchange, order_id).participant
-    carry_out(exchange, commands.CancelOrder(owner, order_id))
-    return (await activity(exchange)).orders[order_id]
+    submit(exchange, commands.CancelOrder(owner, order_id))
+    return (await projection(exchange)).orders[order_id]
 
 
 @put("/api/quotes")
@@ -170,7 +170,7 @@ async def set_quote(exchange: Exchange, data: Quote) -> list[views.Order]:
     bid, ask = (commands.QuoteSide(*side) if side else None for side in sides)
     quote = commands.Quote(read_series(data.series).symbol, bid, ask)
     command = commands.SetQuotes(data.participant, data.client_id, (quote,))
-    return await _accepted(exchange, carry_out(exchange, command))
+    return await _accepted(exchange, submit(exchange, command))
 
 
 @post("/api/crosses", status_code=200)
@@ -185,16 +185,16 @@ async def cross_orders(exchange: Exchange, data: Cross) -> list[views.Order]:
         (data.buyer_client_id, data.seller_client_id),
         (Account.PUBLIC_CUSTOMER, Account.PUBLIC_CUSTOMER),
     )
-    return await _accepted(exchange, carry_out(exchange, command))
+    return await _accepted(exchange, submit(exchange, command))
 
 
 @post("/api/strategies", status_code=200)
 async def define_strategy(exchange: Exchange, data: NewStrategy) -> views.Instrument:
     """List a strategy, if it is new. The answer has its symbol and its listed legs."""
     legs = read_legs(data.legs)
-    carry_out(exchange, commands.DefineStrategy(data.participant, legs))
+    submit(exchange, commands.DefineStrategy(data.participant, legs))
     symbol = exchange.sequencer.queries.market(legs).symbol
-    return instrument_view((await activity(exchange)).instruments[symbol])
+    return instrument_view((await projection(exchange)).instruments[symbol])
 
 
 def _changeable(exchange: Exchange, order_id: int) -> OpenOrder:
@@ -205,7 +205,7 @@ def _changeable(exchange: Exchange, order_id: int) -> OpenOrder:
 
 
 async def _accepted(exchange: Exchange, events: list[Event]) -> list[views.Order]:
-    orders = (await activity(exchange)).orders
+    orders = (await projection(exchange)).orders
     return [orders[each.order.order_id] for each in events if isinstance(each, OrderAccepted)]
 
 

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from boxsim.gateways.fix.reports.rows import Wording
+from boxsim.gateways.fix.reports.rows import EchoedFields
 from boxsim.wire.fix.dictionary import INSTRUMENT_TAGS
 from boxsim.wire.fix.field_types import MIXED_OPEN_CLOSE
 from boxsim.wire.fix.parsing import Fields, Message
@@ -30,7 +30,7 @@ def echo(fields: Fields, tags: tuple[int, ...], echoed: str = "") -> str:
     return echoed
 
 
-def wording_of(message: Message, entry: int | None = None) -> Wording:
+def echoed_fields(message: Message, entry: int | None = None) -> EchoedFields:
     """Take an order's wording; or, from a PI, that of one entry of its group."""
     fields = order = message.fields
     side, effect_tag = fields[Tag.Side], Tag.LegPositionEffect
@@ -47,7 +47,7 @@ def wording_of(message: Message, entry: int | None = None) -> Wording:
         instrument = f"167=MLEG\x0155={legs[0][Tag.LegSymbol]}\x01"
     else:
         instrument = _instrument_fields(fields)
-    return Wording(
+    return EchoedFields(
         order[Tag.ClOrdID],
         side,
         instrument,
@@ -58,13 +58,13 @@ def wording_of(message: Message, entry: int | None = None) -> Wording:
     )
 
 
-def leg_wording(wording: Wording, index: int) -> tuple[str, str | None]:
+def echoed_leg(echoed: EchoedFields, index: int) -> tuple[str, str | None]:
     """Return a leg's reference and open/close."""
-    if wording.legs:
-        reference, open_close = wording.legs[index]
-        return reference, open_close or wording.open_close
-    effects = MIXED_OPEN_CLOSE.get(wording.open_close or "")
-    return str(index + 1), effects[index] if effects else wording.open_close
+    if echoed.legs:
+        reference, open_close = echoed.legs[index]
+        return reference, open_close or echoed.open_close
+    effects = MIXED_OPEN_CLOSE.get(echoed.open_close or "")
+    return str(index + 1), effects[index] if effects else echoed.open_close
 
 
 def _instrument_fields(fields: Fields) -> str:

@@ -9,9 +9,9 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from boxsim.gateways.fix.reports.echo import leg_wording
-from boxsim.gateways.fix.reports.fix_order import Progress, Ticket
-from boxsim.gateways.fix.reports.order_store import Blotter
+from boxsim.gateways.fix.reports.echo import echoed_leg
+from boxsim.gateways.fix.reports.fix_order import FillProgress, FixOrder
+from boxsim.gateways.fix.reports.order_store import OrderStore
 from boxsim.gateways.fix.reports.writer import (
     CANCELLED,
     FILLED,
@@ -51,9 +51,9 @@ _CONTRAS: Final = {account: f"6005={account}\x01" for account in Account}
 
 
 class Fills:
-    def __init__(self, roster: Roster, blotter: Blotter, writer: ReportWriter) -> None:
+    def __init__(self, roster: Roster, store: OrderStore, writer: ReportWriter) -> None:
         self._firms = roster.firms
-        self._blotter = blotter
+        self._store = store
         self._writer = writer
 
     def on_traded(self, trade: Traded) -> None:
@@ -63,19 +63,19 @@ class Fills:
         self._report_trade(bust.trade, sign=-1)
 
     def on_routed(self, route: OrderRouted) -> None:
-        if (ticket := self._blotter.open(route.order_id)) is None:
+        if (order := self._store.open(route.order_id)) is None:
             return
         text = text_field(
             f"{route.quantity} routed to {route.exchange} at {dollars(route.price_cents)} "
             "(Rule 7130(b))"
         )
-        self._writer.report_state(ticket, NEW, status=_ROUTED, text=text)
+        self._writer.report_state(order, NEW, status=_ROUTED, text=text)
         if route.filled:
-            self._count(ticket, route.filled, route.price_cents)
-            execution = self._writer.new_execution() + _status_fields(ticket.status)
+            self._count(order, route.filled, route.price_cents)
+            execution = self._writer.new_execution() + _status_fields(order.status)
             fields = _AWAY + last_fields(route.filled, route.price_cents, 1)
-            self._writer.report_fill(ticket, execution, fields)
-            self._put_away(ticket)
+            self._writer.report_fill(order, execution, fields)
+            self._put_away(order)
 
     def _report_trade(self, trade: Traded, sign: int) -> None:
         taker, maker = trade.taker, trade.maker
@@ -103,55 +103,55 @@ class Fills:
         leg: LegTrade | None = None,
     ) -> None:
         """Report one order's part. A strategy has no `contra`, since each leg may have its own."""
-        if (ticket := self._blotter.ticket(party.order_id)) is None:
+        if (order := self._store.order(party.order_id)) is None:
             return
         condition, name = trade.condition, f"T{trade.trade_id}{role}"
         quantity = trade.quantity if leg is None else leg.quantity
         price_cents = trade.price_cents if leg is None else leg.price_cents
-        self._count(ticket, sign * quantity, price_cents)
-        exec_id, execution = self._execution(name, sign, ticket.status)
+        self._count(order, sign * quantity, price_cents)
+        exec_id, execution = self._execution(name, sign, order.status)
         kind = _REMOVED[condition] if removes_liquidity else _ADDED[condition]
-        last = last_fields(quantity, price_cents, ticket.factor)
+        last = last_fields(quantity, price_cents, order.factor)
         if condition is Condition.CUSTOMER_CROSS:
-            last += f"382=1\x01375={self._firms[ticket.comp_id]}\x01"
+            last += f"382=1\x01375={self._firms[order.comp_id]}\x01"
         if contra is not None:
-            self._writer.report_fill(ticket, execution, f"{kind}{last}{_CONTRAS[contra.account]}")
+            self._writer.report_fill(order, execution, f"{kind}{last}{_CONTRAS[contra.account]}")
         else:
-            self._writer.report_fill(ticket, execution, f"{kind}{last}442=3\x01")
-            link = f"{kind}442=2\x0110455={ticket.symbol}\x01527={exec_id}\x01"
-            self._report_legs(ticket, trade, name, sign, link)
-        self._put_away(ticket)
+            self._writer.report_fill(order, execution, f"{kind}{last}442=3\x01")
+            link = f"{kind}442=2\x0110455={order.symbol}\x01527={exec_id}\x01"
+            self._report_legs(order, trade, name, sign, link)
+        self._put_away(order)
 
-    def _report_legs(self, ticket: Ticket, trade: Traded, name: str, sign: int, link: str) -> None:
+    def _report_legs(self, order: FixOrder, trade: Traded, name: str, sign: int, link: str) -> None:
         """Report each leg in the sender's order, once for each price at which it printed."""
         prints: dict[tuple[str, int], tuple[int, int]] = {}
         for number, each in enumerate(trade.legs, 1):
             first, quantity = prints.get((each.series, each.price_cents), (number, 0))
             prints[each.series, each.price_cents] = first, quantity + each.quantity
-        spelled = ticket.instrument
-        ticket.leg_progress = by_leg = ticket.leg_progress or {}
-        legs = self._blotter.strategies[spelled] if isinstance(spelled, str) else spelled
+        spelled = order.instrument
+        order.leg_progress = by_leg = order.leg_progress or {}
+        legs = self._store.strategies[spelled] if isinstance(spelled, str) else spelled
         for index, leg in enumerate(legs):
-            reference, open_close = leg_wording(ticket.wording, index)
-            buys = (ticket.wording.side == "1") == (leg.ratio > 0)
-            wording = replace(
-                ticket.wording,
+            reference, open_close = echoed_leg(order.echoed, index)
+            buys = (order.echoed.side == "1") == (leg.ratio > 0)
+            echoed = replace(
+                order.echoed,
                 side="1" if buys else "2",
                 instrument_fields=series_fields(leg.series),
                 open_close=open_close,
             )
-            ordered = ticket.quantity // abs(ticket.factor) * abs(leg.ratio)
-            progress = by_leg.setdefault(leg.series, Progress())
+            ordered = order.quantity // abs(order.factor) * abs(leg.ratio)
+            progress = by_leg.setdefault(leg.series, FillProgress())
             for (series, price_cents), (number, quantity) in prints.items():
                 if series != leg.series:
                     continue
                 progress.add(sign * quantity, price_cents)
-                status = ticket.status if sign < 0 else _after_fill(progress, ordered)
+                status = order.status if sign < 0 else _after_fill(progress, ordered)
                 leaves = ordered - progress.used if status in WORKING else 0
                 self._writer.send_report(
-                    ticket.comp_id,
-                    f"{self._execution(f'{name}{number}', sign, status)[1]}{order_fields(wording)}"
-                    f"{auction_field(ticket)}{own_text_field(wording)}"
+                    order.comp_id,
+                    f"{self._execution(f'{name}{number}', sign, status)[1]}{order_fields(echoed)}"
+                    f"{auction_field(order)}{own_text_field(echoed)}"
                     f"38={ordered}\x01{progress_fields(leaves, progress, 1)}"
                     f"{last_fields(quantity, price_cents, 1)}{link}654={reference}\x01",
                     is_fill=True,
@@ -164,23 +164,23 @@ class Fills:
         exec_id = str(self._writer.next_exec_id())
         return exec_id, f"17={exec_id}\x0120=1\x0119={name}\x01{_status_fields(status)}"
 
-    def _count(self, ticket: Ticket, quantity: int, price_cents: int) -> None:
-        ticket.progress.add(quantity, price_cents)
+    def _count(self, order: FixOrder, quantity: int, price_cents: int) -> None:
+        order.progress.add(quantity, price_cents)
         if quantity > 0:
-            ticket.status = _after_fill(ticket.progress, ticket.quantity)
-        elif ticket.status in WORKING:
-            ticket.status = PARTIAL if ticket.progress.filled else NEW
+            order.status = _after_fill(order.progress, order.quantity)
+        elif order.status in WORKING:
+            order.status = PARTIAL if order.progress.filled else NEW
         else:
-            ticket.status = CANCELLED
+            order.status = CANCELLED
 
-    def _put_away(self, ticket: Ticket) -> None:
-        if ticket.status in WORKING:
-            self._blotter.note(ticket)
+    def _put_away(self, order: FixOrder) -> None:
+        if order.status in WORKING:
+            self._store.note(order)
         else:
-            self._blotter.close(ticket)
+            self._store.close(order)
 
 
-def _after_fill(progress: Progress, ordered: int) -> str:
+def _after_fill(progress: FillProgress, ordered: int) -> str:
     return FILLED if progress.used == ordered else PARTIAL
 
 

@@ -2,12 +2,12 @@
 
 from mypy_extensions import mypyc_attr
 
-from boxsim.gateways.fix.reports.rows import StoredTicket, Wording
+from boxsim.gateways.fix.reports.rows import EchoedFields, SavedFixOrder
 from boxsim.model.instruments import Instrument
 
 
 @mypyc_attr(acyclic=True)
-class Progress:
+class FillProgress:
     """How far an order, or one leg of it, has filled."""
 
     __slots__ = ("filled", "used", "value_cents")
@@ -26,18 +26,30 @@ class Progress:
 
 
 @mypyc_attr(acyclic=True)
-class Ticket:
+class FixOrder:
     __slots__ = (
-        "auction", "comp_id", "factor", "instrument", "is_quote", "leg_progress", "order_id",
-        "price_cents", "progress", "quantity", "status", "symbol", "template", "wording",
+        "auction",
+        "comp_id",
+        "echoed",
+        "factor",
+        "instrument",
+        "is_quote",
+        "leg_progress",
+        "order_id",
+        "price_cents",
+        "progress",
+        "quantity",
+        "status",
+        "symbol",
+        "template",
     )  # fmt: skip
 
     def __init__(
-        self, comp_id: str, instrument: Instrument, wording: Wording, is_quote: bool = False
+        self, comp_id: str, instrument: Instrument, echoed: EchoedFields, is_quote: bool = False
     ) -> None:
         self.comp_id = comp_id
         self.instrument = instrument
-        self.wording = wording
+        self.echoed = echoed
         self.is_quote = is_quote
         self.order_id = 0
         self.symbol = ""
@@ -46,17 +58,17 @@ class Ticket:
         # The quantity, the price and the progress are in the terms of the order's book.
         self.factor, self.quantity = 1, 0
         self.price_cents: int | None = None
-        self.progress = Progress()
-        self.leg_progress: dict[str, Progress] | None = None
+        self.progress = FillProgress()
+        self.leg_progress: dict[str, FillProgress] | None = None
         self.template = ""
         """What is the same on each report, once one is written. New terms must empty it."""
 
-    def stored(self) -> StoredTicket:
+    def stored(self) -> SavedFixOrder:
         legs = self.leg_progress
-        return StoredTicket(
+        return SavedFixOrder(
             self.comp_id,
             self.instrument,
-            self.wording,
+            self.echoed,
             self.is_quote,
             self.symbol,
             self.auction,
@@ -69,16 +81,16 @@ class Ticket:
         )
 
 
-def restored(order_id: int, stored: StoredTicket) -> Ticket:
-    ticket = Ticket(stored.comp_id, stored.instrument, stored.wording, stored.is_quote)
-    ticket.order_id, ticket.symbol, ticket.auction = order_id, stored.symbol, stored.auction
-    ticket.status, ticket.factor = stored.status, stored.factor
-    ticket.quantity, ticket.price_cents = stored.quantity, stored.price_cents
-    ticket.progress.filled, ticket.progress.value_cents, ticket.progress.used = stored.progress
+def restored(order_id: int, stored: SavedFixOrder) -> FixOrder:
+    order = FixOrder(stored.comp_id, stored.instrument, stored.echoed, stored.is_quote)
+    order.order_id, order.symbol, order.auction = order_id, stored.symbol, stored.auction
+    order.status, order.factor = stored.status, stored.factor
+    order.quantity, order.price_cents = stored.quantity, stored.price_cents
+    order.progress.filled, order.progress.value_cents, order.progress.used = stored.progress
     if stored.leg_progress is not None:
-        ticket.leg_progress = {leg: Progress(*each) for leg, each in stored.leg_progress.items()}
-    return ticket
+        order.leg_progress = {leg: FillProgress(*each) for leg, each in stored.leg_progress.items()}
+    return order
 
 
-def _numbers(progress: Progress) -> tuple[int, int, int]:
+def _numbers(progress: FillProgress) -> tuple[int, int, int]:
     return progress.filled, progress.value_cents, progress.used

@@ -9,16 +9,16 @@ from typing import Final
 
 from msgspec import msgpack
 
-from boxsim.gateways.fix.reports.fix_order import Ticket, restored
-from boxsim.gateways.fix.reports.rows import StoredTicket
+from boxsim.gateways.fix.reports.fix_order import FixOrder, restored
+from boxsim.gateways.fix.reports.rows import SavedFixOrder
 from boxsim.journal.storage import Storage
 from boxsim.model.instruments import Leg
 from boxsim.model.tables import Changes, Table
 
 _encode: Final = msgpack.Encoder().encode
-_DECODER = msgpack.Decoder(StoredTicket)
+_DECODER = msgpack.Decoder(SavedFixOrder)
 _ARCHIVE = "tickets"
-_OPEN: Table[int, StoredTicket] = Table("tickets", int, StoredTicket)
+_OPEN: Table[int, SavedFixOrder] = Table("tickets", int, SavedFixOrder)
 _ARCHIVED_AT: Table[int, int] = Table("archived", int, int)
 _ORDER_IDS: Table[str, int] = Table("client-ids", str, int)
 _NO_ORDER: Final = 0
@@ -34,16 +34,16 @@ class _ClientIds:
         self.unsaved: dict[str, int] = {}
 
 
-class Blotter:
+class OrderStore:
     def __init__(self, storage: Storage, comp_ids: Iterable[str]) -> None:
         self._storage = storage
-        self._open: dict[int, Ticket] = {}
+        self._open: dict[int, FixOrder] = {}
         self._dormant = storage.read_packed(_OPEN)
         """The open tickets that an earlier host left, each unpacked when it is first needed."""
         self.series: list[str] = []
         self.strategies: dict[str, tuple[Leg, ...]] = {}
         self.strategy_symbols: dict[tuple[Leg, ...], str] = {}
-        self.pending: dict[str, Ticket] = {}
+        self.pending: dict[str, FixOrder] = {}
         """By ClOrdID, the tickets of the one request that is with the engine."""
         self.is_quoting = False
         """That request is of quotes. What comes by another way in gets no ticket and no report."""
@@ -58,10 +58,10 @@ class Blotter:
         self._is_saved = storage.is_lasting
         self._newest_saved = max(self._dormant, default=0)
         self._outdated: list[Table[int, int] | Table[str, int]] = []
-        self._unsaved_tickets: dict[int, Ticket | None] = {}
+        self._unsaved_orders: dict[int, FixOrder | None] = {}
         self._unsaved_places: dict[int, int] = {}
         self._unsaved_ids: list[_ClientIds] = []
-        storage.add_keeper(self)
+        storage.add_persistent(self)
 
     def start_day(self) -> None:
         """Forget all but the orders that are carried over."""
@@ -76,13 +76,13 @@ class Blotter:
         self._archived_at.clear()
         self._archive = self._storage.new_log(_ARCHIVE)
         for order_id in self.open_ids():
-            if (ticket := self.open(order_id)) is not None:
-                self.file(ticket)
+            if (order := self.open(order_id)) is not None:
+                self.file(order)
 
     def open_ids(self) -> list[int]:
         return sorted([*self._dormant, *self._open])
 
-    def open(self, order_id: int) -> Ticket | None:
+    def open(self, order_id: int) -> FixOrder | None:
         if self._dormant and (packed := self._dormant.pop(order_id, None)) is not None:
             self._open[order_id] = restored(order_id, _DECODER.decode(packed))
         return self._open.get(order_id)
@@ -94,52 +94,52 @@ class Blotter:
         self._name(ids, client_id, _NO_ORDER)
         return True
 
-    def file(self, ticket: Ticket) -> None:
+    def file(self, order: FixOrder) -> None:
         """Make an open order findable under its present ClOrdID."""
-        self._open[ticket.order_id] = ticket
-        self.note(ticket)
-        if not ticket.is_quote:
-            self._name(self._ids_of(ticket.comp_id), ticket.wording.client_id, ticket.order_id)
+        self._open[order.order_id] = order
+        self.note(order)
+        if not order.is_quote:
+            self._name(self._ids_of(order.comp_id), order.echoed.client_id, order.order_id)
 
-    def note(self, ticket: Ticket) -> None:
+    def note(self, order: FixOrder) -> None:
         """Hear that an open order's ticket has changed."""
         if self._is_saved:
-            self._unsaved_tickets[ticket.order_id] = ticket
+            self._unsaved_orders[order.order_id] = order
 
-    def close(self, ticket: Ticket) -> None:
+    def close(self, order: FixOrder) -> None:
         """Put away a finished order's ticket, or one that has changed since."""
-        order_id = ticket.order_id
+        order_id = order.order_id
         self._open.pop(order_id, None)
         if order_id > self._newest_saved:  # It came and went within one batch.
-            self._unsaved_tickets.pop(order_id, None)
+            self._unsaved_orders.pop(order_id, None)
         else:
-            self._unsaved_tickets[order_id] = None
-        if ticket.progress.used or not ticket.is_quote:  # Nobody can ask after any other.
-            self._archive.append(_encode(ticket.stored()))
+            self._unsaved_orders[order_id] = None
+        if order.progress.used or not order.is_quote:  # Nobody can ask after any other.
+            self._archive.append(_encode(order.stored()))
             self._set_place(order_id, place := len(self._archive))
             if self._is_saved:
                 self._unsaved_places[order_id] = place
 
-    def ticket(self, order_id: int) -> Ticket | None:
-        if (ticket := self.open(order_id)) is not None:
-            return ticket
+    def order(self, order_id: int) -> FixOrder | None:
+        if (order := self.open(order_id)) is not None:
+            return order
         page = self._archived_at.get(order_id // _PAGE)
         if page and (place := page[order_id % _PAGE]):
             return restored(order_id, _DECODER.decode(self._archive.read(place - 1, place)[0]))
         return None
 
-    def named(self, comp_id: str, client_id: str) -> Ticket | None:
-        return self.ticket(self._ids_of(comp_id).order_ids.get(client_id, _NO_ORDER))
+    def named(self, comp_id: str, client_id: str) -> FixOrder | None:
+        return self.order(self._ids_of(comp_id).order_ids.get(client_id, _NO_ORDER))
 
     def save(self, changes: Changes) -> None:
         while self._outdated:
             changes.clear(self._outdated.pop())
-        if self._unsaved_tickets:
+        if self._unsaved_orders:
             rows = changes.to(_OPEN)
-            for order_id, ticket in self._unsaved_tickets.items():
-                rows[order_id] = None if ticket is None else ticket.stored()
+            for order_id, order in self._unsaved_orders.items():
+                rows[order_id] = None if order is None else order.stored()
                 self._newest_saved = max(self._newest_saved, order_id)
-            self._unsaved_tickets.clear()
+            self._unsaved_orders.clear()
         if self._unsaved_places:
             changes.give(_ARCHIVED_AT, self._unsaved_places)
             self._unsaved_places = {}

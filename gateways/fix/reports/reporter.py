@@ -5,9 +5,9 @@ from typing import Any
 
 from boxsim.gateways.fix.reports.directed import Notices
 from boxsim.gateways.fix.reports.fills import Fills
-from boxsim.gateways.fix.reports.fix_order import Ticket
-from boxsim.gateways.fix.reports.order_store import Blotter
-from boxsim.gateways.fix.reports.rows import Wording
+from boxsim.gateways.fix.reports.fix_order import FixOrder
+from boxsim.gateways.fix.reports.order_store import OrderStore
+from boxsim.gateways.fix.reports.rows import EchoedFields
 from boxsim.gateways.fix.reports.writer import (
     CANCELLED,
     EXPIRED,
@@ -55,10 +55,10 @@ _CANCELLED_STATUSES = {
 
 
 class Reporter:
-    def __init__(self, roster: Roster, blotter: Blotter, writer: ReportWriter) -> None:
-        self._blotter = blotter
+    def __init__(self, roster: Roster, store: OrderStore, writer: ReportWriter) -> None:
+        self._store = store
         self._writer = writer
-        fills = Fills(roster, blotter, writer)
+        fills = Fills(roster, store, writer)
         self._notices = Notices(writer)
         self.handlers: dict[type[Event], Callable[[Any], None]] = {
             DayStarted: self._on_day_started,
@@ -92,7 +92,7 @@ class Reporter:
                 self._notices.remember(event)
 
     def _on_day_started(self, event: DayStarted) -> None:
-        self._blotter.start_day()
+        self._store.start_day()
         self._list(event)
 
     def _list(self, event: DayStarted) -> None:
@@ -102,85 +102,85 @@ class Reporter:
             self._on_strategy(strategy)
 
     def _on_series(self, event: SeriesListed) -> None:
-        self._blotter.series.append(event.symbol)
+        self._store.series.append(event.symbol)
 
     def _on_strategy(self, event: StrategyListed) -> None:
-        self._blotter.strategies[event.symbol] = event.legs
-        self._blotter.strategy_symbols[event.legs] = event.symbol
+        self._store.strategies[event.symbol] = event.legs
+        self._store.strategy_symbols[event.legs] = event.symbol
 
     def _on_lock_changed(self, event: LockChanged) -> None:
         status = f"926=1\x017926={'L' if event.locked else 'A'}\x01"
         self._writer.send(event.participant, "CB", self._writer.transact_time_field() + status)
 
     def _on_quotes_taken(self, event: QuotesTaken) -> None:
-        if self._blotter.is_quoting:
+        if self._store.is_quoting:
             self._writer.send(event.participant, "b", f"117={event.client_id}\x01297=0\x01")
 
     def _on_accepted(self, event: OrderAccepted) -> None:
-        order = event.order
-        is_quote = self._blotter.is_quoting
-        ticket = _quote_ticket(order) if is_quote else self._blotter.pending.get(order.client_id)
-        if ticket is not None:
-            ticket.order_id, ticket.symbol = order.order_id, order.symbol
-            ticket.factor, ticket.auction = event.factor, order.auction
-            self._take_terms(ticket, order)
+        state = event.order
+        is_quote = self._store.is_quoting
+        order = _quote_order(state) if is_quote else self._store.pending.get(state.client_id)
+        if order is not None:
+            order.order_id, order.symbol = state.order_id, state.symbol
+            order.factor, order.auction = event.factor, state.auction
+            self._take_terms(order, state)
             if not is_quote:
-                self._writer.report_state(ticket, NEW)
+                self._writer.report_state(order, NEW)
 
     def _on_replaced(self, event: OrderReplaced) -> None:
-        if ticket := self._blotter.open(event.order.order_id):
-            previous = f"41={ticket.wording.client_id}\x01"
-            if request := self._blotter.pending.get(event.order.client_id):
-                ticket.instrument, ticket.wording = request.instrument, request.wording
-            self._take_terms(ticket, event.order)
-            if not ticket.is_quote:
-                ticket.status = PARTIAL if ticket.progress.filled else REPLACED
-                self._writer.report_state(ticket, REPLACED, previous)
+        if order := self._store.open(event.order.order_id):
+            previous = f"41={order.echoed.client_id}\x01"
+            if request := self._store.pending.get(event.order.client_id):
+                order.instrument, order.echoed = request.instrument, request.echoed
+            self._take_terms(order, event.order)
+            if not order.is_quote:
+                order.status = PARTIAL if order.progress.filled else REPLACED
+                self._writer.report_state(order, REPLACED, previous)
 
     def _on_cancelled(self, event: OrderCancelled) -> None:
-        if (ticket := self._blotter.open(event.order.order_id)) is None:
+        if (order := self._store.open(event.order.order_id)) is None:
             return
-        ticket.status = _CANCELLED_STATUSES.get(event.reason, CANCELLED)
+        order.status = _CANCELLED_STATUSES.get(event.reason, CANCELLED)
         if event.reason is not Reason.REQUESTED:
             exec_type = EXPIRED if event.reason is Reason.EXPIRED else CANCELLED
-            self._writer.report_state(
-                ticket, exec_type, text=reason_field(event.reason, event.text)
-            )
-        elif not ticket.is_quote:
-            previous = f"41={ticket.wording.client_id}\x01"
-            renamed = event.order.client_id != ticket.wording.client_id
-            self._take_terms(ticket, event.order)
-            self._writer.report_state(ticket, CANCELLED, previous if renamed else "")
-        self._blotter.close(ticket)
+            self._writer.report_state(order, exec_type, text=reason_field(event.reason, event.text))
+        elif not order.is_quote:
+            previous = f"41={order.echoed.client_id}\x01"
+            renamed = event.order.client_id != order.echoed.client_id
+            self._take_terms(order, event.order)
+            self._writer.report_state(order, CANCELLED, previous if renamed else "")
+        self._store.close(order)
 
     def _on_exposed(self, event: OrderExposed) -> None:
-        if ticket := self._blotter.open(event.order.order_id):
-            size = quotient(event.quantity, abs(ticket.factor))
-            rule = "7240(b)(3)(iii)" if ticket.symbol in self._blotter.strategies else "7130(b)"
-            text = f"{size} exposed at {dollars(event.price_cents * ticket.factor)} (Rule {rule})"
-            self._writer.report_state(ticket, NEW, status=_EXPOSED, text=text_field(text))
+        if order := self._store.open(event.order.order_id):
+            size = quotient(event.quantity, abs(order.factor))
+            rule = "7240(b)(3)(iii)" if order.symbol in self._store.strategies else "7130(b)"
+            text = f"{size} exposed at {dollars(event.price_cents * order.factor)} (Rule {rule})"
+            self._writer.report_state(order, NEW, status=_EXPOSED, text=text_field(text))
 
     def _on_directed(self, event: OrderDirected) -> None:
-        if ticket := self._blotter.open(event.order.order_id):
+        if order := self._store.open(event.order.order_id):
             text = text_field(f"directed to {event.firm} (Rule 8040)")
-            self._writer.report_state(ticket, NEW, status=_DIRECTED, text=text)
+            self._writer.report_state(order, NEW, status=_DIRECTED, text=text)
         self._notices.offer(event)
 
     def _on_auction_started(self, event: AuctionStarted) -> None:
-        if ticket := self._blotter.open(event.agency.order_id):  # It may have been directed.
-            ticket.auction, ticket.template = event.auction, ""
-            self._blotter.file(ticket)
+        if order := self._store.open(event.agency.order_id):  # It may have been directed.
+            order.auction, order.template = event.auction, ""
+            self._store.file(order)
 
-    def _take_terms(self, ticket: Ticket, order: OrderState) -> None:
-        ticket.quantity, ticket.price_cents = order.quantity, order.price_cents
-        ticket.wording.client_id, ticket.template = order.client_id, ""
-        if ticket.wording.legs:
-            ticket.wording.instrument_fields = f"167=MLEG\x0155={order.symbol}\x01"
-        self._blotter.file(ticket)
+    def _take_terms(self, order: FixOrder, state: OrderState) -> None:
+        order.quantity, order.price_cents = state.quantity, state.price_cents
+        order.echoed.client_id, order.template = state.client_id, ""
+        if order.echoed.legs:
+            order.echoed.instrument_fields = f"167=MLEG\x0155={state.symbol}\x01"
+        self._store.file(order)
 
 
-def _quote_ticket(order: OrderState) -> Ticket:
+def _quote_order(state: OrderState) -> FixOrder:
     """Each side of a quote is reported as a Day limit order, whose ClOrdID is the QuoteID."""
-    side, fields = SIDE_CODES[order.side], "40=2\x0159=0\x0147=M\x01"
-    wording = Wording(order.client_id, side, series_fields(order.symbol), fields, None, None, ())
-    return Ticket(order.participant, order.symbol, wording, is_quote=True)
+    side, fields = SIDE_CODES[state.side], "40=2\x0159=0\x0147=M\x01"
+    echoed = EchoedFields(
+        state.client_id, side, series_fields(state.symbol), fields, None, None, ()
+    )
+    return FixOrder(state.participant, state.symbol, echoed, is_quote=True)

@@ -1,11 +1,11 @@
 """A ticket as the journal stores it. These are arrays: a new field goes last, with a default."""
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from boxsim.model.instruments import Instrument
 
 
-class Wording(Struct, array_like=True, gc=False):
+class EchoedFields(Struct, array_like=True, gc=False):
     """The fields of a request that come back on each report. A replace brings new ones."""
 
     client_id: str
@@ -18,10 +18,10 @@ class Wording(Struct, array_like=True, gc=False):
     """For an order by legs, each one's reference and open/close, in the order sent."""
 
 
-class StoredTicket(Struct, frozen=True, array_like=True, gc=False):
+class SavedFixOrder(Struct, frozen=True, array_like=True, gc=False):
     comp_id: str
     instrument: Instrument
-    wording: Wording
+    echoed: EchoedFields = field(name="wording")
     is_quote: bool
     symbol: str
     auction: int | None

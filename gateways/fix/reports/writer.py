@@ -7,8 +7,8 @@ from typing import Final
 import structlog
 
 from boxsim.gateways.fix.reports.echo import echo
-from boxsim.gateways.fix.reports.fix_order import Progress, Ticket
-from boxsim.gateways.fix.reports.rows import Wording
+from boxsim.gateways.fix.reports.fix_order import FillProgress, FixOrder
+from boxsim.gateways.fix.reports.rows import EchoedFields
 from boxsim.gateways.fix.roster import Roster
 from boxsim.model.instruments import Series
 from boxsim.model.memo import Numerals
@@ -63,49 +63,47 @@ class ReportWriter:
     def transact_time_field(self) -> str:
         return f"60={self._stamper.format(self.market_time_ns)}\x01"
 
-    def reject(self, comp_id: str, wording: Wording, fields: Fields, cause: str) -> None:
+    def reject(self, comp_id: str, echoed: EchoedFields, fields: Fields, cause: str) -> None:
         """Report on an order that never reached a book. `cause` is its fields 103 and 58."""
         self.send_report(
             comp_id,
             f"{self.new_execution()}150={REJECTED}\x0139={REJECTED}\x0137=NONE\x01"
-            f"{_without_unknown_codes(order_fields(wording))}"
+            f"{_without_unknown_codes(order_fields(echoed))}"
             f"{echo(fields, (Tag.OrderQty, Tag.Price, Tag.ImprovePhaseID))}"
             f"{_NO_FILL}151=0\x0114=0\x016=0\x01{cause}",
         )
 
     def report_state(
-        self, ticket: Ticket, exec_type: str, fields: str = "", *, status: str = "", text: str = ""
+        self, order: FixOrder, exec_type: str, fields: str = "", *, status: str = "", text: str = ""
     ) -> None:
         """Report anything but a fill. `status` and `text`, a whole field, are for this one only."""
-        status = status or ticket.status
+        status = status or order.status
         execution = f"17={self.next_exec_id()}\x0120=0\x01150={exec_type}\x0139={status}\x01"
-        self._send_all(
-            ticket.comp_id, self._report(ticket, execution, _no_fill(ticket, fields), text)
-        )
+        self._send_all(order.comp_id, self._report(order, execution, _no_fill(order, fields), text))
 
-    def report_fill(self, ticket: Ticket, execution: str, fields: str) -> None:
-        self._send_all(ticket.comp_id, self._report(ticket, execution, fields), is_fill=True)
+    def report_fill(self, order: FixOrder, execution: str, fields: str) -> None:
+        self._send_all(order.comp_id, self._report(order, execution, fields), is_fill=True)
 
-    def report_status(self, ticket: Ticket, fields: str) -> None:
+    def report_status(self, order: FixOrder, fields: str) -> None:
         """Answer a question. Nothing has happened, so drop copies do not hear of it."""
         execution = (
-            f"17={self.next_exec_id()}\x0120=3\x01150={ticket.status}\x0139={ticket.status}\x01"
+            f"17={self.next_exec_id()}\x0120=3\x01150={order.status}\x0139={order.status}\x01"
         )
-        self.send(ticket.comp_id, "8", self._report(ticket, execution, _no_fill(ticket, fields)))
+        self.send(order.comp_id, "8", self._report(order, execution, _no_fill(order, fields)))
 
     def send_report(self, comp_id: str, fields: str, is_fill: bool = False) -> None:
         self._send_all(comp_id, fields + self.transact_time_field(), is_fill)
 
-    def _report(self, ticket: Ticket, execution: str, fields: str, text: str = "") -> str:
-        if not ticket.template:
-            ticket.template = (
-                f"37={ticket.order_id}\x01{order_fields(ticket.wording)}{auction_field(ticket)}"
-                f"38={ticket.quantity // abs(ticket.factor)}\x01"
+    def _report(self, order: FixOrder, execution: str, fields: str, text: str = "") -> str:
+        if not order.template:
+            order.template = (
+                f"37={order.order_id}\x01{order_fields(order.echoed)}{auction_field(order)}"
+                f"38={order.quantity // abs(order.factor)}\x01"
             )
-        leaves = ticket.quantity - ticket.progress.used if ticket.status in WORKING else 0
+        leaves = order.quantity - order.progress.used if order.status in WORKING else 0
         return (
-            f"{execution}{ticket.template}{progress_fields(leaves, ticket.progress, ticket.factor)}"
-            f"{fields}{text or own_text_field(ticket.wording)}"
+            f"{execution}{order.template}{progress_fields(leaves, order.progress, order.factor)}"
+            f"{fields}{text or own_text_field(order.echoed)}"
             f"60={self._stamper.format(self.market_time_ns)}\x01"
         )
 
@@ -118,10 +116,10 @@ class ReportWriter:
                 self.send(copy.comp_id, "8", f"{fields}109={comp_id}\x01")
 
 
-def _no_fill(ticket: Ticket, fields: str) -> str:
-    if ticket.price_cents is None:
+def _no_fill(order: FixOrder, fields: str) -> str:
+    if order.price_cents is None:
         return _NO_FILL + fields
-    return f"{_NO_FILL}{fields}44={dollars(ticket.price_cents * ticket.factor)}\x01"
+    return f"{_NO_FILL}{fields}44={dollars(order.price_cents * order.factor)}\x01"
 
 
 def _without_unknown_codes(fields: str) -> str:
@@ -144,20 +142,20 @@ def reason_field(reason: Reason, text: str) -> str:
     return text_field(f"{reason}: {text}")
 
 
-def order_fields(wording: Wording) -> str:
-    open_close = f"77={wording.open_close}\x01" if wording.open_close else ""
+def order_fields(echoed: EchoedFields) -> str:
+    open_close = f"77={echoed.open_close}\x01" if echoed.open_close else ""
     return (
-        f"11={wording.client_id}\x01{wording.instrument_fields}54={wording.side}\x01"
-        f"{wording.other_fields}{open_close}"
+        f"11={echoed.client_id}\x01{echoed.instrument_fields}54={echoed.side}\x01"
+        f"{echoed.other_fields}{open_close}"
     )
 
 
-def own_text_field(wording: Wording) -> str:
-    return text_field(wording.text) if wording.text else ""
+def own_text_field(echoed: EchoedFields) -> str:
+    return text_field(echoed.text) if echoed.text else ""
 
 
-def auction_field(ticket: Ticket) -> str:
-    return "" if ticket.auction is None else f"7900={str(ticket.auction).zfill(6)}\x01"
+def auction_field(order: FixOrder) -> str:
+    return "" if order.auction is None else f"7900={str(order.auction).zfill(6)}\x01"
 
 
 def last_fields(quantity: int, price_cents: int, factor: int) -> str:
@@ -166,7 +164,7 @@ def last_fields(quantity: int, price_cents: int, factor: int) -> str:
     return f"32={quotient(quantity, abs(factor))}\x0131={price}\x0144={price}\x01"
 
 
-def progress_fields(leaves: int, progress: Progress, factor: int) -> str:
+def progress_fields(leaves: int, progress: FillProgress, factor: int) -> str:
     units, filled, value_cents = abs(factor), progress.filled, progress.value_cents * factor
     if not filled:
         return f"151={quotient(leaves, units)}\x0114=0\x016=0\x01"

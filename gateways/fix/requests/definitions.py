@@ -5,7 +5,7 @@ from itertools import chain, repeat
 
 from boxsim.core.sequencer import Sequencer
 from boxsim.gateways.fix.reports.echo import echo
-from boxsim.gateways.fix.reports.order_store import Blotter
+from boxsim.gateways.fix.reports.order_store import OrderStore
 from boxsim.gateways.fix.reports.writer import SIDE_CODES, ReportWriter, quotient, series_fields
 from boxsim.gateways.fix.requests.instruments import related_legs
 from boxsim.gateways.fix.requests.values import bad_field
@@ -22,9 +22,9 @@ _AS_ASKED, _REVISED = 1, 2
 
 
 class Definitions:
-    def __init__(self, sequencer: Sequencer, blotter: Blotter, writer: ReportWriter) -> None:
+    def __init__(self, sequencer: Sequencer, store: OrderStore, writer: ReportWriter) -> None:
         self._sequencer = sequencer
-        self._blotter = blotter
+        self._store = store
         self._writer = writer
 
     def handle(self, session: Session, message: Message) -> None:
@@ -40,14 +40,14 @@ class Definitions:
         self._sequencer.require(DefineStrategy(comp_id, asked))
         legs, _ = normalise(asked)
         response = _AS_ASKED if legs == asked else _REVISED
-        self._send(comp_id, message, self._blotter.strategy_symbols[legs], legs, response)
+        self._send(comp_id, message, self._store.strategy_symbols[legs], legs, response)
 
     def _list(self, comp_id: str, message: Message) -> Iterator[None]:
         wanted = message.fields.get(Tag.SecurityType)
         listed: list[tuple[str, tuple[Leg, ...]]] = []
-        series = list(self._blotter.series) if wanted in (None, "OPT") else []
+        series = list(self._store.series) if wanted in (None, "OPT") else []
         if wanted in (None, "MLEG"):
-            listed += self._blotter.strategies.items()
+            listed += self._store.strategies.items()
         for symbol, legs in chain(zip(series, repeat(())), listed):
             self._send(comp_id, message, symbol, legs, _AS_ASKED)
             yield

@@ -7,7 +7,7 @@ becomes a Business Message Reject here.
 from collections.abc import Callable
 
 from boxsim.core.sequencer import Sequencer
-from boxsim.gateways.fix.reports.order_store import Blotter
+from boxsim.gateways.fix.reports.order_store import OrderStore
 from boxsim.gateways.fix.reports.writer import ReportWriter, refusal_field
 from boxsim.gateways.fix.requests.definitions import Definitions
 from boxsim.gateways.fix.requests.mass import MassRequests
@@ -32,17 +32,17 @@ _REFERENCES = (Tag.ClOrdID, Tag.IOIRefID, Tag.SecurityReqID, Tag.UserRequestID, 
 
 
 class Dispatcher:
-    def __init__(self, sequencer: Sequencer, blotter: Blotter, writer: ReportWriter) -> None:
+    def __init__(self, sequencer: Sequencer, store: OrderStore, writer: ReportWriter) -> None:
         self._writer = writer
-        orders = OrderEntry(sequencer, blotter, writer)
-        quotes = Quotes(sequencer, blotter, writer)
-        mass = MassRequests(sequencer, blotter, writer)
+        orders = OrderEntry(sequencer, store, writer)
+        quotes = Quotes(sequencer, store, writer)
+        mass = MassRequests(sequencer, store, writer)
         self._handlers: dict[str, Callable[[Session, Message], None]] = {
             **dict.fromkeys(("D", "AB", "PI"), orders.enter),
             **dict.fromkeys(("F", "G", "AC"), orders.change),
             **dict.fromkeys(("S", "i", "Z", "R"), quotes.handle),
             "6": orders.release,
-            "c": Definitions(sequencer, blotter, writer).handle,
+            "c": Definitions(sequencer, store, writer).handle,
             "AF": mass.report_status,
             "BE": mass.cancel_or_lock,
         }

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from boxsim.core.sequencer import Sequencer
 from boxsim.gateways.fix.reports.echo import echo
-from boxsim.gateways.fix.reports.order_store import Blotter
+from boxsim.gateways.fix.reports.order_store import OrderStore
 from boxsim.gateways.fix.reports.writer import ReportWriter
 from boxsim.gateways.fix.requests.instruments import lone_series, named_legs
 from boxsim.gateways.fix.requests.values import bad_field
@@ -21,9 +21,9 @@ _LOCK_OUT = "L"
 
 
 class MassRequests:
-    def __init__(self, sequencer: Sequencer, blotter: Blotter, writer: ReportWriter) -> None:
+    def __init__(self, sequencer: Sequencer, store: OrderStore, writer: ReportWriter) -> None:
         self._sequencer = sequencer
-        self._blotter = blotter
+        self._store = store
         self._writer = writer
 
     def report_status(self, session: Session, message: Message) -> None:
@@ -32,11 +32,11 @@ class MassRequests:
 
     def _statuses(self, comp_id: str, request_id: str) -> Iterator[None]:
         """Each is as of its own moment, and an order that finishes before that gets none."""
-        for order_id in self._blotter.open_ids():
+        for order_id in self._store.open_ids():
             self._writer.market_time_ns = self._sequencer.meet_deadlines()
-            ticket = self._blotter.open(order_id)
-            if ticket and ticket.comp_id == comp_id and not ticket.is_quote:
-                self._writer.report_status(ticket, request_id)
+            order = self._store.open(order_id)
+            if order and order.comp_id == comp_id and not order.is_quote:
+                self._writer.report_status(order, request_id)
             yield
 
     def cancel_or_lock(self, session: Session, message: Message) -> None:
@@ -55,7 +55,7 @@ class MassRequests:
             symbol, root = self._strategy_by_legs(message), None
         elif any(tag in fields for tag in SERIES_TAGS[1:]):
             symbol, root = lone_series(fields), None
-        elif root in self._blotter.strategies:
+        elif root in self._store.strategies:
             symbol, root = root, None
         is_complex = None if kind is None else kind == "MLEG"
         account = Account(fields[Tag.Rule80A]) if Tag.Rule80A in fields else None
@@ -65,9 +65,9 @@ class MassRequests:
         if message.fields.get(Tag.SecurityType, "MLEG") != "MLEG":
             raise bad_field("SecurityType(167) should be MLEG with NoLegs(555)")
         legs, _ = normalise(named_legs(message))
-        if legs not in self._blotter.strategy_symbols:
+        if legs not in self._store.strategy_symbols:
             raise RefusedError(Reason.UNKNOWN_INSTRUMENT, "NoLegs(555): no such strategy is listed")
-        return self._blotter.strategy_symbols[legs]
+        return self._store.strategy_symbols[legs]
 
 
 def _echoed(request: Message) -> str:

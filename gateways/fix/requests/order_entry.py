@@ -4,10 +4,10 @@ What is accepted is answered by the reporter, from the engine's events.
 """
 
 from boxsim.core.sequencer import Sequencer
-from boxsim.gateways.fix.reports.echo import wording_of
-from boxsim.gateways.fix.reports.fix_order import Ticket
-from boxsim.gateways.fix.reports.order_store import Blotter
-from boxsim.gateways.fix.reports.rows import Wording
+from boxsim.gateways.fix.reports.echo import echoed_fields
+from boxsim.gateways.fix.reports.fix_order import FixOrder
+from boxsim.gateways.fix.reports.order_store import OrderStore
+from boxsim.gateways.fix.reports.rows import EchoedFields
 from boxsim.gateways.fix.reports.writer import (
     EXPIRED,
     FILLED,
@@ -46,32 +46,32 @@ _FATES = {FILLED: "filled", EXPIRED: "expired"}
 
 
 class OrderEntry:
-    def __init__(self, sequencer: Sequencer, blotter: Blotter, writer: ReportWriter) -> None:
+    def __init__(self, sequencer: Sequencer, store: OrderStore, writer: ReportWriter) -> None:
         self._sequencer = sequencer
-        self._blotter = blotter
+        self._store = store
         self._writer = writer
 
     def enter(self, session: Session, message: Message) -> None:
-        comp_id, strategies = session.comp_id, self._blotter.strategies
+        comp_id, strategies = session.comp_id, self._store.strategies
         if message.msg_type != "PI":
-            wordings = [wording_of(message)]
+            echoes = [echoed_fields(message)]
         elif Tag.ImprovePhaseID in message.fields:
-            wordings = [wording_of(message, 0)]
+            echoes = [echoed_fields(message, 0)]
         else:
             entries = message.groups[Tag.NoClearingData]
-            wordings = [wording_of(message, entry) for entry in range(len(entries))]
+            echoes = [echoed_fields(message, entry) for entry in range(len(entries))]
         try:
-            if not self._claim(comp_id, message, [wording.client_id for wording in wordings]):
+            if not self._claim(comp_id, message, [echoed.client_id for echoed in echoes]):
                 return
             translate.check_logged_on(session)
-            translate.check_let_in(session)
+            translate.check_admission(session)
             if message.msg_type != "PI":
-                order = translate.new_order(comp_id, message, strategies)
-                self._submit(order, comp_id, order.instrument, wordings)
+                new = translate.new_order(comp_id, message, strategies)
+                self._submit(new, comp_id, new.instrument, echoes)
             else:
                 command = translate.auction(comp_id, message, strategies)
                 # An improved primary keeps the wording that it started with.
-                fresh = [] if isinstance(command, ImprovePrimary) else wordings
+                fresh = [] if isinstance(command, ImprovePrimary) else echoes
                 self._submit(command, comp_id, command.instrument, fresh)
         except RefusedError as refusal:
             if refusal.reason is Reason.INVALID_STRATEGY:
@@ -79,30 +79,30 @@ class OrderEntry:
             text = refusal_field(comp_id, refusal)
             cause = f"103={_ORD_REJ_REASONS.get(refusal.reason, 0)}\x01{text}"
             self._writer.market_time_ns = self._sequencer.now_ns()
-            for wording in wordings:
-                self._writer.reject(comp_id, wording, message.fields, cause)
+            for echoed in echoes:
+                self._writer.reject(comp_id, echoed, message.fields, cause)
 
     def change(self, session: Session, message: Message) -> None:
-        comp_id, fields, strategies = session.comp_id, message.fields, self._blotter.strategies
+        comp_id, fields, strategies = session.comp_id, message.fields, self._store.strategies
         client_id, original_id = fields[Tag.ClOrdID], fields[Tag.OrigClOrdID]
         try:
             if not self._claim(comp_id, message, [client_id]):
                 return
-            translate.check_let_in(session)
+            translate.check_admission(session)
             # An auction that is due may be about to fill the order.
             self._sequencer.meet_deadlines()
-            ticket = self._open_ticket(comp_id, original_id)
+            order = self._open_order(comp_id, original_id)
             instrument = instruments.instrument(message, strategies)
-            _check_same_order(ticket, message, instrument)
+            _check_same_order(order, message, instrument)
             if message.msg_type == "F":
-                cancel = CancelOrder(comp_id, ticket.order_id, client_id)
+                cancel = CancelOrder(comp_id, order.order_id, client_id)
                 self._submit(cancel, comp_id, instrument, [])
             else:
                 terms = translate.order_terms(message, strategies)
-                command = ReplaceOrder(comp_id, client_id, ticket.order_id, terms)
-                self._submit(command, comp_id, instrument, [wording_of(message)])
+                command = ReplaceOrder(comp_id, client_id, order.order_id, terms)
+                self._submit(command, comp_id, instrument, [echoed_fields(message)])
         except RefusedError as refusal:
-            named = self._blotter.named(comp_id, original_id)
+            named = self._store.named(comp_id, original_id)
             order_id, status = (named.order_id, named.status) if named else ("NONE", REJECTED)
             self._writer.send(
                 comp_id,
@@ -122,28 +122,28 @@ class OrderEntry:
 
     def _claim(self, comp_id: str, message: Message, client_ids: list[str]) -> bool:
         """Use up a request's ClOrdIDs. Return False for a PossResend that was seen before."""
-        used = [each for each in client_ids if not self._blotter.claim(comp_id, each)]
+        used = [each for each in client_ids if not self._store.claim(comp_id, each)]
         if used and message.fields.get(Tag.PossResend) != "Y":
             raise RefusedError(Reason.DUPLICATE_ID, f"duplicate ClOrdID(11) {used[0]}")
         return not used
 
-    def _open_ticket(self, comp_id: str, client_id: str) -> Ticket:
-        if (ticket := self._blotter.named(comp_id, client_id)) is None:
+    def _open_order(self, comp_id: str, client_id: str) -> FixOrder:
+        if (order := self._store.named(comp_id, client_id)) is None:
             text = "OrigClOrdID(41) names no order"
-        elif ticket.status not in WORKING:
-            text = f"too late: OrigClOrdID(41) is {_FATES.get(ticket.status, 'cancelled')}"
-        elif ticket.wording.client_id != client_id:
-            text = f"OrigClOrdID(41) was replaced by {ticket.wording.client_id}"
+        elif order.status not in WORKING:
+            text = f"too late: OrigClOrdID(41) is {_FATES.get(order.status, 'cancelled')}"
+        elif order.echoed.client_id != client_id:
+            text = f"OrigClOrdID(41) was replaced by {order.echoed.client_id}"
         else:
-            return ticket
+            return order
         raise RefusedError(Reason.UNKNOWN_ORDER, text)
 
     def _submit(
-        self, command: Command, comp_id: str, instrument: Instrument, wordings: list[Wording]
+        self, command: Command, comp_id: str, instrument: Instrument, echoes: list[EchoedFields]
     ) -> None:
-        pending = self._blotter.pending
-        for wording in wordings:
-            pending[wording.client_id] = Ticket(comp_id, instrument, wording)
+        pending = self._store.pending
+        for echoed in echoes:
+            pending[echoed.client_id] = FixOrder(comp_id, instrument, echoed)
         try:
             self._sequencer.require(command)
         except RefusedError as refusal:
@@ -152,18 +152,18 @@ class OrderEntry:
             pending.clear()
 
 
-def _check_same_order(ticket: Ticket, message: Message, instrument: Instrument) -> None:
+def _check_same_order(order: FixOrder, message: Message, instrument: Instrument) -> None:
     """A change names its order as the order named itself. A cancel may use the symbol instead."""
-    fields, original = message.fields, ticket.instrument
+    fields, original = message.fields, order.instrument
     if isinstance(instrument, str):
-        same = instrument == (ticket.symbol if message.msg_type == "F" else original)
+        same = instrument == (order.symbol if message.msg_type == "F" else original)
     else:
         same = not isinstance(original, str) and sorted(instrument) == sorted(original)
     for differs, what in (
         (not same, "the instrument"),
-        (fields[Tag.Side] != ticket.wording.side, label(Tag.Side)),
-        (fields.get(Tag.OrderID) not in (None, str(ticket.order_id)), label(Tag.OrderID)),
-        (translate.auction_number(fields) not in (None, ticket.auction), label(Tag.ImprovePhaseID)),
+        (fields[Tag.Side] != order.echoed.side, label(Tag.Side)),
+        (fields.get(Tag.OrderID) not in (None, str(order.order_id)), label(Tag.OrderID)),
+        (translate.auction_number(fields) not in (None, order.auction), label(Tag.ImprovePhaseID)),
     ):
         if differs:
             raise RefusedError(Reason.CHANGE_NOT_ALLOWED, f"{what} differs from the order's")

@@ -2,10 +2,10 @@
 
 from boxsim.core.sequencer import Sequencer
 from boxsim.gateways.fix.reports.echo import echo
-from boxsim.gateways.fix.reports.order_store import Blotter
+from boxsim.gateways.fix.reports.order_store import OrderStore
 from boxsim.gateways.fix.reports.writer import ReportWriter, refusal_field
 from boxsim.gateways.fix.requests.instruments import lone_series
-from boxsim.gateways.fix.requests.translation import check_let_in, check_logged_on
+from boxsim.gateways.fix.requests.translation import check_admission, check_logged_on
 from boxsim.gateways.fix.requests.values import bad_field, cents, whole
 from boxsim.gateways.fix.session.session import Session
 from boxsim.model.commands import CancelQuotes, Quote, QuoteSide, RequestQuote, SetQuotes
@@ -29,18 +29,18 @@ _FOR_SYMBOLS, _FOR_UNDERLYINGS = "1", "3"
 
 
 class Quotes:
-    def __init__(self, sequencer: Sequencer, blotter: Blotter, writer: ReportWriter) -> None:
+    def __init__(self, sequencer: Sequencer, store: OrderStore, writer: ReportWriter) -> None:
         self._sequencer = sequencer
-        self._blotter = blotter
+        self._store = store
         self._writer = writer
 
     def handle(self, session: Session, message: Message) -> None:
         """The reporter acknowledges quotes that are taken, ahead of their fills."""
         comp_id, msg_type = session.comp_id, message.msg_type
         reference = echo(message.fields, (Tag.QuoteReqID if msg_type == "R" else Tag.QuoteID,))
-        self._blotter.is_quoting = True
+        self._store.is_quoting = True
         try:
-            check_let_in(session)
+            check_admission(session)
             if msg_type == "R":
                 self._sequencer.require(_request_quote(comp_id, message.fields))
                 self._writer.send(comp_id, "b", f"{reference}297=0\x01")
@@ -57,7 +57,7 @@ class Quotes:
             cause = (f"300={code}\x01" if code else "") + refusal_field(comp_id, refusal)
             self._writer.send(comp_id, "b", f"{reference}297=5\x01{cause}")
         finally:
-            self._blotter.is_quoting = False
+            self._store.is_quoting = False
 
 
 def _request_quote(comp_id: str, fields: Fields) -> RequestQuote:

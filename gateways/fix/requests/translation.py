@@ -62,7 +62,7 @@ def check_rate(session: Session) -> None:
         raise RefusedError(Reason.RATE_LIMIT, text)
 
 
-def check_let_in(session: Session) -> None:
+def check_admission(session: Session) -> None:
     check_rate(session)
     if session.faults and (fault := session.faults.strike(FaultKind.REJECT)):
         raise RefusedError(Reason.INJECTED_FAULT, fault.reject_text)

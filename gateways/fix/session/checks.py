@@ -6,7 +6,7 @@ from boxsim.gateways.fix.session.errors import FatalError
 from boxsim.model.times import SECOND_NS
 from boxsim.wire.fix.field_types import RejectReason
 from boxsim.wire.fix.framing import BEGIN_STRING
-from boxsim.wire.fix.parsing import FaultError, Fields, Message, missing
+from boxsim.wire.fix.parsing import FieldError, Fields, Message, missing
 from boxsim.wire.fix.tags import Tag, label
 from boxsim.wire.fix.timestamps import format_timestamp, parse_timestamp
 
@@ -28,23 +28,23 @@ def check_header(message: Message, sender: str, target: str, now_ns: int) -> int
         return sequence  # The parser has found the fault.
     if abs(sent_ns - now_ns) > SENDING_TIME_TOLERANCE_S * SECOND_NS:
         text = f"SendingTime(52) should be UTC, within {SENDING_TIME_TOLERANCE_S} s of now"
-        fault = FaultError(RejectReason.SENDING_TIME, Tag.SendingTime, text)
+        error = FieldError(RejectReason.SENDING_TIME, Tag.SendingTime, text)
         now = format_timestamp(now_ns)
-        raise FatalError(text, fault, f"check the client's clock: here it is {now} UTC")
-    if fields.get(Tag.PossDupFlag) == "Y" and message.msg_type != "4" and not message.fault:
+        raise FatalError(text, error, f"check the client's clock: here it is {now} UTC")
+    if fields.get(Tag.PossDupFlag) == "Y" and message.msg_type != "4" and not message.error:
         if Tag.OrigSendingTime not in fields:
-            message.fault = missing(Tag.OrigSendingTime)
+            message.error = missing(Tag.OrigSendingTime)
         elif (parse_timestamp(fields[Tag.OrigSendingTime]) or 0) > sent_ns:
             text = "OrigSendingTime(122) is later than SendingTime(52)"
-            fault = FaultError(RejectReason.SENDING_TIME, Tag.OrigSendingTime, text)
-            raise FatalError(text, fault)
+            error = FieldError(RejectReason.SENDING_TIME, Tag.OrigSendingTime, text)
+            raise FatalError(text, error)
     return sequence
 
 
 def check_logon(message: Message, sequence: int, resets: bool, expected: int, strict: bool) -> int:
     """Return its HeartBtInt(108), in seconds."""
-    if message.fault:
-        raise FatalError(message.fault.text)
+    if message.error:
+        raise FatalError(message.error.text)
     heartbeat_s = int(message.fields[Tag.HeartBtInt])
     if strict and 0 < heartbeat_s < _STRICT_LEAST_HEARTBEAT_S:
         raise FatalError(
@@ -68,14 +68,14 @@ def resend_range(message: Message, newest: int) -> tuple[int, int]:
     first, last = int(message.fields[Tag.BeginSeqNo]), int(message.fields[Tag.EndSeqNo])
     if not 1 <= first <= newest:
         text = f"BeginSeqNo(7) should be from 1 to {newest}, the last sent"
-        raise FaultError(RejectReason.INCORRECT_VALUE, Tag.BeginSeqNo, text)
+        raise FieldError(RejectReason.INCORRECT_VALUE, Tag.BeginSeqNo, text)
     if 0 < last < first:
         text = "EndSeqNo(16) should be 0, or at least BeginSeqNo(7)"
-        raise FaultError(RejectReason.INCORRECT_VALUE, Tag.EndSeqNo, text)
+        raise FieldError(RejectReason.INCORRECT_VALUE, Tag.EndSeqNo, text)
     return first, min(last or newest, newest)
 
 
 def _check_comp_id(fields: Fields, tag: int, comp_id: str) -> None:
     if (fields.get(tag) or comp_id) != comp_id:
         text = f"{label(tag)} should be {comp_id}"
-        raise FatalError(text, FaultError(RejectReason.COMP_ID, tag, text))
+        raise FatalError(text, FieldError(RejectReason.COMP_ID, tag, text))

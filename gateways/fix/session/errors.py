@@ -1,7 +1,7 @@
 """The ways in which a FIX session refuses: a Reject, a refused Logon, or a fatal error."""
 
 from boxsim.wire.fix.framing import text_field
-from boxsim.wire.fix.parsing import FaultError, Message
+from boxsim.wire.fix.parsing import FieldError, Message
 
 
 class LogonError(Exception):
@@ -21,21 +21,21 @@ class FatalError(Exception):
     """Ends the connection with a Logout, after a Reject if there is a fault to name."""
 
     def __init__(
-        self, text: str, fault: FaultError | None = None, remedy: str = "correct the client's Logon"
+        self, text: str, error: FieldError | None = None, remedy: str = "correct the client's Logon"
     ) -> None:
         super().__init__(text)
         self.text = text
-        self.fault = fault
+        self.error = error
         self.remedy = remedy
 
 
-def reject_body(message: Message, fault: FaultError) -> str:
+def reject_body(message: Message, error: FieldError) -> str:
     """Write the fields of the session-level Reject(3) that answers a message."""
     body = f"45={message.sequence}\x01"
-    if fault.tag is not None:
-        body += f"371={fault.tag}\x01"
+    if error.tag is not None:
+        body += f"371={error.tag}\x01"
     if message.msg_type:
         body += f"372={message.msg_type}\x01"
-    if fault.reason is not None:
-        body += f"373={fault.reason}\x01"
-    return body + text_field(fault.text)
+    if error.reason is not None:
+        body += f"373={error.reason}\x01"
+    return body + text_field(error.text)

@@ -14,8 +14,8 @@ from boxsim.wire.fix.timestamps import format_timestamp
 def session_for(message: Message, config: Fix, named: Callable[[str], Session]) -> Session:
     if message.msg_type != "A":
         raise SilentLogonError("the first message must be a Logon", "send 35=A first")
-    if isinstance(message.fault, GarbledError):
-        raise SilentLogonError(f"the Logon is garbled: {message.fault.text}", "correct that field")
+    if isinstance(message.error, GarbledError):
+        raise SilentLogonError(f"the Logon is garbled: {message.error.text}", "correct that field")
     if not (comp_id := message.fields.get(Tag.SenderCompID)):
         raise SilentLogonError("SenderCompID(49) not found", "set the client's SenderCompID")
     if message.begin_string != BEGIN_STRING:

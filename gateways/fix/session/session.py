@@ -26,10 +26,10 @@ from boxsim.gateways.fix.session.inbox import Inbox
 from boxsim.gateways.fix.session.outbox import Outbox
 from boxsim.gateways.fix.session.throttle import Throttle
 from boxsim.model.times import SECOND_NS
-from boxsim.schema.faults import Armed, FaultKind
+from boxsim.schema.faults import ArmedFaults, FaultKind
 from boxsim.wire.fix.field_types import RejectReason
 from boxsim.wire.fix.framing import text_field
-from boxsim.wire.fix.parsing import FaultError, GarbledError, Message
+from boxsim.wire.fix.parsing import FieldError, GarbledError, Message
 from boxsim.wire.fix.tags import Tag
 
 LOGOUT_WAIT_NS = 2 * SECOND_NS
@@ -58,7 +58,7 @@ class Session:
         self.comp_id = comp_id
         self.state = State.DISCONNECTED
         self.inbox, self.outbox, self._heartbeats = Inbox(), outbox, Heartbeats()
-        self.faults = Armed()
+        self.faults = ArmedFaults()
         self.throttle = Throttle(config.limits.messages_per_s)
         self._config, self._most_held = config.fix, config.limits.held_messages
         self._deliver = deliver
@@ -89,8 +89,8 @@ class Session:
             return
         if self.faults and self._loses(FaultKind.LOSE_RECEIVED, message.msg_type):
             return
-        if message.fault is not None and isinstance(message.fault, GarbledError):
-            self._warn(f"garbled FIX ignored: {message.fault.text}")
+        if message.error is not None and isinstance(message.error, GarbledError):
+            self._warn(f"garbled FIX ignored: {message.error.text}")
             return
         self._now_ns = self._heartbeats.received_ns = now_ns
         self._heartbeats.awaits_answer = False
@@ -190,7 +190,7 @@ class Session:
         self.outbox.owed.clear()
         self.inbox.forget_gap()
         self._answer = None
-        self._turn_page(now_ns)
+        self._start_next_day(now_ns)
         self._on_presence(False)
 
     def take_unsaved(self) -> Saved | None:
@@ -203,9 +203,9 @@ class Session:
 
     def restore(self, saved: Saved, now_ns: int) -> None:
         self.inbox.expected, self._for_next_day = self._saved = saved
-        self._turn_page(now_ns)
+        self._start_next_day(now_ns)
 
-    def _turn_page(self, now_ns: int) -> None:
+    def _start_next_day(self, now_ns: int) -> None:
         if (waiting := self._for_next_day) is not None:
             self._for_next_day = None
             self._reset()
@@ -216,8 +216,8 @@ class Session:
         if self.state is State.DISCONNECTED:
             self.refusal = LogonError(fatal.text, fatal.remedy)
         else:
-            if fatal.fault:
-                self._reject(message, fatal.fault)
+            if fatal.error:
+                self._reject(message, fatal.error)
             if message.sequence == self.inbox.expected:  # Or its resend would be fatal again.
                 self.inbox.count(message)
         self._hang_up(fatal.text)
@@ -242,7 +242,7 @@ class Session:
             self.inbox.progress_ns = self._now_ns
             self._handle(message)
         elif sequence > self.inbox.expected:
-            urgent = message.msg_type in ("2", "5", "A") and not message.fault
+            urgent = message.msg_type in ("2", "5", "A") and not message.error
             # One that does not fit is not lost: it is asked for again.
             if len(self.inbox.held) < self._most_held:
                 self.inbox.held.setdefault(sequence, None if urgent else message)
@@ -250,8 +250,8 @@ class Session:
                 self._handle(message)
         elif message.fields.get(Tag.PossDupFlag) != "Y":
             raise FatalError(too_low(sequence, self.inbox.expected))
-        elif message.fault and message.fault.tag == Tag.OrigSendingTime:
-            self._reject(message, message.fault)
+        elif message.error and message.error.tag == Tag.OrigSendingTime:
+            self._reject(message, message.error)
 
     def _release_next(self) -> None:
         if message := self.inbox.take_next():
@@ -267,17 +267,17 @@ class Session:
 
     def _handle(self, message: Message) -> None:
         try:
-            if message.fault:
-                raise message.fault
+            if message.error:
+                raise message.error
             if handler := self._handlers.get(message.msg_type):
                 handler(message)
             elif self.faults and (asked := self.faults.strike(FaultKind.SESSION_REJECT)):
-                raise FaultError(None, None, asked.reject_text)
+                raise FieldError(None, None, asked.reject_text)
             else:
                 self.throttle.count(self._now_ns)
                 self._deliver(self, message)
-        except FaultError as fault:
-            self._reject(message, fault)
+        except FieldError as error:
+            self._reject(message, error)
 
     def _on_test_request(self, message: Message) -> None:
         self._beat(f"112={message.fields[Tag.TestReqID]}\x01")
@@ -297,7 +297,7 @@ class Session:
         least = self.inbox.expected + (message.fields.get(Tag.GapFillFlag) == "Y")
         if new_sequence < least:
             text = f"NewSeqNo(36) should be at least {least}"
-            raise FaultError(RejectReason.INCORRECT_VALUE, Tag.NewSeqNo, text)
+            raise FieldError(RejectReason.INCORRECT_VALUE, Tag.NewSeqNo, text)
         for at, each in self.inbox.skip_to(new_sequence).items():
             if each.msg_type not in self._handlers:
                 self._warn(f"message {at} was not acted on: NewSeqNo(36) passed over it")
@@ -309,9 +309,9 @@ class Session:
     def _on_second_logon(self, _: Message) -> None:
         raise FatalError("a second Logon needs ResetSeqNumFlag(141)=Y")
 
-    def _reject(self, message: Message, fault: FaultError) -> None:
-        self._warn(f"rejected message {message.sequence}: {fault.text}")
-        self._say("3", reject_body(message, fault))
+    def _reject(self, message: Message, error: FieldError) -> None:
+        self._warn(f"rejected message {message.sequence}: {error.text}")
+        self._say("3", reject_body(message, error))
 
     def _hang_up(self, text: str) -> None:
         if self.state is not State.DISCONNECTED:

@@ -6,9 +6,9 @@ from litestar import get
 from litestar.params import FromQuery
 
 from boxsim.gateways.control.calls import Exchange
-from boxsim.gateways.control.routes.console.cache import desk_of
+from boxsim.gateways.control.routes.console.cache import cache_of
 from boxsim.gateways.control.routes.console.paging import PAGE_ROWS
-from boxsim.history.timelines import tell
+from boxsim.history.timelines import auction_story
 from boxsim.schema import views
 
 _EVENTS_AT_EACH_END = 150
@@ -26,21 +26,21 @@ class Auctions(views.View, frozen=True):
 @get("/api/console/auctions")
 async def read_latest_auctions(exchange: Exchange, story: FromQuery[int | None] = None) -> Auctions:
     """List the latest auctions, newest first, and tell the one with that ID or else the newest."""
-    seen = exchange.activity
+    seen = exchange.projection
     if _may_have_news(exchange):
-        await desk_of(exchange).pacer.spend(seen.catch_up)
+        await cache_of(exchange).pacer.spend(seen.catch_up)
     rows = list(islice(reversed(seen.auctions.values()), PAGE_ROWS))
-    events = exchange.stories.events.get(story or (rows[0].id if rows else 0), [])
+    events = exchange.timelines.events.get(story or (rows[0].id if rows else 0), [])
     if omitted := max(0, len(events) - 2 * _EVENTS_AT_EACH_END):
         events = events[:_EVENTS_AT_EACH_END] + events[-_EVENTS_AT_EACH_END:]
-    behind = len(seen.backlog) if _may_have_news(exchange) else 0
-    return Auctions(behind, rows, tell(events) if events else None, omitted)
+    behind = len(seen.step_log) if _may_have_news(exchange) else 0
+    return Auctions(behind, rows, auction_story(events) if events else None, omitted)
 
 
 def _may_have_news(exchange: Exchange) -> bool:
     """Traffic without auctions is left in the backlog, and so costs nothing."""
-    started = exchange.meter.auctions.total()
-    known = exchange.activity.auctions
+    started = exchange.metrics.auctions.total()
+    known = exchange.projection.auctions
     latest = islice(reversed(known.values()), PAGE_ROWS)
     return started > next(reversed(known), 0) or any(not each.ended for each in latest)
 

@@ -34,13 +34,13 @@ class Catalogue:
         self.symbols.setdefault(line, {})[series.is_call] = listed.symbol
 
 
-class Desk:
+class ConsoleCache:
     """It must not refer to its exchange, or a reset could not free that."""
 
     def __init__(self, exchange: Exchange) -> None:
         self.run = token_hex(8)
         self.roots = sorted(each.root for each in exchange.config.classes)
-        self.pacer = Pacer(exchange.meter.commands)
+        self.pacer = Pacer(exchange.metrics.commands)
         self._day = date.min
         self._catalogues: dict[str, Catalogue] = {}
 
@@ -50,10 +50,10 @@ class Desk:
         return self._catalogues.setdefault(root, Catalogue())
 
 
-_DESKS: WeakKeyDictionary[Exchange, Desk] = WeakKeyDictionary()
+_CACHES: WeakKeyDictionary[Exchange, ConsoleCache] = WeakKeyDictionary()
 
 
-def desk_of(exchange: Exchange) -> Desk:
-    if exchange not in _DESKS:
-        _DESKS[exchange] = Desk(exchange)
-    return _DESKS[exchange]
+def cache_of(exchange: Exchange) -> ConsoleCache:
+    if exchange not in _CACHES:
+        _CACHES[exchange] = ConsoleCache(exchange)
+    return _CACHES[exchange]

@@ -9,7 +9,7 @@ from litestar import get
 from litestar.params import FromQuery, QueryParameter
 
 from boxsim.gateways.control.calls import Exchange
-from boxsim.gateways.control.routes.console.cache import desk_of
+from boxsim.gateways.control.routes.console.cache import cache_of
 from boxsim.gateways.control.routes.console.paging import PAGE_ROWS, Page, row_after, rows_of
 from boxsim.model.market_state import SideState
 from boxsim.model.terms import Phase, Side
@@ -70,7 +70,7 @@ async def read_classes(exchange: Exchange, prefix: FromQuery[str] = "") -> list[
     """List the first classes that start so. With no prefix, the config's first leads."""
     if not prefix:
         return [each.root for each in exchange.config.classes[:PAGE_ROWS]]
-    roots = desk_of(exchange).roots
+    roots = cache_of(exchange).roots
     start = bisect_left(roots, prefix)
     return [root for root in roots[start : start + PAGE_ROWS] if root.startswith(prefix)]
 
@@ -85,7 +85,7 @@ async def read_chain(
 ) -> Chain:
     """Give a page of the chain; with `expiry`, the page that has it at that `strike`."""
     queries = exchange.sequencer.queries
-    phase, known = queries.phase(root), desk_of(exchange).catalogue(root, queries.day())
+    phase, known = queries.phase(root), cache_of(exchange).catalogue(root, queries.day())
     unsorted = queries.series(root, slice(known.count, known.count + _SERIES_SORTED_PER_CALL))
     for listed in unsorted:
         known.add(listed)

@@ -7,7 +7,7 @@ from litestar import get
 
 from boxsim.core.clock import ManualClock
 from boxsim.gateways.control.calls import Exchange
-from boxsim.gateways.control.routes.console.cache import desk_of
+from boxsim.gateways.control.routes.console.cache import cache_of
 from boxsim.gateways.control.routes.console.paging import PAGE_ROWS
 from boxsim.model.terms import Condition
 from boxsim.model.times import eastern
@@ -40,8 +40,8 @@ class Status(views.View, frozen=True):
 @get("/api/console/status")
 async def read_status(exchange: Exchange) -> Status:
     """Give the time, some counts and the latest trades, newest first."""
-    desk, sequencer, meter = desk_of(exchange), exchange.sequencer, exchange.meter
-    desk.pacer.sample(meter.commands)
+    cache, sequencer, metrics = cache_of(exchange), exchange.sequencer, exchange.metrics
+    cache.pacer.sample(metrics.commands)
     tape = [
         Print(
             trade.trade_id,
@@ -55,14 +55,14 @@ async def read_status(exchange: Exchange) -> Status:
         for trade, time_ns, is_busted in reversed(exchange.tape.latest(PAGE_ROWS))
     ]
     return Status(
-        desk.run,
+        cache.run,
         sequencer.queries.day(),
         eastern(sequencer.now_ns()),
         isinstance(sequencer.clock, ManualClock),
-        desk.pacer.is_busy,
-        meter.orders,
+        cache.pacer.is_busy,
+        metrics.orders,
         sequencer.queries.count_open_orders(),
-        meter.trades,
+        metrics.trades,
         tape,
     )
 
