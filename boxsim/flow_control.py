@@ -1,4 +1,4 @@
-"""A connection whose output is read from a message log."""
+"""A TCP connection with back-pressure: it takes output from a log while its socket has room."""
 
 import asyncio
 from typing import cast

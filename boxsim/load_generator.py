@@ -1,4 +1,4 @@
-"""`boxsim load`: measures a FIX acceptor's round trip, and the orders a second that it takes.
+"""The load generator of `boxsim load`: measures a FIX acceptor's round trip and orders a second.
 
 The flow is seeded limit orders on one series, at eleven prices, of which most trade. Answers are
 only counted, so that this side is never the slow one.

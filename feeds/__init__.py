@@ -1,1 +1,1 @@
-"""Market data."""
+"""Market data: the HSVF feed out and OPRA quotes in, as `boxsim.feeds`."""

@@ -1,1 +1,1 @@
-"""Ways into the exchange."""
+"""Gateways into the exchange: FIX order entry and the HTTP control API, as `boxsim.gateways`."""

@@ -1,1 +1,1 @@
-"""Seeded counterparties, so that one client alone can meet every outcome."""
+"""Bots: seeded counterparties that quote, trade and run auctions, for `--demo` and for tests."""

@@ -1,4 +1,4 @@
-"""Starts PIPs and COPIPs for a customer, so that a client has auctions to answer.
+"""The bot that starts PIP and COPIP auctions, so that a client has some to answer.
 
 The start price is at, or a cent inside, the best price on its own side, which leaves the most room
 to improve. Its strategies are pairs of neighbouring series, so there are only so many.

@@ -1,6 +1,6 @@
-"""Meets each auction on the board in one of five ways, a third of the way through it.
+"""The bot that responds to each auction, in one of five ways, a third of the way through it.
 
-The ways are dealt from a shuffled deck, and the clients' auctions have a deck of their own. So a
+The ways come in a shuffled order, and the clients' auctions have an order of their own. So a
 client that runs five auctions meets all five, as far as the market leaves room for them.
 """
 

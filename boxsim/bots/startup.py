@@ -1,4 +1,4 @@
-"""Which bots trade, and under what names.
+"""Starts the bots that the config asks for, and gives each a participant.
 
 Their participants are worked out from the config whenever an exchange is built, and the host
 keeps the config without them. So a reset that changes the bots leaves none behind.

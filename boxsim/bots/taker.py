@@ -1,6 +1,6 @@
-"""Trades with the clients' orders, and with the market maker so that there is a tape.
+"""The bot that takes liquidity, from clients and from the market-making bot.
 
-It keeps a list of the orders and quotes that clients have entered on the board, and goes round it.
+It goes round a list of the orders and quotes that clients have entered in the bots' universe.
 One that rests at or near the best price is soon taken, whole or in part, with all that stands ahead
 of it. An exposed order is taken half the time, so that it may also be routed or cancelled.
 

@@ -1,8 +1,8 @@
-"""What the trading bots have in common.
+"""The base class of the trading bots.
 
 A bot is a participant like any other. It hears events as a sequencer listener, but there it only
-takes notes and makes appointments: it acts from the agenda, in market time, with ordinary commands.
-Its dice are its own, so that a seed repeats a run and no bot uses up another's luck.
+takes notes and sets timers: it acts when they fire, in market time, with ordinary commands. It has
+its own random generator, so that a seed repeats a run whichever other bots are on.
 """
 
 from collections.abc import Callable, Container
@@ -46,7 +46,7 @@ class Trader:
         self._numbers = count(1)
 
     def start(self) -> None:
-        """Set up what it remembers, and make its standing appointments."""
+        """Set up what it remembers, and start its repeating timers."""
 
     def on_step(self, step: Step) -> None:
         pass

@@ -1,4 +1,4 @@
-"""What every bot knows: which instruments they trade, and what each is worth.
+"""The bots' universe: which instruments they trade, and what each is worth.
 
 Each day they take up a bounded number of series, near the money in the nearest expiries. So their
 work and their orders do not grow with the listing, and the other books are left to the clients. A

@@ -1,6 +1,6 @@
-"""Takes a user's FIX client through a list of cases. It knows the exchange only by its API.
+"""Certification: takes a user's FIX client through a list of cases, using only the control API.
 
-A case (`cases/`) is a function of an `Exam`. It stages a `Market` of fresh series, asks the client
-for something (`asks`), and has the `Dialogue` judge what arrives. A `Run` plays its cases on a
-thread of the host, which the `Certifier` holds.
+A case (`cases/`) is a function of an `Exam`. It stages fresh series, gives the client an
+`Instruction`, and has the `Dialogue` check what arrives against its expectations. A `Run` takes its
+cases in turn on a thread of the host, and the `Certifier` holds the latest run.
 """

@@ -1,4 +1,4 @@
-"""Plays one case once, and says how it went."""
+"""Runs one certification case once, and gives its result."""
 
 from time import monotonic
 

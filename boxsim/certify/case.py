@@ -1,4 +1,4 @@
-"""What a case is, and the ways in which it can end early."""
+"""Declares certification cases: a title, the profiles that must pass, and a script."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

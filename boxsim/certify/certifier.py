@@ -1,4 +1,4 @@
-"""Holds a host's latest run. Its methods may block on that host's API, so not on its loop."""
+"""Starts, stops and reports on a host's certification run, for the control API."""
 
 from itertools import count
 from threading import Lock
@@ -13,6 +13,7 @@ _LOOPBACKS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 class Certifier:
+    """Its methods may block on the host's API, so they must not run on the host's loop."""
     def __init__(self, address: str, port: int, token: str) -> None:
         self._api = ApiClient(port, host=_LOOPBACKS.get(address, address), token=token)
         self._step_numbers = count(1)

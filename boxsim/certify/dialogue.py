@@ -1,6 +1,6 @@
-"""Shows a step, and follows the session until the client has done it or gone wrong.
+"""Shows the tester an instruction, and follows the FIX session until it is carried out or fails.
 
-Each message is looked at once, in order. One that no wait wants is passed over, unless it is
+Each message is looked at once, in order. One that no wait is for is passed over, unless it is
 wrong in any case: a request that nobody asked for, a Reject from either side, or a Logout.
 """
 

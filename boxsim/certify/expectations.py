@@ -1,4 +1,4 @@
-"""What a field of the client's message should be, and how it differs from what was sent."""
+"""Expected values for the fields of a client's FIX message, and the check against them."""
 
 from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
@@ -36,7 +36,7 @@ def field(tag: int, *options: object, name: str = "") -> Expectation:
 
 
 def party(index: int, whose: str, account: str) -> Expectation:
-    """Want the account of one of the two orders of an auction or a cross."""
+    """Expect the account of one of the two orders of an auction or a cross."""
     expectation = field(Tag.Rule80A, account, name=f"{label(Tag.Rule80A)} of the {whose}")
 
     def differences_in(message: FixMessage) -> list[Difference]:

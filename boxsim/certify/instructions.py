@@ -1,4 +1,4 @@
-"""Each request about an order, three ways: in words, in terms for a driver, and as FIX fields."""
+"""Instructions to send, replace or cancel an order, each with the FIX fields that it expects."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields

@@ -1,4 +1,4 @@
-"""The things that a step talks about: instruments, orders, and figures for the client to supply."""
+"""The instruments and orders in an instruction, and figures that the client must work out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""Chooses the session that is examined, and the participant that plays the other side."""
+"""Chooses the FIX session to certify, and the participant that trades against it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Writes a run as a self-contained page, and as JUnit XML."""
+"""Writes a certification run as a self-contained HTML page, and as JUnit XML."""
 
 from collections import Counter
 from importlib.metadata import version

@@ -1,4 +1,4 @@
-"""One run: its results, and the thread that plays whichever case is pending.
+"""One certification run: its results, and the thread that runs each pending case.
 
 The API's threads change the results too, under one lock. They interrupt a case by taking it out
 of `running`: the worker sees that at its next pause, tidies up, and discards the attempt.

@@ -1,4 +1,4 @@
-"""The exchange's side of one case: fresh series, the other firm, time and faults.
+"""Stages the exchange's side of a case: fresh series, the other firm's orders, time and faults.
 
 Nothing is reset, so the client keeps its session and its numbers. Instead each case has series
 that nobody has traded, and undoes what it has done. Prices are in nickels below $3, and so are on

@@ -1,4 +1,4 @@
-"""One session's FIX messages, in both directions, as the API shows them."""
+"""The certified session's FIX messages, in both directions, as read from the control API."""
 
 from typing import NamedTuple
 

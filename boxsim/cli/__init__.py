@@ -1,4 +1,4 @@
-"""The `boxsim` command."""
+"""The `boxsim` command: options and printing, with a module or a folder for each subcommand."""
 
 from importlib.util import find_spec
 

@@ -1,4 +1,4 @@
-"""How a command reports a mistake in what it was given."""
+"""Prints a user's mistake as one line, and exits with status 1."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""Reads the options that say where a running host's API is."""
+"""Checks --host, --port and --token, which say where a running host's control API is."""
 
 from typing import NamedTuple
 

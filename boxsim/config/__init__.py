@@ -1,0 +1,1 @@
+"""The config: its sections, how it is read, its built-in values, and its checks."""

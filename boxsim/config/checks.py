@@ -1,4 +1,4 @@
-"""Makes a config whole: fills in what is built in, and checks what one part says of another."""
+"""Fills in a config's built-in values, and checks its sections against one another."""
 
 from collections.abc import Mapping
 from datetime import date

@@ -1,4 +1,4 @@
-"""Turns what a person wrote into a struct, or into one line that says what to mend.
+"""Converts parsed TOML or JSON to a typed struct, or says in one line what is wrong with it.
 
 msgspec does the checking. This module follows the path in its error back to the value and the type
 at fault, so as to quote the one and suggest from the other.

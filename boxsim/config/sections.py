@@ -1,4 +1,4 @@
-"""The shape of the config file. docs/configuration.md describes each key."""
+"""The config file's sections and keys. docs/configuration.md describes each."""
 
 import re
 from collections.abc import Iterable, Iterator

@@ -1,1 +1,1 @@
-"""What drives the engine and remembers its output: clocks, the sequencer and message logs."""
+"""Sequencing: the clock, the timers, and the sequencer that feeds commands to the engine."""

@@ -1,4 +1,4 @@
-"""Market time. FIX heartbeats and SendingTime never use it: they are always real."""
+"""The market's clock, real or manual. FIX heartbeats and SendingTime always use real time."""
 
 import time
 from datetime import date

@@ -1,4 +1,4 @@
-"""The only caller of the engine.
+"""The sequencer: numbers and timestamps every command, and is the live engine's only caller.
 
 Each command gets a number and a strictly increasing timestamp, and every deadline that has come is
 met first. So a response stamped after an auction's end is late, in whatever order the event loop
@@ -6,8 +6,8 @@ ran its callbacks.
 
 Work comes in batches, usually one socket read. Listeners see each step at once and buffer what
 they have to say; whoever began the batch ends it with `flush`, and the journal and then each
-socket is written once. A FIX message is one whole to the journal, so a flush that falls due in the
-middle of one waits for its end.
+socket is written once. A FIX message is one transaction: a flush that falls due in the middle
+waits for its end.
 
 The feed tells the time from the steps that it sees, so that the same steps give the same bytes. A
 second in which nothing else has happened therefore gets an empty step, when the sequencer is woken.

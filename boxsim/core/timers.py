@@ -1,4 +1,4 @@
-"""Work that waits for a moment of market time, and is none of the engine's: bots and delays."""
+"""Timers in market time, for work outside the engine: bots, and delayed FIX output."""
 
 from collections.abc import Callable
 from heapq import heappop, heappush

@@ -1,1 +1,1 @@
-"""The trading rules, as a deterministic function from commands to events."""
+"""The matching engine: BOX's trading rules, as a deterministic function from commands to events."""

@@ -1,4 +1,4 @@
-"""The exchange as a function: `apply(command, now_ns)` returns what happened.
+"""The engine's entry point: `apply(command, now_ns)` calls a handler, and returns the events.
 
 A command is first checked, which changes nothing, and then carried out, which cannot be refused.
 Afterwards, whatever it made possible for exposed orders, auctions and resting Complex Orders is

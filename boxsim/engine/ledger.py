@@ -1,4 +1,4 @@
-"""The only place where orders change, so that no change goes without its event."""
+"""The ledger: the only code that changes orders or makes trades, each with its event."""
 
 from collections import OrderedDict, defaultdict
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Reports the books that a command changed, with their Legging and Implied Orders."""
+"""Emits a `BookChanged` event for each book that a command changed."""
 
 from boxsim.engine.books.markets import Market, SeriesMarket, StrategyMarket
 from boxsim.engine.ledger import Ledger

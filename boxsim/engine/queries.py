@@ -1,4 +1,4 @@
-"""Answers questions about the present, without changing it."""
+"""Read-only questions to the engine: books, phases, open orders and participants."""
 
 from datetime import date
 from itertools import islice

@@ -1,4 +1,4 @@
-"""Counts what the engine does, for the metrics."""
+"""Counts the engine's commands, orders, trades and auctions, for /metrics and the console."""
 
 from collections import Counter
 

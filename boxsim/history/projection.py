@@ -1,6 +1,6 @@
-"""The instruments, orders, trades, auctions and events that the control API shows.
+"""Projects the engine's events into the orders, trades and auctions that the control API shows.
 
-They are worked out from the backlog only when somebody asks, a piece for each turn of the loop.
+They are worked out from the step log only when somebody asks, a piece for each turn of the loop.
 Open orders are all kept, and of the rest only the latest.
 """
 

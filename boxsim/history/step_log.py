@@ -1,4 +1,4 @@
-"""Puts the steps aside, so that their reader does no work until somebody asks.
+"""Logs every sequenced step, so that the projection does no work until somebody asks.
 
 In a journal, this log is also the record of commands and outcomes that `boxsim replay` checks.
 """

@@ -1,4 +1,4 @@
-"""The day's trades, in a file, so that one can be busted without the engine keeping them all."""
+"""The tape: the day's trades, kept in a file and not in the engine, so that one can be busted."""
 
 from collections.abc import Iterator
 from typing import Final

@@ -1,4 +1,4 @@
-"""Gathers what happens in each auction, and tells it step by step."""
+"""Each auction's timeline: its start, responses, trades and end, in order and in words."""
 
 from collections import deque
 from datetime import timedelta
@@ -20,7 +20,7 @@ _ENDINGS = {
 
 
 class Timelines:
-    """An observer of the activity."""
+    """An observer of the projection."""
 
     def __init__(self) -> None:
         self.events: dict[int, list[Event]] = {}

@@ -1,4 +1,4 @@
-"""What the commands that listen have in common: a loop, signals, and the ports file."""
+"""Runs the event loop, on uvloop if that is installed, until a signal stops it."""
 
 import asyncio
 import signal

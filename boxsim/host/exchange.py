@@ -1,4 +1,4 @@
-"""Everything that has state, wired to one sequencer. A reset replaces it whole."""
+"""Wires one exchange: the sequencer, gateway, feed, history and bots. A reset replaces it whole."""
 
 import asyncio
 import time

@@ -1,4 +1,4 @@
-"""Holds the sockets, and the exchange that answers on them."""
+"""The host: listens on the ports, and builds, resumes or resets the exchange behind them."""
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Mapping

@@ -1,4 +1,4 @@
-"""Opens the host's ports, and says what to change when one cannot be had."""
+"""Opens the host's listening sockets, and writes the ports file."""
 
 import errno
 import json

@@ -1,1 +1,1 @@
-"""What `--data-dir` keeps, and how a host gets it back. docs/operations.md has the format."""
+"""The journal: what `--data-dir` stores, and how it is read back. See docs/operations.md."""

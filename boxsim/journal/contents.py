@@ -1,4 +1,4 @@
-"""What a journal comes to: the latest of each row, and where each log's messages lie.
+"""A journal's present contents: the latest of each row, and where each log's messages lie.
 
 A snapshot is the same thing written down, for the journal's first so many bytes. It is made from
 the journal alone, so it needs nothing of the running host, and may be deleted at any time.

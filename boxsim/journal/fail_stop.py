@@ -1,4 +1,4 @@
-"""Stops the exchange for good, once its state can no longer be trusted or recorded."""
+"""Halts the host for good once its state cannot be trusted or recorded. This is no trading halt."""
 
 from collections.abc import Callable
 

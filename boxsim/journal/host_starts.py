@@ -1,4 +1,4 @@
-"""What a journal remembers of each host that has started on it, and whether another may."""
+"""What the journal records at each start of a host, and the check of a new config against it."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""Reads a run from its first step, without changing the folder or needing it to be free."""
+"""Reads a recorded run from its first step, even while a host is using the folder."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""Where an exchange keeps its history. This is the kind that keeps nothing for a restart."""
+"""The interface to stored state and message logs, and its form for a host with no journal."""
 
 from tempfile import TemporaryFile
 from typing import IO
@@ -39,7 +39,7 @@ class Storage:
         pass
 
     def put(self, table: Table[K, V], key: K, row: V) -> None:
-        """Have the next record hold a row that no keeper looks after."""
+        """Have the next record hold a row that nothing `Persistent` saves."""
 
     def commit(self) -> None:
         """Record all that has happened, before anyone is told of it."""

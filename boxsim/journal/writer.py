@@ -1,4 +1,4 @@
-"""Writes one record for each batch: the rows that it changed, and its messages for every log.
+"""Writes the journal: one record for each batch, with its changed rows and its new messages.
 
 The logs have no files of their own. FIX resends and feed replays are read back from here, and what
 is to be sent is first committed. So nothing can leave the host that a restart would not find.

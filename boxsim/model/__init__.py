@@ -1,1 +1,1 @@
-"""The vocabulary that every other layer shares: instruments, commands, events and config."""
+"""The trade's vocabulary, shared by every layer: instruments, prices, commands and events."""

@@ -1,4 +1,4 @@
-"""Everything that can be asked of the engine.
+"""Commands: everything that can be asked of the engine.
 
 Sides, quantities and prices are in the sender's own terms: those of the instrument as the command
 spells it, or as the order that it refers to spelled it. `participant` is a configured CompID.

@@ -1,4 +1,4 @@
-"""Everything that the engine reports, in the order in which it happened.
+"""Events: everything that the engine reports, in the order in which it happened.
 
 Sides, quantities and prices are in the terms of the instrument's one book. `OrderAccepted.factor`
 says how to turn them back into the sender's.

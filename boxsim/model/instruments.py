@@ -1,4 +1,4 @@
-"""Series and strategies.
+"""Instruments: option series, and multi-leg strategies.
 
 An instrument is named by a symbol: a series by its OSI symbol without padding
 (`XYZ350119C00050000`), a strategy by the one that the exchange gives it (`XYZ_S000001`).

@@ -1,4 +1,4 @@
-"""What the engine says when it is asked how things stand. Asking changes nothing."""
+"""The answers to the engine's queries: a market's books and best prices, and an open order."""
 
 from msgspec import Struct
 

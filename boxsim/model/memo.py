@@ -1,4 +1,4 @@
-"""Remembers a function's results. Compiled, this is several times as quick as `lru_cache`."""
+"""Caches a function's results. Compiled, this is several times as quick as `lru_cache`."""
 
 from collections.abc import Callable
 from typing import Final, Generic, TypeVar

@@ -1,4 +1,4 @@
-"""Prices are whole cents everywhere inside the exchange, and never pass through a float."""
+"""Prices and tick tables. A price is whole cents everywhere, and never passes through a float."""
 
 from decimal import Decimal
 from enum import StrEnum

@@ -1,4 +1,4 @@
-"""Why the exchange refused a command or cancelled an order. Clients rely on these codes."""
+"""Reason codes: why the exchange refused a command or cancelled an order. Clients rely on them."""
 
 from enum import StrEnum
 

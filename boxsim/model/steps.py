@@ -1,4 +1,4 @@
-"""A command as it was sequenced, with what came of it."""
+"""A step: one command with its sequence number, its timestamp and the events that it caused."""
 
 from msgspec import Struct
 

@@ -1,8 +1,8 @@
-"""How a part of the exchange hands its state to the journal, and gets it back.
+"""Tables of rows, the form in which each stateful part saves to the journal and restores from it.
 
-State is kept as tables of rows. At the end of each batch, every keeper says which of its rows have
-changed, and gives each as it now stands. So a restart runs no rule again: it only takes the latest
-of each row, and a release that has corrected a rule still finds what its forerunner left.
+At the end of each batch, every part that is `Persistent` says which of its rows have changed, and
+gives each as it now stands. So a restart runs no rule again: it only takes the latest of each row,
+and a release that has corrected a rule still finds what its forerunner left.
 """
 
 from typing import Any, Final, Generic, Protocol, TypeVar

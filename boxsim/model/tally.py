@@ -1,4 +1,4 @@
-"""Adds a trade to a tally. It is apart from the struct so that it can be compiled."""
+"""Adds a trade to an instrument's daily volume and prices. It stands apart to be compiled."""
 
 from boxsim.model.events import Tally
 

@@ -1,4 +1,4 @@
-"""The words that describe an order."""
+"""The terms of an order and a trade: side, account, order type, duration, handling and phase."""
 
 from collections.abc import Iterable
 from enum import IntEnum, StrEnum

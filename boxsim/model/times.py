@@ -1,4 +1,4 @@
-"""Times are nanoseconds since the Unix epoch. The market's own day is US Eastern."""
+"""Times, in nanoseconds since the Unix epoch. The market's own day is US Eastern."""
 
 from datetime import date, datetime, time
 from typing import Final

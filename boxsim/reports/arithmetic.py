@@ -1,4 +1,4 @@
-"""The arithmetic of the reports. A share or an average of nothing is None, not zero."""
+"""Percentages and weighted averages for the reports. Either of nothing is None, not zero."""
 
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Decimal

@@ -1,4 +1,4 @@
-"""Sums a COPIP up, as it ends, in the terms that the reports ask about."""
+"""Summarises each COPIP as it ends, in the terms that the reports ask about."""
 
 from collections.abc import Mapping
 from datetime import datetime

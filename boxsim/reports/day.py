@@ -1,4 +1,4 @@
-"""Keeps what the reports need of the trading day for the whole of it."""
+"""Collects the trading day's COPIPs and trades as they happen, and makes the reports from them."""
 
 from collections import Counter, deque
 

@@ -1,4 +1,4 @@
-"""Says whose a participant is, and which firms are affiliates."""
+"""Maps a participant to its firm, and says which firms are affiliates."""
 
 from collections.abc import Callable, Iterable
 

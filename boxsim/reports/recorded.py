@@ -1,4 +1,4 @@
-"""Works a day's reports out from a data folder, as its host would have."""
+"""Makes a day's reports from a data folder, as its host would have."""
 
 from datetime import date
 

@@ -1,4 +1,4 @@
-"""Patterns that the rules warn against. They are flags for a person to look at, and no verdict."""
+"""The surveillance report: patterns that the rules warn against, flagged for a person to review."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence

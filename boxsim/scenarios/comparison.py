@@ -1,6 +1,6 @@
-"""Sets what is expected beside what is actual.
+"""Compares a scenario's expectations with what happened, row by row.
 
-Happenings are compared one for one and in order. Every trade and refusal counts, mentioned or not.
+Events are compared one for one and in order. Every trade and refusal counts, mentioned or not.
 So does every exposure, routing and cancellation of an order that has one mentioned.
 """
 

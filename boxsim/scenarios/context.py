@@ -1,4 +1,4 @@
-"""What a playing scenario knows of its host, and how its own names map to the host's."""
+"""A playing scenario's context: its calls to the host, and its names for orders and series."""
 
 from collections import Counter
 from collections.abc import Callable

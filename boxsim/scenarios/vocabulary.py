@@ -1,4 +1,4 @@
-"""Every line that a scenario may have. `forms` explains the templates.
+"""The table of every statement that a scenario may have. `syntax/forms.py` explains the templates.
 
 People keep their scenarios, so a form may be added, but never changed or taken away. The first form
 that fits a line is the one that reads it.

@@ -1,4 +1,4 @@
-"""A certification run, as the control API takes and shows it. Like all views, it is public."""
+"""A certification run and its cases, as the control API takes and shows them."""
 
 from datetime import datetime
 from enum import StrEnum

@@ -1,4 +1,4 @@
-"""The faults that a tester can ask for, and those that wait on one session or line."""
+"""The faults that a tester can inject, and those still pending on a FIX session or a feed line."""
 
 from enum import StrEnum
 from typing import Annotated

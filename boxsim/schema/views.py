@@ -1,4 +1,4 @@
-"""What the control API answers with, and `boxsim.testing` reads back.
+"""Views: the orders, trades, books and auctions that the control API and `boxsim.testing` return.
 
 Unlike the engine's events these are public: a field may be added, but never renamed. Prices are
 decimals. Sides, sizes and prices are those of the instrument as it is listed.

@@ -1,0 +1,1 @@
+"""Reads CSV files of series and quotes, as people, spreadsheets and vendors save them."""

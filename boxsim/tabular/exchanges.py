@@ -1,4 +1,4 @@
-"""The names by which people know the exchanges behind OPRA's participant codes."""
+"""Maps an options exchange's name to its OPRA participant code."""
 
 from boxsim.model.errors import suggestion
 from boxsim.tabular.table import plain

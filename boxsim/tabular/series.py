@@ -1,4 +1,4 @@
-"""The series that a CSV's rows name, and the classes that list them.
+"""Reads option series from the rows of a CSV file.
 
 A row names its series by an OSI symbol, or by root, expiry, strike and type. A column headed
 `symbol` holds the first in some files and the root in others, so its cells decide.

@@ -1,4 +1,4 @@
-"""The control API's routes as typed methods. Keywords are the keys of docs/control-api.md."""
+"""`ApiClient`: the control API as typed methods. Keywords are the keys of docs/control-api.md."""
 
 from collections.abc import Mapping
 from datetime import date

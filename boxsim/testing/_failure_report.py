@@ -1,4 +1,4 @@
-"""What a failed test's report says of the host: the FIX traffic, and its warnings."""
+"""Adds the host's FIX traffic and warnings to a failed test's report."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""A running exchange as a test holds it: its ports, and clients that are closed with it."""
+"""`Host`: a running exchange for a test, with its ports, and clients that are closed with it."""
 
 import tomllib
 from collections.abc import Callable, Mapping

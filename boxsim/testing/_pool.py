@@ -1,4 +1,4 @@
-"""Keeps the host that one pytest process lends to its tests.
+"""Keeps the one host that the `boxsim` fixture resets for each test of a pytest process.
 
 A reset cannot change the clock, so tests that ask for the other one share a second host.
 """

@@ -1,4 +1,4 @@
-"""Runs a host of one's own, on free loopback ports. It never outlives this process."""
+"""Starts `boxsim serve` as a child process on free loopback ports. It never outlives its parent."""
 
 import json
 import os

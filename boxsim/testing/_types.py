@@ -1,4 +1,4 @@
-"""How a test says what it trades, the same way on FIX and on the API."""
+"""The types in which a test gives a price and an instrument, on FIX and on the API alike."""
 
 from collections.abc import Mapping
 from decimal import Decimal

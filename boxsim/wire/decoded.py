@@ -1,4 +1,4 @@
-"""A message of any protocol, laid out for a person to read."""
+"""A FIX, HSVF or OPRA message as named fields, for `boxsim decode` and the console."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Reads bytes of any of the three protocols into messages whose fields have names, for people."""
+"""Decodes FIX, HSVF or OPRA bytes into named fields, and detects which of the three they are."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping

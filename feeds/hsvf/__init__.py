@@ -1,1 +1,1 @@
-"""The HSVF publisher, on TCP and UDP."""
+"""Publishes BOX's High Speed Vendor Feed (HSVF), on TCP and UDP."""

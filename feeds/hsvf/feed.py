@@ -1,4 +1,4 @@
-"""The HSVF: one history of records, read by TCP subscribers, UDP lines and retransmission.
+"""The feed: turns each step into records, for TCP subscribers, UDP lines and retransmission.
 
 Every record in the history comes from a sequenced step, Z included: it goes before the first step
 of each second. So the same steps always give the same bytes.

@@ -1,4 +1,4 @@
-"""Sends V on a line that has gone quiet.
+"""Sends the feed's heartbeat, a V record, on a line that has gone quiet.
 
 A Z does not break the silence. On the real clock it comes each second, so V would come by chance
 on TCP and never on UDP, and nobody could test a handler against it.

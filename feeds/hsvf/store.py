@@ -1,4 +1,4 @@
-"""The day's records, stored once, and each reader's numbered view of them.
+"""The feed's message store: the day's records, kept once, and each reader's numbered view of them.
 
 A reader takes some kinds of record, and numbers them with no gaps. So a record's number depends on
 who reads it, and is not stored: a cursor counts as it goes. To let a cursor start in the middle,

@@ -1,4 +1,4 @@
-"""Moves bytes between one TCP subscriber and its subscription."""
+"""One TCP subscriber's connection: moves bytes between its socket and its subscription."""
 
 import asyncio
 

@@ -1,4 +1,4 @@
-"""The feed's times of day, which are US Eastern."""
+"""Formats times of day for the feed, in US Eastern time."""
 
 from typing import Final
 

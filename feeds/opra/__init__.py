@@ -1,1 +1,1 @@
-"""Away quotes: the host's OPRA input, and what the injector sends to it."""
+"""Other exchanges' quotes, in the format of the Options Price Reporting Authority (OPRA)."""

@@ -1,4 +1,4 @@
-"""What the OPRA input has taken in, and what was wrong with it."""
+"""Counts the OPRA quotes taken in, and each kind of bad input."""
 
 from collections import Counter
 from enum import StrEnum

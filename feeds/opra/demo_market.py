@@ -1,8 +1,8 @@
-"""Plays a generated market into the host itself, in market time.
+"""Submits generated away quotes from inside the host, in market time, for `--demo`.
 
 A day begins without away quotes, so each has a market of its own, whose first round is played at
 once. After that, one series is quoted at each turn. Turns are counted and not timed: when the
-agenda rests through a long move of the manual clock, nothing piles up.
+timers rest through a long move of the manual clock, nothing piles up.
 """
 
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""A made-up away market, as a function of its seed. It has no clock and does no I/O.
+"""Generates a moving away market from a seed. It has no clock and does no I/O.
 
 Each class has an underlying that starts at its middle strike and follows geometric Brownian motion.
 A series is worth its Black-Scholes value, at no interest, with a smile. The market goes round the

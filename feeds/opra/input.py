@@ -1,4 +1,4 @@
-"""Moves bytes from the OPRA port's TCP connections and UDP socket to their sources.
+"""The OPRA port: moves bytes from its TCP connections and UDP socket to a `Source` for each sender.
 
 The event loop would read on for as long as a flood lasts. So each socket is given one batch for
 each turn of the loop. The rest of a TCP stream waits in the kernel, which slows its sender down.

@@ -1,4 +1,4 @@
-"""Follows the sequence numbers of one sender.
+"""Detects gaps, duplicates and restarts in one OPRA sender's sequence numbers.
 
 A number alone never condemns a block: a sender may start again at 1, and a replayed capture mixes
 many lines, each with numbers of its own. A block is a duplicate only if it repeats a recent one in

@@ -1,4 +1,4 @@
-"""Applies what one sender sends: a TCP connection, or a UDP address and port.
+"""Submits one OPRA sender's quotes to the sequencer. A sender is a TCP connection or a UDP address.
 
 Live blocks take effect in the order in which they come. A retransmission is older than they are, so
 each of its quotes takes effect only if the sender has not since replaced it.

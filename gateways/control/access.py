@@ -1,4 +1,4 @@
-"""Decides who may call the API at all.
+"""Access control for the API: the token, and the Origin and Host headers.
 
 Any page that a tester's browser has open can send requests to loopback. So a write from another
 origin is refused; and so is a foreign Host header, which is what DNS rebinding looks like.

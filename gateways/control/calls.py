@@ -1,4 +1,4 @@
-"""What every route shares: reading a request, carrying out a command, and answering a failure."""
+"""What every route shares: reading a request, submitting a command, and answering a failure."""
 
 from decimal import Decimal
 from typing import Annotated, Any

@@ -1,4 +1,4 @@
-"""What the control API needs of the host."""
+"""The interfaces through which the control API uses the host, which it may not import."""
 
 from collections.abc import Mapping
 from datetime import date

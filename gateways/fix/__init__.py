@@ -1,1 +1,1 @@
-"""FIX order entry."""
+"""The FIX gateway: `session/` is the protocol, `requests/` makes commands, `reports/` answers."""

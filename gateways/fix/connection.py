@@ -1,4 +1,4 @@
-"""Moves bytes between one socket and the session that logs on over it."""
+"""One FIX TCP connection: moves bytes between its socket and the session that logs on over it."""
 
 import asyncio
 from collections.abc import Callable, Mapping

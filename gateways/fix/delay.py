@@ -1,4 +1,4 @@
-"""Holds a connection's output back, when a tester has asked for that."""
+"""The delay fault: holds a FIX connection's output back, when a tester has asked for that."""
 
 from collections.abc import Callable
 

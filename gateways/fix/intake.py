@@ -1,4 +1,4 @@
-"""Takes one connection's bytes to its session, a bounded number of messages at a time. No I/O."""
+"""Frames and parses a connection's bytes, and hands each message on as one transaction."""
 
 from collections.abc import Callable
 from typing import Final

@@ -1,4 +1,4 @@
-"""One session's messages: the latest in memory, and on request all of them in a file."""
+"""A session's FIX message log: the latest in memory, and on request all of them in a file."""
 
 from collections import deque
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Every case, in the order of a run. Expected figures follow from docs/rules.md."""
+"""Every certification case, in the order of a run. Expected figures follow from docs/rules.md."""
 
 from boxsim.certify.case import Case
 from boxsim.certify.cases import (

@@ -1,4 +1,4 @@
-"""Crosses (Rule 7110(c)(5)), the PIP and COPIP (7150, 7245) and block auctions (7270).
+"""Cases for crosses (Rule 7110(c)(5)), the PIP and COPIP (7150, 7245) and block auctions (7270).
 
 The agency order always sells. Whoever must act within an auction has all the time that it needs,
 since the manual clock stands still.

@@ -1,4 +1,4 @@
-"""Cancels and replaces, and their races with fills."""
+"""Cases for cancels and replaces, and their races with fills."""
 
 from dataclasses import replace
 

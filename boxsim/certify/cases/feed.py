@@ -1,4 +1,4 @@
-"""The HSVF. Only others trade here, so the client can know of it by nothing else."""
+"""Cases for the HSVF feed. Only others trade, so the client can learn of it in no other way."""
 
 from boxsim.certify.case import MAKERS, NOBODY, Topic
 from boxsim.certify.errors import ClientError, StagingError

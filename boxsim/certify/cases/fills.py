@@ -1,4 +1,4 @@
-"""Fills, and busts of them."""
+"""Cases for fills, and for trades that are busted."""
 
 from boxsim.certify.case import Topic
 from boxsim.certify.exam import Exam

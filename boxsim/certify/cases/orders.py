@@ -1,4 +1,4 @@
-"""Order types, durations and accounts (Rule 7110)."""
+"""Cases for order types, durations and accounts (Rule 7110)."""
 
 from datetime import timedelta
 

@@ -1,4 +1,4 @@
-"""The NBBO filter (Rule 7130(b)) and drill-through (Rule 7310), with BOX's own order statuses."""
+"""Cases for the NBBO filter (Rule 7130(b)) and drill-through protection (Rule 7310)."""
 
 from datetime import timedelta
 

@@ -1,4 +1,4 @@
-"""A market maker's quotes. They may come singly or as a mass quote, so the book is the judge."""
+"""Cases for a market maker's quotes, single or mass, judged by what they leave on the book."""
 
 from boxsim.certify.case import MAKERS, Topic
 from boxsim.certify.exam import Exam

@@ -1,4 +1,4 @@
-"""Gaps, repeats and lost connections."""
+"""Cases for FIX sequence gaps, duplicates and lost connections."""
 
 from itertools import pairwise
 

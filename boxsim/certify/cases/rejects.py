@@ -1,4 +1,4 @@
-"""Sound requests that the exchange refuses all the same."""
+"""Cases in which the exchange rejects a valid request, and the client must cope."""
 
 from boxsim.certify import instructions
 from boxsim.certify.case import NOBODY, Topic

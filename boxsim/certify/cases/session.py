@@ -1,4 +1,4 @@
-"""Logging on and off, and keeping the line alive."""
+"""Cases for FIX logon, logout and heartbeats."""
 
 from boxsim.certify import expectations as expect
 from boxsim.certify.case import NOBODY, Topic

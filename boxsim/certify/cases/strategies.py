@@ -1,4 +1,4 @@
-"""Complex Orders (Rule 7240)."""
+"""Cases for Complex Orders (Rule 7240)."""
 
 from boxsim.certify import expectations as expect
 from boxsim.certify.case import AGENCY, NOBODY, PROPRIETARY, Topic

@@ -1,1 +1,1 @@
-"""A client that passes every case. It knows only each step's terms, FIX and the feed."""
+"""The reference client, which passes every case from each step's terms, FIX and the feed."""

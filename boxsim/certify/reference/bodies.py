@@ -1,4 +1,4 @@
-"""Turns a step's terms into the bodies of FIX requests, less their IDs."""
+"""Builds the reference client's FIX requests from a step's terms, all but their IDs."""
 
 from collections.abc import Mapping
 from datetime import date

@@ -1,4 +1,4 @@
-"""What the reference client makes of its execution reports."""
+"""The reference client's positions and open orders, kept from its execution reports."""
 
 from collections import Counter
 from datetime import date

@@ -1,4 +1,4 @@
-"""Gives a host that is the reference client's own a UDP line, and listens to it."""
+"""Adds a UDP feed line to the self-test's host, and subscribes to it."""
 
 import socket
 

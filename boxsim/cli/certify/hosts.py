@@ -1,4 +1,4 @@
-"""Where `boxsim certify` starts its run: on its own host, on a running one, or in a self-test."""
+"""The host on which `boxsim certify` runs: its own, a running one, or a self-test's."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""`boxsim decode`: finds out what a file holds, and prints each message with its fields' names."""
+"""`boxsim decode`: detects a file's protocol, and prints each message with its fields' names."""
 
 import json
 import sys

@@ -1,4 +1,4 @@
-"""`boxsim feed`: subscribe to the HSVF and print its records."""
+"""`boxsim feed`: subscribes to the HSVF feed, and prints its records."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""`boxsim opra`: the injector's commands and their options."""
+"""`boxsim opra`: the options of the commands that send away quotes to a host."""
 
 import os
 import time

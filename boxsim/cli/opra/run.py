@@ -1,4 +1,4 @@
-"""`boxsim opra`: takes quotes from its options, a file or the generator, to send or print."""
+"""`boxsim opra`: sends or prints away quotes, from options, a file or the generator."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""`boxsim replay`: run a recorded day again, and publish its feed."""
+"""`boxsim replay`: prints whether a journal's commands give the same events again."""
 
 from collections.abc import Iterator
 from itertools import zip_longest

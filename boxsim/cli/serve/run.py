@@ -1,4 +1,4 @@
-"""`boxsim serve`: run the exchange until a signal stops it."""
+"""`boxsim serve`: starts a host, prints its banner, and runs until a signal stops it."""
 
 import asyncio
 import gc

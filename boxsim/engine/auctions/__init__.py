@@ -1,0 +1,1 @@
+"""Auctions: the Price Improvement Period (PIP), its complex form (COPIP), and block auctions."""

@@ -1,4 +1,4 @@
-"""Who gets an auction's agency order: Rule 7245(f)(3) and (g), and Rule 7150 alike.
+"""Allocates the agency order of a PIP or COPIP: Rule 7245(f)(3) and (g), and Rule 7150 alike.
 
 This is a pure function of the auction's terms and of the interest that stands against it at the
 end. It goes down the prices from the best to the primary's. At each:

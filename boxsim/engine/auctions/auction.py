@@ -1,4 +1,4 @@
-"""One running auction: a PIP, a COPIP or a block auction."""
+"""The state of one running auction: a PIP, a COPIP or a block auction."""
 
 from dataclasses import dataclass, field
 

@@ -1,4 +1,4 @@
-"""Who gets a block auction's agency order (Rule 7270), as a pure function.
+"""Allocates the agency order of a Facilitation or Solicitation (Rule 7270), as a pure function.
 
 In both kinds, better prices take the whole order if they can. Otherwise the auction's own price
 must be one that can print.

@@ -1,4 +1,4 @@
-"""What may start, join or change an auction (Rules 7150(f), 7245(f), 7270).
+"""Checks an order that starts, joins or changes an auction (Rules 7150(f), 7245(f), 7270).
 
 Orders arrive here in the book's terms. Refusals quote prices in the sender's.
 """

@@ -1,4 +1,4 @@
-"""Gathers all that stands against an auction's agency order at its end (Rule 7245(f)(3))."""
+"""Gathers the orders that compete for the agency order at an auction's end (Rule 7245(f)(3))."""
 
 from boxsim.engine.auctions.allocation import Competitor, Source
 from boxsim.engine.auctions.auction import Auction

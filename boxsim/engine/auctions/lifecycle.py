@@ -1,4 +1,4 @@
-"""The life of an auction, from the broadcast to its end (Rules 7150(f), 7245(f), 7270)."""
+"""Starts, times and ends auctions (Rules 7150(f), 7245(f), 7270)."""
 
 from collections.abc import Sequence
 from heapq import heappop, heappush

@@ -1,4 +1,4 @@
-"""How other trading meets a running auction: Rule 7245(h) and (i), and Rule 7150(i) and (j).
+"""Unrelated Orders: ordinary orders that meet a running auction (Rules 7245(h), (i), 7150(i), (j)).
 
 An Unrelated Order that could trade does not get past the agency order. On the agency order's side
 it ends the auction first; on the other it trades with the agency order at once. One that cannot

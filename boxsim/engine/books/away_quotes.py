@@ -1,4 +1,4 @@
-"""The other exchanges' quotes on one series, and what an order routed to them finds."""
+"""Away quotes: other exchanges' prices on one series, and what an order routed there finds."""
 
 from boxsim.model.commands import AwaySide
 from boxsim.model.terms import Side

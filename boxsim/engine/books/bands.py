@@ -1,4 +1,4 @@
-"""The range of prices at which a series may print."""
+"""A price band: the range of prices at which a series may trade."""
 
 from typing import Final
 

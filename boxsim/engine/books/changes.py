@@ -22,7 +22,7 @@ class ChangedMarkets:
             self.stale.append(market)
 
     def show(self, market: Market) -> None:
-        """Have a market settled and published, though no Legging Order depends on the change."""
+        """Have a market matched and published, though no Legging Order depends on the change."""
         if not market.is_touched:
             market.is_touched = True
             self.touched.append(market)

@@ -1,4 +1,4 @@
-"""What can be traded today, and by whom."""
+"""The classes, series and strategies that are listed today."""
 
 from collections.abc import Iterable
 from datetime import date

@@ -1,4 +1,4 @@
-"""An instrument's book, and the best prices that bear on it.
+"""A market: one instrument's book, with its best prices on BOX (BBO) and nationally (NBBO).
 
 A series counts as a strategy with one leg, itself. That lets auctions treat the two alike.
 """

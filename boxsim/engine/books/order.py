@@ -1,4 +1,4 @@
-"""An order while the engine holds it."""
+"""An open order, and a Legging Order, as the engine holds them."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""Who may trade."""
+"""The participants that may trade, and those that are locked out."""
 
 from boxsim.config.sections import Config, Participant
 from boxsim.model.commands import AdmitParticipant

@@ -1,4 +1,4 @@
-"""What the operator and the away markets tell the exchange, apart from its phases."""
+"""Handles away quotes, and the operator's busts, new series and drill-through values."""
 
 from boxsim.engine.books.listings import Listings
 from boxsim.engine.books.markets import SeriesMarket

@@ -1,4 +1,4 @@
-"""What happens to a class as it changes phase (Rule 7070)."""
+"""Opens, halts and closes a class, and expires its orders (Rule 7070)."""
 
 from datetime import date
 

@@ -1,4 +1,4 @@
-"""Which days are trading days, and when each class changes phase in one."""
+"""The trading calendar: which days trade, and when each class changes phase."""
 
 from datetime import date, time, timedelta
 from typing import NamedTuple

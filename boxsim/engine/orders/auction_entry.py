@@ -1,4 +1,4 @@
-"""The initiator's commands: start an auction, and improve the primary."""
+"""Handles the initiator's commands: start an auction, and improve its Primary Improvement Order."""
 
 from boxsim.config.sections import Rules
 from boxsim.engine.auctions import checks as auction_checks

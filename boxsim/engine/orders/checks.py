@@ -1,4 +1,4 @@
-"""What any order must satisfy. Each check returns its input in the book's terms, or refuses."""
+"""Checks any order's phase, type, duration, size and price, and puts them in its book's terms."""
 
 from datetime import date
 

@@ -1,4 +1,4 @@
-"""Rule 7310: how far through the NBBO an incoming order or quote may trade."""
+"""Drill-through protection (Rule 7310): how far through the NBBO an order or quote may trade."""
 
 from boxsim.config.sections import Config
 from boxsim.engine.books.markets import SeriesMarket

@@ -1,4 +1,4 @@
-"""New orders, and their changes and cancellations."""
+"""Handles new orders, replaces and cancels."""
 
 from boxsim.engine.auctions import checks as auction_checks
 from boxsim.engine.auctions.lifecycle import Auctions

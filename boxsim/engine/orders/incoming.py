@@ -1,4 +1,4 @@
-"""Takes an incoming order as far as it can go: it trades, is exposed, routed, booked or cancelled.
+"""The NBBO filter: an incoming order trades, or is exposed, routed, booked or cancelled.
 
 The NBBO filter (Rule 7130(b)) is a loop. The order trades on BOX for as long as BOX is at the NBBO.
 If it then reaches an away price it is exposed there, and filtered again when that ends. If it still

@@ -1,4 +1,4 @@
-"""Makes every trade that a command's changes to books and away quotes have allowed."""
+"""Matches again after each command, since its changes may let exposed and resting orders trade."""
 
 from boxsim.engine.auctions.lifecycle import Auctions
 from boxsim.engine.auctions.unrelated_orders import UnrelatedOrders

@@ -1,4 +1,4 @@
-"""Puts an engine back as the journal's rows describe it. No rule is run, and nothing trades."""
+"""Rebuilds the engine's state from the journal's rows. No rule is run, and nothing trades."""
 
 from collections import deque
 from operator import attrgetter

@@ -1,4 +1,4 @@
-"""The engine's state, as the journal stores it.
+"""The tables and rows in which the journal stores the engine's state.
 
 Like commands and events, these are stored as arrays. A field may be added at the end, with a
 default; anything else needs a new version of the journal's format.

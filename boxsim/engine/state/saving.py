@@ -1,4 +1,4 @@
-"""Says what each batch of commands has changed in the engine, as rows for the journal."""
+"""Writes what each batch of commands has changed in the engine, as rows for the journal."""
 
 from typing import NamedTuple
 

@@ -1,0 +1,1 @@
+"""How a strategy meets its legs' books: book interest, leg prices, Legging and Implied Orders."""

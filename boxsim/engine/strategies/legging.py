@@ -27,7 +27,7 @@ def refresh(changes: ChangedMarkets) -> None:
         elif isinstance(market, SeriesMarket):
             has_new_top = market.take_top_change()
             changes.has_new_top |= has_new_top
-            # Of several, none is passed over: they set the order in which the legs are settled.
+            # Of several, none is passed over: they set the order in which the legs are matched.
             if has_new_top or len(stale) > 1:
                 for pair in market.pairs:
                     if pair.has_orders():

@@ -1,4 +1,4 @@
-"""Carries out the lines under `when`. An option's key is the control API's, where it has one."""
+"""Carries out the statements under `when`. An option's key is the API's, where it has one."""
 
 from decimal import Decimal
 from typing import Any

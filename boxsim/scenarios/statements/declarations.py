@@ -1,4 +1,4 @@
-"""Builds a scenario's config from the lines under `given` that declare something."""
+"""Builds a scenario's config from the declarations under `given`."""
 
 from datetime import date
 from decimal import Decimal

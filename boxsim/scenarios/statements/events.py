@@ -1,4 +1,4 @@
-"""Tells what occurred in a scenario's own terms.
+"""Describes trades, exposures, routings, cancels and refusals in a scenario's own terms.
 
 Each function gives every true way to fill in its form, the plainest first: an order has several
 names, and a trade has two sides. It gives none for an occurrence of another kind.

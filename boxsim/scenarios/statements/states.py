@@ -1,4 +1,4 @@
-"""Looks at how things stand, for the expectations that are not about what occurred.
+"""Reads books, orders, auctions and sessions, for expectations about how things now stand.
 
 Each function returns the values that are true of its form, or words where the form has none.
 """

@@ -1,10 +1,10 @@
-"""Matches a line to a form, and writes one from it.
+"""Forms: the templates that a scenario's lines are matched to, and written from.
 
 A line is a phrase, and then any of its form's options, each after a comma. A phrase's template has
 three kinds of word:
 
 - `at` stands for itself.
-- `PRICE` is a blank. Its value goes by `price`, or by another key if written `limit=PRICE`.
+- `PRICE` is a placeholder. Its value goes by `price`, or by another key as in `limit=PRICE`.
 - `side=bids|offers` is a choice. Without a key, its words mean the same.
 
 Capitals and a colon after a word do not matter, and a space may stand for a choice's hyphen.
@@ -71,7 +71,7 @@ class Phrase:
     def __init__(self, template: str) -> None:
         self._words = [_Word.of(each) for each in template.split()]
         self.keys = {word.key: word.text for word in self._words if word.key}
-        """Each with its blank or its choices."""
+        """Each with its placeholder or its choices."""
         pattern = " ".join(f"{word.pattern()}(?<!:)(?: ?:)?" for word in self._words)
         self._pattern = re.compile(pattern.replace(" = ", " ?= ?"), re.IGNORECASE)
 

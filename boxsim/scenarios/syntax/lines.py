@@ -1,4 +1,4 @@
-"""Takes a file's text down to its bare lines, whatever editor or word processor it came from."""
+"""Splits a scenario file into lines, without comments or a word processor's special characters."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""The blanks in a form, such as PRICE: what each may hold, and how it is read and written."""
+"""The placeholders in a form, such as PRICE: what each may hold, and how it is read and written."""
 
 import re
 import tomllib

@@ -1,4 +1,4 @@
-"""A scenario as it is once read: checked, with every name resolved, and ready to play."""
+"""A parsed scenario: checked, with every name resolved, and ready to play."""
 
 from datetime import date
 from typing import Any

@@ -1,4 +1,4 @@
-"""Rebuilds one day's books from its records, which must come in order.
+"""Rebuilds one day's order books from the feed's records, which must come in order.
 
 Each book is kept as the fields last sent, and laid out only when it is asked for. A depth feed has
 no F, so its top is worked out as F's would be: a series' counts Legging Orders, and a strategy's

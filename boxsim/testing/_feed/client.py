@@ -1,4 +1,4 @@
-"""The subscriber that tests hold.
+"""`FeedClient`: the HSVF subscriber for tests.
 
 It has no thread: it reads during its calls, and the host keeps whatever it has not read yet.
 """

@@ -1,4 +1,4 @@
-"""How the subscriber fails."""
+"""The exceptions of `FeedClient`."""
 
 
 class FeedError(Exception):

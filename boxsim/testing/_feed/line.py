@@ -1,4 +1,4 @@
-"""Puts a UDP line back in order: datagrams and answers in, resend requests out. No I/O.
+"""Gap recovery for a UDP line: datagrams and resends in, retransmission requests out. No I/O.
 
 The next record is accepted, a later one is held, and a repeat is dropped. What is still held when
 the caller next takes a request shows a gap, and that range is asked for.

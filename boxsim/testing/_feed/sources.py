@@ -1,4 +1,4 @@
-"""Moves bytes between blocking sockets and a recovery.
+"""Reads the feed from blocking sockets, and hands the bytes to gap recovery.
 
 Either kind of recovery talks to the host over one TCP connection, which is made again whenever it
 is lost. A UDP line adds its datagrams. Nothing is read except during a call, and each call raises

@@ -1,4 +1,4 @@
-"""Follows the TCP feed across connections. No I/O.
+"""Gap recovery for the TCP feed, across reconnections. No I/O.
 
 A new connection asks again for the last record that it has, and sends an RE. The host's RE comes
 after the replay, and says which day it is. If the day or that record is not as expected, then the

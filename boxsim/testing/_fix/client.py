@@ -1,4 +1,4 @@
-"""The FIX client that tests hold: a conversation, and the requests that trade.
+"""`FixClient`: the FIX client for tests, with methods to order, quote and start auctions.
 
 Each request returns only once the exchange has answered it. So what a test does next, on another
 session or on the clock, always comes after it.

@@ -1,4 +1,4 @@
-"""The half of the FIX client that knows no orders: logging on and off, sending and waiting.
+"""The session half of `FixClient`: logging on and off, sending, and waiting for a message.
 
 It has no thread: it reads, answers and sends heartbeats only during its calls.
 """

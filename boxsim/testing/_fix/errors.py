@@ -1,4 +1,4 @@
-"""How the FIX client fails."""
+"""The exceptions of `FixClient`."""
 
 from boxsim.testing._fix.message import FixMessage
 

@@ -1,4 +1,4 @@
-"""Spells requests in BOX's dialect, and knows their answers."""
+"""Builds FIX requests in BOX's dialect, and recognises their answers."""
 
 from collections.abc import Mapping
 from datetime import UTC, datetime

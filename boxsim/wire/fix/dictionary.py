@@ -1,4 +1,4 @@
-"""Every message of the dialect, in both directions, and its fields.
+"""The FIX data dictionary: every message of BOX's dialect, in both directions, and its fields.
 
 The parser checks clients against this definition, and `boxsim dictionary` prints it.
 """

@@ -1,4 +1,4 @@
-"""Names each field of a message, and says what is wrong with it. Any text will do."""
+"""Names each field of a FIX message, and says what is wrong with it. Any text will do."""
 
 from boxsim.wire.decoded import Field
 from boxsim.wire.fix.dictionary import MESSAGES, Layout, meanings

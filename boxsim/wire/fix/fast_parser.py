@@ -1,4 +1,4 @@
-"""Parses a client's usual messages quickly, by learning their shapes.
+"""Parses a client's usual FIX messages quickly, by learning the order of their tags.
 
 A client sends the same tags in the same order, over and over. Once the full parser has passed such
 a sequence several times, all that it checks of the tags is known to hold. So one pattern, made from

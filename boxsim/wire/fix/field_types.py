@@ -1,4 +1,4 @@
-"""Each field's form: its FIX type, the values that it takes, and what its codes mean.
+"""Each FIX field's type, the values that it takes, and what its codes mean.
 
 A *choice* is checked by the parser, so any other value is a session-level Reject. A *code* is one
 of which FIX or BOX has more than we run: any value passes here, and the gateway refuses the rest

@@ -1,4 +1,4 @@
-"""The fields that OPRA spells its own way: a series, and a number with a denominator.
+"""Reads and writes OPRA's encodings of a series, and of a number with a denominator.
 
 A feed repeats the same series and prices all day, so each is worked out once and remembered.
 """

@@ -1,4 +1,4 @@
-"""The records of auctions and exposed orders: M, O and T."""
+"""The records of auctions and exposed orders: broadcast (M), order (O) and deletion (T)."""
 
 from boxsim.config.sections import Hsvf
 from boxsim.feeds.hsvf.records.publisher import Handlers, Publisher

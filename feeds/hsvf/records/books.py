@@ -1,4 +1,4 @@
-"""What a change in a book means for the top-of-book (F, FS) and depth (H, HS) records.
+"""Writes a changed book as top-of-book (F, FS) and depth (H, HS) records.
 
 These are most of the feed. So each side of a book keeps its fields as they were last written, and
 only those of a level that has changed are written again.

@@ -1,4 +1,4 @@
-"""The fields that introduce an instrument: its keys (J, JS)."""
+"""The instrument keys (J, JS): the reference data that defines a series or a strategy."""
 
 from collections.abc import Iterable
 from itertools import count

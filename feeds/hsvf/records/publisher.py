@@ -1,4 +1,4 @@
-"""Adds records to the history, and keeps what the feed must know of each instrument to do so.
+"""Adds records to the store, and keeps what the feed last published for each instrument.
 
 A strategy's record has the type of its series counterpart with an S added, and the same fields.
 """

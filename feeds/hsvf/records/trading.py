@@ -1,4 +1,4 @@
-"""Continuous trading: quotes (F), depth (H), requests for quotes (D), trades (C) and busts (I)."""
+"""The records of trading: quotes (F), depth (H), quote requests (D), trades (C) and busts (I)."""
 
 from collections.abc import Iterator
 from itertools import groupby

@@ -1,4 +1,4 @@
-"""What the retransmission service can send: a range of a line, the dictionary or a snapshot.
+"""Answers a retransmission request: a range of a line, the dictionary or a snapshot.
 
 An answer is fixed when it is asked for, and made a bounded piece at a time as it is taken. A line's
 records are read from the history through that line's own view, which gives the same bytes again.

@@ -1,4 +1,4 @@
-"""Moves bytes between one client of the retransmission port and its session.
+"""One retransmission client's connection: moves bytes between its socket and its session.
 
 Nothing is read while an answer is owed. So a client that asks without reading holds at most one
 read's requests here, and one that has only finished talking, as `nc` does, still gets its answers.

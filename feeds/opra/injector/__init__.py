@@ -1,0 +1,1 @@
+"""The injector: the client with which `boxsim opra` sends away quotes to a host."""

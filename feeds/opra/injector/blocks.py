@@ -1,4 +1,4 @@
-"""Makes the blocks that the injector sends, each with the time at which it is due.
+"""Packs quotes, or a capture's packets, into OPRA blocks, each with the time at which it is due.
 
 Quotes are numbered from 1, and those due together share blocks. A capture's blocks go as they were
 captured, numbers and times included, so that the host meets the real feed's gaps and repeats.

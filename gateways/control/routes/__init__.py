@@ -1,0 +1,1 @@
+"""The control API's routes, a module for each topic."""

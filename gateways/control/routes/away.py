@@ -1,4 +1,4 @@
-"""The routes that stand in for the other exchanges."""
+"""The routes that set away quotes, standing in for the other exchanges."""
 
 from decimal import Decimal
 from typing import Annotated

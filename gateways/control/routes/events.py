@@ -1,4 +1,4 @@
-"""The routes that give what has happened, in order: a page at a time, or as it happens."""
+"""The routes that give the exchange's events in order: a page at a time, or as a stream."""
 
 import asyncio
 from collections.abc import AsyncIterator

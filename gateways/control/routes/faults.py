@@ -1,4 +1,4 @@
-"""The routes that make the exchange misbehave. Each answers with the faults still to come."""
+"""The routes that inject, list and clear faults on FIX sessions and feed lines."""
 
 from litestar import delete, get, post
 from litestar.exceptions import HTTPException

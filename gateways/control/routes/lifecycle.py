@@ -1,4 +1,4 @@
-"""The routes for the host itself: its health, its clock, and starting afresh."""
+"""The routes for the host itself: its health, its clock, and a reset."""
 
 from datetime import date
 from typing import Annotated, Any

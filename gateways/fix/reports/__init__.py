@@ -1,0 +1,1 @@
+"""Outgoing application messages: turns the engine's events into execution reports."""

@@ -1,4 +1,4 @@
-"""Tells a market maker of a Directed Order, as an Indication of Interest that names no sender."""
+"""Notifies a market maker of a Directed Order, by an anonymous Indication of Interest."""
 
 from boxsim.gateways.fix.reports.writer import SIDE_CODES, ReportWriter, series_fields
 from boxsim.model.events import DirectionEnded, OrderDirected

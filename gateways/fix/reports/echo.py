@@ -1,4 +1,4 @@
-"""Takes from a request the fields that come back on each of its reports."""
+"""Collects the fields of a request that are echoed on each of its execution reports."""
 
 from typing import Final
 
@@ -31,7 +31,7 @@ def echo(fields: Fields, tags: tuple[int, ...], echoed: str = "") -> str:
 
 
 def echoed_fields(message: Message, entry: int | None = None) -> EchoedFields:
-    """Take an order's wording; or, from a PI, that of one entry of its group."""
+    """Take them from an order; or, from a PI, from one entry of its group."""
     fields = order = message.fields
     side, effect_tag = fields[Tag.Side], Tag.LegPositionEffect
     if entry is None:

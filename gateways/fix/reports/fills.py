@@ -1,4 +1,4 @@
-"""Reports fills, and takes them back when a trade is busted.
+"""Writes the execution reports for fills, and those that take them back after a bust.
 
 A fill's ExecID is made from its trade: T, the trade's number, R for its taker or A for any other
 order, and for a leg its place among the trade's leg prints. So a bust can name each report that it

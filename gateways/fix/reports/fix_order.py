@@ -1,4 +1,4 @@
-"""What the gateway remembers of an order, so as to report on it in the sender's own terms."""
+"""An order as its FIX client knows it: its ClOrdID, status, fills and echoed fields."""
 
 from mypy_extensions import mypyc_attr
 

@@ -1,6 +1,6 @@
-"""What the gateway knows of the day: the instruments, every ClOrdID, and every order's ticket.
+"""The gateway's store of the day's FIX orders, ClOrdIDs and instruments.
 
-A ticket is in memory while its order is open, and then in a log.
+An order is in memory while it is open, and then in a log, the archive.
 """
 
 from array import array
@@ -39,20 +39,20 @@ class OrderStore:
         self._storage = storage
         self._open: dict[int, FixOrder] = {}
         self._dormant = storage.read_packed(_OPEN)
-        """The open tickets that an earlier host left, each unpacked when it is first needed."""
+        """The open orders that an earlier host left, each unpacked when it is first needed."""
         self.series: list[str] = []
         self.strategies: dict[str, tuple[Leg, ...]] = {}
         self.strategy_symbols: dict[tuple[Leg, ...], str] = {}
         self.pending: dict[str, FixOrder] = {}
-        """By ClOrdID, the tickets of the one request that is with the engine."""
+        """By ClOrdID, the orders of the one request that is with the engine."""
         self.is_quoting = False
-        """That request is of quotes. What comes by another way in gets no ticket and no report."""
+        """That request is of quotes. What comes by another way in is neither stored nor reported."""
         self._client_ids: dict[str, _ClientIds] = {}
         for ids in map(self._ids_of, comp_ids):
             ids.order_ids = storage.read(ids.table)
         self._archive = storage.log(_ARCHIVE)
         self._archived_at: dict[int, array[int]] = {}
-        """Each ticket's place in the archive, from 1, in pages: four bytes for an order."""
+        """Each order's place in the archive, from 1, in pages: four bytes for an order."""
         for order_id, place in storage.read(_ARCHIVED_AT).items():
             self._set_place(order_id, place)
         self._is_saved = storage.is_lasting
@@ -102,12 +102,12 @@ class OrderStore:
             self._name(self._ids_of(order.comp_id), order.echoed.client_id, order.order_id)
 
     def note(self, order: FixOrder) -> None:
-        """Hear that an open order's ticket has changed."""
+        """Hear that an open order has changed."""
         if self._is_saved:
             self._unsaved_orders[order.order_id] = order
 
     def close(self, order: FixOrder) -> None:
-        """Put away a finished order's ticket, or one that has changed since."""
+        """Archive a finished order, or one that has changed since."""
         order_id = order.order_id
         self._open.pop(order_id, None)
         if order_id > self._newest_saved:  # It came and went within one batch.

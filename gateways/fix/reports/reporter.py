@@ -1,4 +1,4 @@
-"""Keeps each order's ticket up with the engine's events, and tells its sender."""
+"""Updates each FIX order from the engine's events, and reports the change to its sender."""
 
 from collections.abc import Callable
 from typing import Any

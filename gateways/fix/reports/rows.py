@@ -1,4 +1,4 @@
-"""A ticket as the journal stores it. These are arrays: a new field goes last, with a default."""
+"""A FIX order as the journal stores it. These are arrays: a new field goes last, with a default."""
 
 from msgspec import Struct, field
 

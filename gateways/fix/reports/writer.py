@@ -1,4 +1,4 @@
-"""Spells execution reports, each in its reader's own terms, and hands them to their sessions."""
+"""Writes execution reports, each in its client's own terms, and hands them to their sessions."""
 
 from collections.abc import Callable
 from functools import lru_cache

@@ -1,0 +1,1 @@
+"""Incoming application messages: turns orders, quotes and other requests into engine commands."""

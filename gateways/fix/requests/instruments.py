@@ -1,4 +1,4 @@
-"""Reads the ways in which a message names an instrument."""
+"""Reads the series or strategy that a FIX message names."""
 
 import re
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The requests that concern all of a session's orders: status (AF), cancel and lock out (BE)."""
+"""Handles requests about all of a session's orders: status (AF), cancel and lock out (BE)."""
 
 from collections.abc import Iterator
 

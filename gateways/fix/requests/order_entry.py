@@ -1,4 +1,4 @@
-"""Takes a session's orders to the sequencer, and answers those that are refused.
+"""Handles orders, auctions, replaces and cancels: submits each, and rejects those that are refused.
 
 What is accepted is answered by the reporter, from the engine's events.
 """
@@ -70,7 +70,7 @@ class OrderEntry:
                 self._submit(new, comp_id, new.instrument, echoes)
             else:
                 command = translate.auction(comp_id, message, strategies)
-                # An improved primary keeps the wording that it started with.
+                # An improved primary keeps the echoed fields that it started with.
                 fresh = [] if isinstance(command, ImprovePrimary) else echoes
                 self._submit(command, comp_id, command.instrument, fresh)
         except RefusedError as refusal:

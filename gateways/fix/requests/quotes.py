@@ -1,4 +1,4 @@
-"""Takes quotes (S, i), their cancels (Z) and requests for them (R) to the sequencer."""
+"""Handles quotes (S, i), their cancels (Z) and requests for them (R)."""
 
 from boxsim.core.sequencer import Sequencer
 from boxsim.gateways.fix.reports.echo import echo

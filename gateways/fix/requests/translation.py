@@ -1,4 +1,4 @@
-"""Translates order-entry messages into the engine's terms.
+"""Translates FIX order messages into the engine's commands.
 
 The parser has checked each field's form. What is refused here is well formed, but asks for
 something that cannot be: half a contract, a tenth of a cent, an order type that we do not run.

@@ -1,4 +1,4 @@
-"""Reads the numbers in a request, and words the refusal of a field."""
+"""Reads the prices and quantities in a request, and words the refusal of a field."""
 
 from decimal import Decimal
 from typing import Final

@@ -1,4 +1,4 @@
-"""One session's outgoing messages: numbered, stored, and read back for sending or resending.
+"""A FIX session's message store: outgoing messages are numbered, kept, and read back to be sent.
 
 Every message goes into the store, and the connection takes from there when its socket has room.
 What it still owes is only a few ranges of numbers, so a client that stops reading costs no memory,

@@ -1,4 +1,4 @@
-"""The acceptor's side of a FIX 4.2 session, with no I/O and no clock.
+"""The state machine of one FIX 4.2 session, on the acceptor's side, with no I/O and no clock.
 
 A session outlives its connections, and so do its sequence numbers. Its owner passes in messages
 with the time, asks `deadline_ns` when to call `on_timer`, writes what `take_output` returns,

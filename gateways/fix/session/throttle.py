@@ -1,4 +1,4 @@
-"""A session's allowance of application messages: so many a second, and as many at once."""
+"""A FIX session's rate limit: so many application messages a second, and as many at once."""
 
 from boxsim.model.times import SECOND_NS
 

@@ -2,7 +2,7 @@
 
 They share the matching loop, and a console may stay open all through a load test. So each does a
 bounded amount of work, however much is listed or has happened. Only auctions come from the
-backlog, which is dear to read: `pacer` decides when the loop can spare the time.
+projection, which is dear to read: `pacer` decides when the loop can spare the time.
 """
 
 from boxsim.gateways.control.routes.console import auctions, chain, files, status, ticket, traffic

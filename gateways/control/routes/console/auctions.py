@@ -1,4 +1,4 @@
-"""The route that shows auctions, as far as the loop has had time to work them out."""
+"""The console's route for the latest auctions, as far as the projection has caught up."""
 
 from itertools import islice
 
@@ -38,7 +38,7 @@ async def read_latest_auctions(exchange: Exchange, story: FromQuery[int | None] 
 
 
 def _may_have_news(exchange: Exchange) -> bool:
-    """Traffic without auctions is left in the backlog, and so costs nothing."""
+    """Traffic without auctions is left in the step log, and so costs nothing."""
     started = exchange.metrics.auctions.total()
     known = exchange.projection.auctions
     latest = islice(reversed(known.values()), PAGE_ROWS)

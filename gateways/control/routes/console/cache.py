@@ -1,4 +1,4 @@
-"""What the panels keep between requests. It is made by the first, and goes with its exchange."""
+"""What the console's routes cache between requests, for as long as their exchange lasts."""
 
 from bisect import bisect_left, insort
 from datetime import date

@@ -1,4 +1,4 @@
-"""The routes that give a class's series and strategies with their best prices, a page at a time."""
+"""The console's routes for a class's option chain and strategies, a page at a time."""
 
 from bisect import bisect_left
 from datetime import date

@@ -1,4 +1,4 @@
-"""Rations the loop's time for catching up with the backlog, between all the open consoles."""
+"""Limits how much of the loop's time the open consoles spend on catching the projection up."""
 
 import asyncio
 import time

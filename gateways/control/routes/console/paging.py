@@ -1,4 +1,4 @@
-"""How the panels page a list that may be long."""
+"""Paging of the console's long lists."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""The route that begins each of the console's rounds: the host's state, and the tape."""
+"""The route that the console polls first: the host's time and counts, and the latest trades."""
 
 from datetime import date, datetime
 from decimal import Decimal

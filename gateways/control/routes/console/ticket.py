@@ -1,4 +1,4 @@
-"""The ticket's routes. Unlike the API's others that trade, they answer without the backlog."""
+"""The routes of the console's order ticket. They answer without waiting for the projection."""
 
 from decimal import Decimal
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""The routes that show FIX sessions and their messages, in words."""
+"""The console's routes for FIX sessions and their messages, with each field explained."""
 
 import re
 import sys
