@@ -32,10 +32,8 @@ class Initiator(Trader):
         if market.phase is not Phase.TRADING or market.symbol in self.universe.auctions:
             return
         price_cents = self._start_cents(instrument, market, side)
-        if (
-            side * (auction_limit_cents(market, side, isinstance(instrument, str)) - price_cents)
-            < 0
-        ):
+        limit_cents = auction_limit_cents(market, side, isinstance(instrument, str))
+        if side * (limit_cents - price_cents) < 0:
             return
         quantity = self.random.choice(_SIZES)
         self.send(
@@ -58,10 +56,8 @@ class Initiator(Trader):
             return None
         first = self.random.choice(list(self.universe.series.values()))
         partner = self._partner(first) if self.random.random() < 1 / 2 else None
-        if any(
-            self.universe.fair_cents(each.symbol) < _LEAST_VALUE_CENTS
-            for each in filter(None, (first, partner))
-        ):
+        values = (self.universe.fair_cents(each.symbol) for each in (first, partner) if each)
+        if any(each < _LEAST_VALUE_CENTS for each in values):
             return None
         if partner is None:
             return first.symbol

@@ -13,10 +13,9 @@ from math import ceil
 
 from boxsim.bots.trader import Trader
 from boxsim.bots.universe import away_cents
-from boxsim.model.commands import Quote, QuoteSide, SetAwayQuote, SetAwaySide, SetQuotes
+from boxsim.model.commands import Quote, QuoteSide, SetAwayQuote, SetAwaySide, SetQuotes, Step
 from boxsim.model.events import ExposureChanged, OrderExposed, PhaseChanged, Traded
 from boxsim.model.market_state import MarketState
-from boxsim.model.steps import Step
 from boxsim.model.terms import Phase, Side
 from boxsim.model.times import MILLISECOND_NS
 

@@ -9,9 +9,8 @@ from enum import Enum, auto
 from functools import partial
 
 from boxsim.bots.trader import Trader, auction_limit_cents
-from boxsim.model.commands import OrderTerms
+from boxsim.model.commands import OrderTerms, Step
 from boxsim.model.events import AuctionStarted
-from boxsim.model.steps import Step
 from boxsim.model.terms import Account, AuctionKind, Duration
 from boxsim.model.times import MILLISECOND_NS
 

@@ -12,10 +12,9 @@ from itertools import islice
 
 from boxsim.bots.trader import Trader
 from boxsim.bots.universe import away_cents
-from boxsim.model.commands import OrderTerms
+from boxsim.model.commands import OrderTerms, Step
 from boxsim.model.events import OrderAccepted, OrderExposed, OrderReplaced, OrderState
 from boxsim.model.market_state import MarketState
-from boxsim.model.steps import Step
 from boxsim.model.terms import MAX_QUANTITY, Account, Duration, Handling, Phase, Role, Side
 from boxsim.model.times import MILLISECOND_NS
 
@@ -38,17 +37,15 @@ class Taker(Trader):
 
     def on_step(self, step: Step) -> None:
         for event in step.events:
-            if isinstance(event, OrderAccepted | OrderReplaced) and self._is_of_interest(
-                event.order
-            ):
+            if isinstance(event, OrderAccepted | OrderReplaced) and self._may_take(event.order):
                 self._watched[event.order.order_id] = event.order
                 if len(self._watched) > _MOST_WATCHED:
                     del self._watched[next(iter(self._watched))]
-            elif isinstance(event, OrderExposed) and self._is_of_interest(event.order):
+            elif isinstance(event, OrderExposed) and self._may_take(event.order):
                 delay_ns = (event.ends_ns - step.time_ns) // 3
                 self.timers.after(delay_ns, partial(self._meet_exposed, event))
 
-    def _is_of_interest(self, order: OrderState) -> bool:
+    def _may_take(self, order: OrderState) -> bool:
         is_clients = order.participant not in self.bots
         return (
             is_clients

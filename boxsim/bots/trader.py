@@ -14,10 +14,9 @@ from typing import ClassVar
 from boxsim.bots.universe import Universe
 from boxsim.config.sections import Bots
 from boxsim.core.sequencer import Sequencer
-from boxsim.model.commands import Command, NewOrder, OrderTerms
+from boxsim.model.commands import Command, NewOrder, OrderTerms, Step
 from boxsim.model.market_state import MarketState
 from boxsim.model.prices import MAX_PRICE_CENTS
-from boxsim.model.steps import Step
 from boxsim.model.terms import Side, best_of
 from boxsim.model.times import MILLISECOND_NS
 

@@ -15,6 +15,7 @@ from statistics import median
 
 from boxsim.config.sections import Bots
 from boxsim.core.sequencer import Sequencer
+from boxsim.model.commands import Step
 from boxsim.model.events import (
     AuctionEnded,
     AuctionStarted,
@@ -24,7 +25,6 @@ from boxsim.model.events import (
 )
 from boxsim.model.instruments import Instrument, Series
 from boxsim.model.market_state import MarketState
-from boxsim.model.steps import Step
 from boxsim.model.terms import Side, best_of
 
 Model = Callable[[Series, float, date], float]

@@ -77,7 +77,7 @@ def _recorded(folder: Path | None, run: int | None, day: datetime | None) -> "Da
             raise typer.BadParameter("--run and --day are for --data-dir")
         return None
     from boxsim.journal.recording import open_recording
-    from boxsim.reports.recorded import recorded_reports
+    from boxsim.reports.day import recorded_reports
 
     with open_recording(folder, run) as recording:
         return recorded_reports(recording, day.date() if day else None)

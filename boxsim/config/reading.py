@@ -15,38 +15,21 @@ from boxsim.config.conversion import convert
 from boxsim.config.sections import (
     BOT_NAMES,
     MAX_CLASSES,
-    Bots,
     Config,
-    Control,
-    Fix,
-    Hsvf,
     Instruments,
-    Journal,
-    Limits,
-    Network,
     OptionClass,
-    Rules,
     Schedule,
     Section,
 )
 from boxsim.model.errors import InputError, blaming
-from boxsim.model.instruments import (
-    Series,
-)
+from boxsim.model.instruments import Series
 from boxsim.tabular.encodings import text_lines
 from boxsim.tabular.series import read_series_list
 
 _SCALAR_SECTIONS: dict[str, type[Section]] = {
-    "network": Network,
-    "fix": Fix,
-    "hsvf": Hsvf,
-    "control": Control,
-    "rules": Rules,
-    "limits": Limits,
-    "journal": Journal,
-    "schedule": Schedule,
-    "instruments": Instruments,
-    "bots": Bots,
+    name: type(section)
+    for name, section in asdict(Config(schedule=Schedule())).items()
+    if isinstance(section, Section)
 }
 
 

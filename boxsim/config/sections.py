@@ -11,13 +11,7 @@ from typing import Annotated, Literal, Self
 
 from msgspec import Meta, Struct, field
 
-from boxsim.model.instruments import (
-    EXPIRY_YEARS,
-    MAX_LEGS,
-    ROOT_PATTERN,
-    Series,
-    listable_mills,
-)
+from boxsim.model.instruments import EXPIRY_YEARS, MAX_LEGS, ROOT_PATTERN, Series, listable_mills
 from boxsim.model.prices import MAX_PRICE_CENTS, TickTable
 from boxsim.model.terms import MAX_QUANTITY
 
@@ -62,13 +56,8 @@ class Network(Section, frozen=True):
         _unique("port", filter(None, self.ports().values()))
 
     def ports(self) -> dict[str, int]:
-        return {
-            "fix": self.fix_port,
-            "hsvf": self.hsvf_port,
-            "retransmission": self.retransmission_port,
-            "opra": self.opra_port,
-            "http": self.http_port,
-        }
+        keys = (key for key in self.__struct_fields__ if key.endswith("_port"))
+        return {key.removesuffix("_port"): getattr(self, key) for key in keys}
 
 
 class Fix(Section, frozen=True):

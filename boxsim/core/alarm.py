@@ -8,7 +8,7 @@ is set short, and from then on the clock is read on each turn of the loop.
 import asyncio
 
 from boxsim.core.sequencer import Sequencer
-from boxsim.model.steps import Step
+from boxsim.model.commands import Step
 from boxsim.model.times import MILLISECOND_NS
 
 

@@ -6,9 +6,9 @@ from boxsim.engine.engine import Engine
 from boxsim.journal.contents import Contents, unpacking
 from boxsim.journal.host_starts import HostStart
 from boxsim.journal.recording import Recording
+from boxsim.model.commands import Step
 from boxsim.model.errors import blaming
 from boxsim.model.events import Event
-from boxsim.model.steps import Step
 from boxsim.model.tables import Changes
 
 

@@ -22,10 +22,9 @@ from boxsim.core.clock import Clock, ManualClock
 from boxsim.core.timers import Timers
 from boxsim.engine.engine import Engine
 from boxsim.journal.storage import Storage
-from boxsim.model.commands import Command, PassTime, Restart, StartAuction
+from boxsim.model.commands import Command, PassTime, Restart, StartAuction, Step
 from boxsim.model.events import AuctionStarted, Event, Rejected
 from boxsim.model.reasons import RefusedError
-from boxsim.model.steps import Step
 from boxsim.model.tables import ONLY, Changes, Table
 from boxsim.model.times import SECOND_NS, sooner
 

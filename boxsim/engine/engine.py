@@ -65,12 +65,8 @@ class Engine:
         self._rematching = Rematching(ledger, auctions, unrelated)
         phases = Phases(ledger, auctions, self._rematching)
         day = TradingDay(config, start_ns, listings, ledger, phases, drill_through)
-        self._auctions, self._incoming, self._directed, self._day = (
-            auctions,
-            incoming,
-            directed,
-            day,
-        )
+        self._auctions, self._incoming = auctions, incoming
+        self._directed, self._day = directed, day
         orders = OrderEntry(listings, ledger, auctions, incoming, directed)
         initiators = AuctionEntry(listings, ledger, auctions, directed, config.rules)
         quotes = Quotes(listings, ledger, incoming)

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
+from boxsim.model.commands import Step
 from boxsim.model.events import AuctionStarted, OrderAccepted, OrderCancelled, Rejected, Traded
-from boxsim.model.steps import Step
 
 
 class Metrics:

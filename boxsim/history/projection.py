@@ -15,8 +15,8 @@ from msgspec.structs import replace
 
 from boxsim.history.step_log import StepLog
 from boxsim.model import events
+from boxsim.model.commands import Step
 from boxsim.model.reasons import Reason
-from boxsim.model.steps import Step
 from boxsim.model.terms import Phase
 from boxsim.model.times import eastern
 from boxsim.schema import views

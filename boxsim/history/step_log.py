@@ -10,8 +10,8 @@ from msgspec import msgpack
 
 from boxsim.journal.recording import STEPS, read_step
 from boxsim.journal.storage import Storage
+from boxsim.model.commands import Step
 from boxsim.model.events import Rejected
-from boxsim.model.steps import Step
 
 _encode: Final = msgpack.Encoder().encode
 _STEPS_PER_TAKE = 64

@@ -6,10 +6,9 @@ from typing import Final
 from msgspec import msgpack
 
 from boxsim.journal.storage import Storage
-from boxsim.model.commands import BustTrade
+from boxsim.model.commands import BustTrade, Step
 from boxsim.model.events import NO_TRADES, DayStarted, TradeBusted, Traded
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.model.steps import Step
 from boxsim.model.tables import ONLY, Changes, Table
 from boxsim.model.tally import plus
 

@@ -33,10 +33,8 @@ class Timelines:
             self.events[event.auction.id] = self._running[event.auction.symbol] = []
         if self._running and event.type != "book":
             legs = event.trade.legs if event.trade else ()
-            for symbol in {
-                event.symbol or "",
-                *(leg.series for leg in legs),
-            } & self._running.keys():
+            symbols = {event.symbol or "", *(leg.series for leg in legs)}
+            for symbol in symbols & self._running.keys():
                 self._running[symbol].append(event)
         if event.auction and event.type == "auction-ended":
             del self._running[event.auction.symbol]

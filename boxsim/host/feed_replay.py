@@ -18,8 +18,8 @@ from boxsim.host.event_loop import run_until_stopped
 from boxsim.host.ports import announce_ports, ipv4_interface, listen
 from boxsim.journal.recording import Recording
 from boxsim.journal.storage import Storage
+from boxsim.model.commands import Step
 from boxsim.model.events import DayStarted
-from boxsim.model.steps import Step
 from boxsim.model.times import SECOND_NS, eastern
 
 _LONGEST_PAUSE_NS = 10 * SECOND_NS
@@ -85,9 +85,8 @@ async def _play(
     loop = asyncio.get_running_loop()
     due_s, last_ns = loop.time(), None
     for number, step in enumerate(steps):
-        due_s += (
-            min(step.time_ns - (last_ns or step.time_ns), _LONGEST_PAUSE_NS) / SECOND_NS / speed
-        )
+        pause_ns = min(step.time_ns - (last_ns or step.time_ns), _LONGEST_PAUSE_NS)
+        due_s += pause_ns / SECOND_NS / speed
         if (wait_s := due_s - loop.time()) > 0 or number % _STEPS_PER_WRITE == 0:
             feed.flush()
             await asyncio.sleep(max(0, wait_s))

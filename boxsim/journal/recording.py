@@ -15,10 +15,9 @@ from boxsim.config.sections import Config
 from boxsim.journal.contents import Contents, changes_in, unpacking
 from boxsim.journal.folder import runs_in
 from boxsim.journal.host_starts import HOST_START, HostStart
-from boxsim.model.commands import Command
+from boxsim.model.commands import Command, Step
 from boxsim.model.errors import InputError, blaming
 from boxsim.model.events import DayEnded, DayStarted, Event
-from boxsim.model.steps import Step
 from boxsim.model.tables import ONLY
 
 _COMPACT_EVERY = 100_000

@@ -1,4 +1,4 @@
-"""Commands: everything that can be asked of the engine.
+"""Commands: everything that can be asked of the engine, and the step that each becomes.
 
 Sides, quantities and prices are in the sender's own terms: those of the instrument as the command
 spells it, or as the order that it refers to spelled it. `participant` is a configured CompID.
@@ -12,7 +12,7 @@ from datetime import date
 
 from msgspec import Struct
 
-from boxsim.model.events import Tally, Traded
+from boxsim.model.events import Event, Tally, Traded
 from boxsim.model.instruments import Instrument, Leg, Series
 from boxsim.model.terms import (
     Account,
@@ -286,3 +286,12 @@ class Restart(Command, frozen=True):
 
 class PassTime(Command, frozen=True):
     """Sent by the sequencer when the engine's next deadline has come."""
+
+
+class Step(Struct, frozen=True, array_like=True, gc=False):
+    """A command as it was sequenced, with the events that it caused."""
+
+    number: int
+    time_ns: int
+    command: Command
+    events: list[Event]

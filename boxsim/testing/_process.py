@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from boxsim.config.sections import Network
 
 _STOP_WAIT_S = 5
-_EXIT_WITH_PARENT = Path(__file__).with_name("_exit_with_parent.py")
+_SCRIPT = Path(__file__).with_name("_exit_with_parent.py")
 
 
 class HostProcess(ExitStack):
@@ -24,16 +24,8 @@ class HostProcess(ExitStack):
         with ExitStack() as stack:
             folder = Path(stack.enter_context(TemporaryDirectory(prefix="boxsim-")))
             self._log_file, ports_file = folder / "host.log", folder / "ports.json"
-            # -E and -P keep out the caller's own `feeds` and `gateways` packages.
-            command = [
-                sys.executable,
-                "-E",
-                "-P",
-                str(_EXIT_WITH_PARENT),
-                str(folder),
-                "serve",
-                *options,
-            ]
+            # -E and -P keep the caller's own modules from hiding those that the host imports.
+            command = [sys.executable, "-E", "-P", str(_SCRIPT), str(folder), "serve", *options]
             self._process = subprocess.Popen(
                 [*command, "--ports-file", ports_file],
                 env=environment or _environment(),

@@ -21,7 +21,7 @@ from boxsim.feeds.hsvf.tcp import Subscriber
 from boxsim.feeds.hsvf.times import hhmmssmmm
 from boxsim.feeds.hsvf.udp import Line
 from boxsim.journal.storage import Storage
-from boxsim.model.steps import Step
+from boxsim.model.commands import Step
 from boxsim.model.times import SECOND_NS
 
 

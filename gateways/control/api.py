@@ -26,7 +26,6 @@ from boxsim.gateways.control.routes import (
     auctions,
     away,
     certification,
-    console,
     day,
     events,
     faults,
@@ -38,13 +37,15 @@ from boxsim.gateways.control.routes import (
     reports,
     sessions,
 )
+from boxsim.gateways.control.routes.console import auctions as console_auctions
+from boxsim.gateways.control.routes.console import chain, files, status, ticket, traffic
 from boxsim.journal.fail_stop import HaltedError
 from boxsim.model.errors import InputError
 from boxsim.model.reasons import RefusedError
 
 _FAILURES = {
-    status: ResponseSpec(Failure, generate_examples=False, description=meaning)
-    for status, meaning in {
+    code: ResponseSpec(Failure, generate_examples=False, description=meaning)
+    for code, meaning in {
         400: "The request is malformed.",
         401: "The token is missing or wrong.",
         403: "The Origin or the Host is foreign.",
@@ -60,7 +61,7 @@ _TOPICS: dict[str, tuple[ModuleType, ...]] = {
     "Operator": (day, operations),
     "Sessions and faults": (sessions, faults),
     "Certification": (certification,),
-    "Console": (console,),
+    "Console": (files, status, chain, console_auctions, traffic, ticket),
 }
 
 
@@ -109,9 +110,10 @@ def create_app(host: Host, is_loopback: bool) -> Litestar:
 
 
 def _tagged_routes() -> Iterator[HTTPRouteHandler]:
-    """A router for each topic would not do: some paths have methods under two."""
+    """Find every handler. A router for each topic would not do: some paths are under two."""
     for topic, modules in _TOPICS.items():
         for module in modules:
-            for route in module.ROUTES:
-                route.tags, route.responses = [topic], _FAILURES
-                yield route
+            for route in vars(module).values():
+                if isinstance(route, HTTPRouteHandler):
+                    route.tags, route.responses = [topic], _FAILURES
+                    yield route

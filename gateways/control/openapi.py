@@ -25,6 +25,3 @@ def renderers() -> list[OpenAPIRenderPlugin]:
 @get("/openapi.json", media_type="application/vnd.oai.openapi+json", include_in_schema=False)
 async def read_document(request: Request[Any, Any, Any]) -> dict[str, Any]:
     return request.app.openapi_schema.to_schema()
-
-
-ROUTES = [read_document]

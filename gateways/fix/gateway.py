@@ -18,9 +18,8 @@ from boxsim.gateways.fix.roster import Roster
 from boxsim.gateways.fix.session.outbox import Outbox
 from boxsim.gateways.fix.session.session import LOGOUT_WAIT_NS, Saved, Session, State
 from boxsim.gateways.fix.traffic import Traffic, make_folder
-from boxsim.model.commands import AdmitParticipant, BeginSession, EndSession
+from boxsim.model.commands import AdmitParticipant, BeginSession, EndSession, Step
 from boxsim.model.events import DayEnded
-from boxsim.model.steps import Step
 from boxsim.model.tables import ONLY, Changes, Table
 from boxsim.model.times import SECOND_NS
 from boxsim.schema.faults import Fault, FaultKind

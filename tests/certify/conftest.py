@@ -2,9 +2,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from boxsim.certify.reference.client import ReferenceClient
+from boxsim.certify.reference.client import ReferenceClient, reset_with_line
 from boxsim.certify.reference.positions import Positions
-from boxsim.certify.reference.udp_line import reset_with_line
 from boxsim.testing import Host
 from boxsim.testing._fix.session import Session
 

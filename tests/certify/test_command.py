@@ -5,6 +5,7 @@ import re
 import subprocess
 from contextlib import ExitStack
 from threading import Timer
+from typing import get_args
 from xml.etree import ElementTree
 
 import pytest
@@ -34,7 +35,7 @@ def test_the_manual_lists_every_case_figure_and_profile():
     rows = re.findall(r"^\| `(.*?)` \| (.*?) \| (.) \| (.) \| (.) \|$", MANUAL, re.MULTILINE)
     assert rows == [(its.id, its.title, *(need(its, each) for each in Profile)) for its in CASES]
     assert all(f"`{each}`" in MANUAL for each in Measure)
-    assert list(ProfileName) == list(Profile)
+    assert list(get_args(ProfileName)) == list(Profile)
 
 
 def test_the_manuals_driver(hall):

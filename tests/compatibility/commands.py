@@ -3,7 +3,7 @@
 from collections import defaultdict
 from enum import Enum
 from importlib.metadata import distribution
-from typing import get_args, get_origin, get_type_hints
+from typing import Literal, get_args, get_origin, get_type_hints
 
 from typer.main import get_command
 from typer.testing import CliRunner
@@ -21,9 +21,9 @@ def facts():
     for name in _first_words("scenario", "list"):
         yield f"scenario {name}: is bundled"
     profiles = defaultdict(list)
-    for profile in get_type_hints(root.commands["certify"].callback)["profile"]:
-        for case in _first_words("certify", "--profile", profile.value, "--list"):
-            profiles[case].append(profile.value)
+    for profile in get_args(get_type_hints(root.commands["certify"].callback)["profile"]):
+        for case in _first_words("certify", "--profile", profile, "--list"):
+            profiles[case].append(profile)
     for case, names in profiles.items():
         yield listed(f"certification {case} profiles", "offers", names)
 
@@ -51,6 +51,8 @@ def _of_parameter(subject, parameter, hint):
         (kind,) = get_args(kind)
     if getattr(parameter, "is_flag", False):
         yield f"{subject}: is a flag"
+    elif get_origin(kind) is Literal:
+        yield listed(subject, "takes", get_args(kind))
     elif issubclass(kind, Enum):
         yield listed(subject, "takes", (each.value for each in kind))
     else:

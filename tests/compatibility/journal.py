@@ -9,9 +9,8 @@ from msgspec import msgpack
 
 from boxsim.host.exchange import Exchange  # noqa: F401 (It imports every module that has a table.)
 from boxsim.journal.records import HEADER
-from boxsim.model.commands import Command
+from boxsim.model.commands import Command, Step
 from boxsim.model.events import Event
-from boxsim.model.steps import Step
 from boxsim.model.tables import Table
 from tests.compatibility import structs
 from tests.compatibility.facts import listed

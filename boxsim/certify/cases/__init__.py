@@ -17,19 +17,9 @@ from boxsim.certify.cases import (
 from boxsim.model.errors import InputError, quoted, suggestion
 from boxsim.schema.certification import CaseResult, Plan, Profile
 
-_FIX = (
-    session,
-    recovery,
-    orders,
-    fills,
-    changes,
-    rejects,
-    protection,
-    strategies,
-    auctions,
-    quotes,
-)
-CASES = [case for module in (*_FIX, feed) for case in module.TOPIC.cases]
+_BASICS = (session, recovery, orders, fills, changes, rejects)
+_MODULES = (*_BASICS, protection, strategies, auctions, quotes, feed)
+CASES = [case for module in _MODULES for case in module.TOPIC.cases]
 
 
 def cases_for(profile: Profile) -> dict[str, Case]:

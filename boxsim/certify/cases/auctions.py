@@ -14,7 +14,7 @@ from boxsim.wire.fix.tags import Tag
 
 TOPIC = Topic("Auctions and crosses")
 
-_CUSTOMER = Account.PUBLIC_CUSTOMER
+_CUSTOMER, _PIP = Account.PUBLIC_CUSTOMER, AuctionKind.PIP
 _KINDS: dict[AuctionKind, tuple[str | None, ...]] = {
     AuctionKind.PIP: ("G", None),
     AuctionKind.FACILITATION: ("C",),
@@ -109,14 +109,10 @@ def _term_fields(listing: Listing, size: int, price: str) -> list[expect.Expecta
 
 
 def _start(
-    exam: Exam,
-    listing: Listing,
-    size: int,
-    kind: AuctionKind = AuctionKind.PIP,
-    limit: str | None = None,
+    exam: Exam, listing: Listing, size: int, kind: AuctionKind = _PIP, limit: str | None = None
 ) -> Instruction:
     account = Account.BROKER_DEALER if exam.account is _CUSTOMER else exam.account
-    name = kind.title() if kind is not AuctionKind.PIP else "COPIP" if listing.legs else "PIP"
+    name = kind.title() if kind is not _PIP else "COPIP" if listing.legs else "PIP"
     words = (
         f"Start a {name}: a Public Customer sells {size} of {listing}, and you buy them at 1.00, "
         f"{ACCOUNT_WORDS[account]}." + (f" Auto-match up to {limit}." if limit else "")
@@ -138,11 +134,7 @@ def _start(
 
 
 def _initiate(
-    exam: Exam,
-    listing: Listing,
-    size: int,
-    kind: AuctionKind = AuctionKind.PIP,
-    limit: str | None = None,
+    exam: Exam, listing: Listing, size: int, kind: AuctionKind = _PIP, limit: str | None = None
 ) -> None:
     """A small response at a better price fills whole, and the initiator has the rest."""
     market, improved = exam.market, 0

@@ -1,5 +1,6 @@
 """The reference client: it polls for each step, and reads FIX in between."""
 
+import socket
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -14,6 +15,7 @@ from boxsim.certify.reference.bodies import Terms
 from boxsim.certify.reference.positions import Positions
 from boxsim.schema.certification import Progress, Step
 from boxsim.testing import FeedClient, FixError, FixMessage, Host
+from boxsim.testing._feed.sources import LineSource
 from boxsim.testing._fix import requests
 from boxsim.testing._fix.conversation import Conversation
 from boxsim.testing._fix.link import Link
@@ -23,6 +25,8 @@ from boxsim.wire.fix.tags import Tag
 
 _TIMEOUT_S = 10
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.004, 0.05
+
+_LINE = "11"
 _VOLUME_SIGNS = {"C": 1, "I": -1}
 
 
@@ -172,3 +176,13 @@ class ReferenceClient:
             "i" if terms["symbols"][1:] else "S", Tag.QuoteID, bodies.quotes(terms)
         )
         self._bids[str(body[Tag.QuoteID])] = dict.fromkeys(terms["symbols"], terms["bid"])
+
+
+def reset_with_line(host: Host) -> FeedClient:
+    """Give the host a UDP line to a socket that is bound first, so that it reaches nobody else."""
+    receiver = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    receiver.bind(("127.0.0.1", 0))
+    line = {"name": _LINE, "content": "top", "address": f"127.0.0.1:{receiver.getsockname()[1]}"}
+    host.reset(config={"hsvf_lines": [line]})
+    source = LineSource(_LINE, receiver, host.address, host.retransmission_port)
+    return FeedClient(source, _TIMEOUT_S)

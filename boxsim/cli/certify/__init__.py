@@ -1,9 +1,8 @@
 """`boxsim certify`: its options."""
 
 import sys
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 from typer import Option
@@ -13,14 +12,8 @@ from boxsim.model.errors import InputError
 
 _UNATTENDED_TIMEOUT_S = 60
 _OWN, _RUNNING = "A host of its own", "A running host"
-
-
-class ProfileName(StrEnum):
-    """The model's own would bring msgspec into `--help`."""
-
-    AGENCY = "agency"
-    PROPRIETARY = "proprietary"
-    MARKET_MAKING = "market-making"
+ProfileName = Literal["agency", "proprietary", "market-making"]
+"""`schema.certification.Profile` would bring msgspec into `--help`."""
 
 
 def certify(
@@ -77,7 +70,7 @@ def certify(
 
     is_guided = not self_test and (sys.stdin.isatty() if guided is None else guided)
     choices = {
-        "profile": profile.value,
+        "profile": profile,
         "session": session,
         "cases": cases or None,
         "skip": skip or (),

@@ -12,9 +12,8 @@ from typing import NamedTuple
 
 from msgspec import convert
 
-from boxsim.certify.reference.client import ReferenceClient
+from boxsim.certify.reference.client import ReferenceClient, reset_with_line
 from boxsim.certify.reference.positions import Positions
-from boxsim.certify.reference.udp_line import reset_with_line
 from boxsim.cli.remote import read_remote
 from boxsim.config.reading import load_config
 from boxsim.config.sections import HsvfLine, Participant

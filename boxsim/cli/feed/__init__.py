@@ -1,25 +1,19 @@
 """`boxsim feed`: its options."""
 
-from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 from typer import Option
 
 from boxsim.cli.errors import errors_in_one_line
 
-
-class FeedData(StrEnum):
-    DEPTH = "depth"
-    TOP = "top"
-    TRADES = "trades"
-    AUCTIONS = "auctions"
+FeedData = Literal["depth", "top", "trades", "auctions"]
 
 
 def feed(
     host: Annotated[str, Option(help="The TCP feed's host.")] = "127.0.0.1",
     port: Annotated[int, Option(min=1, max=65_535, help="The TCP feed's port.")] = 9880,
-    data: Annotated[FeedData, Option(help="What to subscribe to.")] = FeedData.DEPTH,
+    data: Annotated[FeedData, Option(help="What to subscribe to.")] = "depth",
     classes: Annotated[
         list[str] | None,
         Option("--class", metavar="ROOT", help="Only this class; may be repeated."),
@@ -39,7 +33,7 @@ def feed(
     """Subscribe to the HSVF and print its records."""
     from boxsim.cli.feed.run import LIVE, join, print_records, subscribe
 
-    if udp and (classes or after or data is not FeedData.DEPTH):
+    if udp and (classes or after or data != "depth"):
         raise typer.BadParameter("--data, --class and --after are for TCP: a UDP line is fixed")
     with errors_in_one_line():
         if udp:

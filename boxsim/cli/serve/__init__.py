@@ -1,29 +1,11 @@
 """`boxsim serve`: its options."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Option
 
 from boxsim.cli.errors import errors_in_one_line
-
-
-class ClockKind(StrEnum):
-    REAL = "real"
-    MANUAL = "manual"
-
-
-class LogFormat(StrEnum):
-    CONSOLE = "console"
-    JSON = "json"
-
-
-class LogLevel(StrEnum):
-    DEBUG = "debug"
-    INFO = "info"
-    WARNING = "warning"
-    ERROR = "error"
 
 
 def serve(
@@ -34,9 +16,9 @@ def serve(
         ),
     ] = None,
     clock: Annotated[
-        ClockKind,
+        Literal["real", "manual"],
         Option(envvar="BOXSIM_CLOCK", help="Manual time moves only by POST /api/clock/advance."),
-    ] = ClockKind.REAL,
+    ] = "real",
     ports_file: Annotated[
         Path | None,
         Option(metavar="FILE", envvar="BOXSIM_PORTS_FILE", help="Write the ports here when ready."),
@@ -49,16 +31,17 @@ def serve(
         Option(metavar="DIR", envvar="BOXSIM_DATA_DIR", help="Keep a journal, and go on from it."),
     ] = None,
     log_format: Annotated[
-        LogFormat, Option(envvar="BOXSIM_LOG_FORMAT", help="How to write the log.")
-    ] = LogFormat.CONSOLE,
+        Literal["console", "json"], Option(envvar="BOXSIM_LOG_FORMAT", help="How to write the log.")
+    ] = "console",
     log_level: Annotated[
-        LogLevel, Option(envvar="BOXSIM_LOG_LEVEL", help="Debug adds each refused order.")
-    ] = LogLevel.INFO,
+        Literal["debug", "info", "warning", "error"],
+        Option(envvar="BOXSIM_LOG_LEVEL", help="Debug adds each refused order."),
+    ] = "info",
 ) -> None:
     """Run the exchange."""
     from boxsim.cli.serve.run import serve
     from boxsim.host.logs import configure_logging
 
-    configure_logging(log_level, log_format is LogFormat.JSON)
+    configure_logging(log_level, log_format == "json")
     with errors_in_one_line():
-        serve(config, clock is ClockKind.MANUAL, ports_file, demo, data_dir)
+        serve(config, clock == "manual", ports_file, demo, data_dir)

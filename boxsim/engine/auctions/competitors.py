@@ -21,9 +21,8 @@ def competitors(auction: Auction, printable: Band) -> dict[Competitor, Contra]:
         # Only an order that must fill may pass over leg orders that are too small for a unit.
         may_pass = auction.kind is AuctionKind.PIP or interest.is_within(auction.box_bands)
         if may_pass and interest.is_within(auction.away_bands):
-            field[Competitor(Source.BOOK_INTEREST, interest.price_cents, interest.quantity)] = (
-                interest
-            )
+            rival = Competitor(Source.BOOK_INTEREST, interest.price_cents, interest.quantity)
+            field[rival] = interest
 
     standing = standing_orders(auction)
     for customer, part in auction.customer_pip_orders.items():
@@ -40,9 +39,10 @@ def competitors(auction: Auction, printable: Band) -> dict[Competitor, Contra]:
         else:
             order, source = contra, Source.DURING_AUCTION
         responds = order.role is Role.IMPROVEMENT
-        field[
-            Competitor(source, price_cents, contra.leaves, order.priority, order.account, responds)
-        ] = contra
+        rival = Competitor(
+            source, price_cents, contra.leaves, order.priority, order.account, responds
+        )
+        field[rival] = contra
     return field
 
 

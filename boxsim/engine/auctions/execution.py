@@ -46,9 +46,8 @@ def execute_agency_order(ledger: Ledger, auction: Auction, base_is_balance: bool
             return outcome
         awards = outcome
     for award in awards:
-        _execute(
-            ledger, auction, award, field[award.competitor] if award.competitor else auction.primary
-        )
+        contra = field[award.competitor] if award.competitor else auction.primary
+        _execute(ledger, auction, award, contra)
     return None
 
 

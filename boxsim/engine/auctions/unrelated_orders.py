@@ -29,9 +29,8 @@ class UnrelatedOrders:
             return False
         if (auction := self._pip_on(incoming.market)) and self._meet(auction, incoming):
             return True
-        return bool(
-            self._auctions.on_strategies_with(incoming.market)
-        ) and self._before_legging_order(incoming)
+        is_leg = bool(self._auctions.on_strategies_with(incoming.market))
+        return is_leg and self._before_legging_order(incoming)
 
     def before_booking(self, order: Order) -> None:
         """Rule 7245(h)(ii): end each COPIP in which this leg order would make a trade possible."""
@@ -175,14 +174,8 @@ def _best_competing_cents(auction: Auction) -> int | None:
     """Return the best price that the agency order could get, unless the NBBO is better."""
     market, side = auction.market, auction.side
     interest = executable_interest(market, side)
-    best_cents = best_of(
-        side,
-        (
-            auction.best_improvement_cents(),
-            market.next_cents(side),
-            interest.price_cents if interest else None,
-        ),
-    )
+    orders_cents = auction.best_improvement_cents(), market.next_cents(side)
+    best_cents = best_of(side, (*orders_cents, interest.price_cents if interest else None))
     assert best_cents is not None, "there is always the primary"
     nearest_cents = net_band(market.ratios, market.leg_bands()).clamp(best_cents)
     return best_cents if side * (best_cents - nearest_cents) >= 0 else None

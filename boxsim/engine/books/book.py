@@ -15,15 +15,9 @@ class PriceLevel:
     """A queue, linked through its orders, so that any can leave it at once."""
 
     __slots__ = (
-        "_last",
-        "_totals",
-        "count",
-        "customer_orders",
-        "customer_quantity",
-        "first",
-        "price_cents",
+        "_last", "_totals", "count", "customer_orders", "customer_quantity", "first", "price_cents",
         "quantity",
-    )
+    )  # fmt: skip
 
     def __init__(self, price_cents: int, order: Order) -> None:
         self.price_cents = price_cents

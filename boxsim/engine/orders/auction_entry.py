@@ -38,22 +38,12 @@ class AuctionEntry:
         self._auctions.check_none_on(market)
         checks.check_account(command.primary_account, participant)
         number = market.auctions_held % _AUCTION_NUMBERS + 1
-        side, quantity = (
-            command.side.times(factor),
-            checks.book_quantity(command.quantity, market, factor),
-        )
+        side = command.side.times(factor)
+        quantity = checks.book_quantity(command.quantity, market, factor)
         price_cents = checks.book_price(command.price_cents, market, factor)
         terms = OrderTerms(quantity, price_cents, command.primary_account)
-        primary = Order(
-            participant,
-            command.primary_client_id,
-            market,
-            factor,
-            side,
-            terms,
-            Role.PRIMARY,
-            number,
-        )
+        client_id = command.primary_client_id
+        primary = Order(participant, client_id, market, factor, side, terms, Role.PRIMARY, number)
         if isinstance(new := command.agency, AgencyOrder):
             terms = OrderTerms(quantity, price_cents, new.account)
             agency = Order(participant, new.client_id, market, factor, side.opposite, terms)

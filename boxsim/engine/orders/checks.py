@@ -9,15 +9,7 @@ from boxsim.engine.books.markets import Market, SeriesMarket
 from boxsim.model.commands import OrderTerms
 from boxsim.model.prices import dollars, increment_cents
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.model.terms import (
-    UNFILTERED,
-    Account,
-    Duration,
-    Handling,
-    OrderType,
-    Phase,
-    Side,
-)
+from boxsim.model.terms import UNFILTERED, Account, Duration, Handling, OrderType, Phase, Side
 
 _STRATEGY_DURATIONS = (Duration.DAY, Duration.FILL_AND_KILL, Duration.SESSION)
 _AUCTION_DURATIONS = (Duration.DAY, Duration.FILL_AND_KILL)

@@ -47,22 +47,15 @@ class OrderEntry:
         terms = checks.book_terms(
             command.terms, participant, market, factor, improves, self._listings.day
         )
-        order = Order(
-            participant,
-            command.client_id,
-            market,
-            factor,
-            command.side if factor > 0 else opposite(command.side),
-            terms,
-            Role.IMPROVEMENT if improves else Role.NONE,
-            command.auction,
-        )
+        side = command.side if factor > 0 else opposite(command.side)
+        role, number = Role.IMPROVEMENT if improves else Role.NONE, command.auction
+        order = Order(participant, command.client_id, market, factor, side, terms, role, number)
         checks.check_pip_price(terms, order.side)
         self._ledger.check_room(1)
         if command.directed_to is not None:
             self._directed.enter(order, command.directed_to)
         elif improves:
-            auction = self._auctions.numbered(market, command.auction)
+            auction = self._auctions.numbered(market, number)
             auction_checks.check_improvement(auction, order)
             self._ledger.accept(order)
             auction.improvements.append(order)
@@ -80,14 +73,9 @@ class OrderEntry:
 
     def replace_order(self, command: ReplaceOrder) -> None:
         order = self._own_order(command.participant, command.order_id)
-        improves = order.role is Role.IMPROVEMENT
+        improves, day = order.role is Role.IMPROVEMENT, self._listings.day
         terms = checks.book_terms(
-            command.terms,
-            order.participant,
-            order.market,
-            order.factor,
-            improves,
-            self._listings.day,
+            command.terms, order.participant, order.market, order.factor, improves, day
         )
         checks.check_pip_price(terms, order.side)
         if terms.quantity <= order.filled:

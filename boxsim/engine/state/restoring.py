@@ -62,11 +62,8 @@ def _restore_settings(state: EngineState, tables: Tables) -> None:
 
 
 def _restore_orders(state: EngineState, rows: dict[int, Raw]) -> None:
-    ledger, listings, unpack = (
-        state.ledger,
-        state.listings,
-        msgpack.Decoder(saved.SavedOrder).decode,
-    )
+    ledger, listings = state.ledger, state.listings
+    unpack = msgpack.Decoder(saved.SavedOrder).decode
     orders: list[Order] = []
     in_progress: dict[Order, saved.SavedProgress] = {}
     for order_id, packed in rows.items():

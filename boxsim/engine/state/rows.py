@@ -12,12 +12,7 @@ from boxsim.engine.orders.drill_through import TicksKey
 from boxsim.model.commands import AwaySide, OrderTerms
 from boxsim.model.events import OrderDirected, SeriesListed, StrategyListed, Tally
 from boxsim.model.tables import Table
-from boxsim.model.terms import (
-    AuctionKind,
-    Phase,
-    Role,
-    Side,
-)
+from boxsim.model.terms import AuctionKind, Phase, Role, Side
 
 
 class Row(Struct, frozen=True, array_like=True, gc=False):

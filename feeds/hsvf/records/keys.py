@@ -30,9 +30,8 @@ class Keys:
         if root not in self._templates:
             self._templates[root] = self._templates_of(root, listed.ticks)
         keys, summary = self._templates[root]
-        return keys.fill(symbol, self._next_code(root), symbol), summary.fill(
-            symbol, listed.previous_close_cents
-        )
+        code, close_cents = self._next_code(root), listed.previous_close_cents
+        return keys.fill(symbol, code, symbol), summary.fill(symbol, close_cents)
 
     def of_strategy(self, strategy: StrategyListed) -> dict[str, object]:
         legs = [Series.parse(leg.series) for leg in strategy.legs]

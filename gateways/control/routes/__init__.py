@@ -1,1 +1,1 @@
-"""The control API's routes, a module for each topic."""
+"""The control API's routes, a module for each topic. `api.py` serves every handler in them."""

@@ -80,6 +80,3 @@ async def improve_primary(
     )
     submit(exchange, command)
     return (await projection(exchange)).orders[primary.id]
-
-
-ROUTES = [start_auction, improve_primary]

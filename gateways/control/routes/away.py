@@ -6,14 +6,7 @@ from typing import Annotated
 from litestar import put
 from msgspec import Meta
 
-from boxsim.gateways.control.calls import (
-    Answer,
-    Body,
-    Exchange,
-    quoted_side,
-    read_series,
-    submit,
-)
+from boxsim.gateways.control.calls import Answer, Body, Exchange, quoted_side, read_series, submit
 from boxsim.model.commands import AwaySide, ExcludeAwayMarket, SetAwayQuote
 from boxsim.model.errors import InputError
 from boxsim.model.terms import AWAY_EXCHANGES, QuoteCondition
@@ -73,6 +66,3 @@ def _side(
 ) -> AwaySide | None:
     side = quoted_side(name, price, size)
     return AwaySide(*side, available) if side else None
-
-
-ROUTES = [set_away_quote, exclude_away_market]

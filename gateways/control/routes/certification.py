@@ -69,15 +69,3 @@ async def _off_the_loop(work: Callable[..., T], *arguments: object) -> T:
     except RunError as error:
         status = 404 if isinstance(error, UnknownCaseError) else 409
         raise HTTPException(str(error), status_code=status) from None
-
-
-ROUTES = [
-    read_certification,
-    read_certification_step,
-    start_certification,
-    stop_certification,
-    skip_case,
-    retry_case,
-    read_certification_report,
-    read_certification_junit,
-]

@@ -49,6 +49,3 @@ def _day(exchange: Exchange) -> Day:
     exchange.sequencer.meet_deadlines()
     queries, classes = exchange.sequencer.queries, exchange.config.classes
     return Day(queries.day(), {each.root: queries.phase(each.root) for each in classes})
-
-
-ROUTES = [read_day, set_phase, roll_day]

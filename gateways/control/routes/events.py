@@ -49,6 +49,3 @@ async def _follow(seen: Projection, last_id: int) -> AsyncIterator[bytes]:
             await seen.step_log.wait()
     # A browser that connects again sends this ID back, and so gets the new events from the first.
     yield b"id: 0\nevent: reset\ndata: {}\n\n"
-
-
-ROUTES = [read_events, stream_events]

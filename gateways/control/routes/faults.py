@@ -53,6 +53,3 @@ def _armed(exchange: Exchange) -> list[Fault]:
     armed = [session.faults for session in exchange.fix.sessions.values()]
     armed += [line.faults for line in exchange.lines.values()]
     return [fault for each in armed for fault in each.values()]
-
-
-ROUTES = [inject_fault, read_faults, clear_faults]

@@ -76,6 +76,3 @@ def _require_manual_clock(sequencer: Sequencer) -> None:
 def _health(sequencer: Sequencer) -> Health:
     is_manual = isinstance(sequencer.clock, ManualClock)
     return Health("manual" if is_manual else "real", eastern(sequencer.now_ns()))
-
-
-ROUTES = [health, advance_clock, reset]

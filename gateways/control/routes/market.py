@@ -163,14 +163,3 @@ def _is_on(wanted: str | None, *symbols: str) -> bool:
 
 def _latest(items: Reversible[T], limit: int, is_wanted: Callable[[T], bool]) -> list[T]:
     return list(islice(filter(is_wanted, reversed(items)), limit))[::-1]
-
-
-ROUTES = [
-    read_instruments,
-    read_book,
-    read_orders,
-    read_order,
-    read_trades,
-    read_auctions,
-    read_auction,
-]

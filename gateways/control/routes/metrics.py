@@ -1,6 +1,7 @@
 """The route for Prometheus. Its library is loaded by the first scrape, to keep start-up quick."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 from litestar import Response, get
@@ -10,30 +11,33 @@ from boxsim.gateways.control.calls import Host
 if TYPE_CHECKING:
     from prometheus_client import Metric
 
+_Value = int | Mapping[str, int]
+
 
 class _Collector:
     def __init__(self, host: Host) -> None:
         self._host = host
 
     def collect(self) -> Iterator["Metric"]:
+        counter, gauge = partial(_metric, "counter"), partial(_metric, "gauge")
         exchange, (opra_quotes, opra_troubles) = self._host.exchange, self._host.opra_counts()
         metrics, sessions = exchange.metrics, exchange.fix.sessions.items()
-        yield _counter("commands", "Commands sequenced.", metrics.commands)
-        yield _counter("orders", "Orders and sides of quotes accepted.", metrics.orders)
-        yield _counter("refusals", "Commands that the engine refused.", metrics.refusals, "reason")
-        yield _counter("cancellations", "Orders cancelled.", metrics.cancellations, "reason")
-        yield _counter("trades", "Trades; a strategy's is one.", metrics.trades)
-        yield _counter("contracts", "Contracts traded, over all legs.", metrics.contracts)
-        yield _counter("auctions", "Auctions started.", metrics.auctions, "kind")
-        yield _counter("opra_quotes", "OPRA quotes taken.", opra_quotes)
-        yield _counter("opra_troubles", "Faults in the OPRA input.", opra_troubles, "kind")
-        yield _gauge("open_orders", "Open orders.", exchange.sequencer.queries.count_open_orders())
+        yield counter("commands", "Commands sequenced.", metrics.commands)
+        yield counter("orders", "Orders and sides of quotes accepted.", metrics.orders)
+        yield counter("refusals", "Commands that the engine refused.", metrics.refusals, "reason")
+        yield counter("cancellations", "Orders cancelled.", metrics.cancellations, "reason")
+        yield counter("trades", "Trades; a strategy's is one.", metrics.trades)
+        yield counter("contracts", "Contracts traded, over all legs.", metrics.contracts)
+        yield counter("auctions", "Auctions started.", metrics.auctions, "kind")
+        yield counter("opra_quotes", "OPRA quotes taken.", opra_quotes)
+        yield counter("opra_troubles", "Faults in the OPRA input.", opra_troubles, "kind")
+        yield gauge("open_orders", "Open orders.", exchange.sequencer.queries.count_open_orders())
         logged_on = {name: each.is_logged_on() for name, each in sessions}
-        yield _gauge("fix_logged_on", "1 for a session that is logged on.", logged_on, "session")
+        yield gauge("fix_logged_on", "1 for a session that is logged on.", logged_on, "session")
         received = {name: each.inbox.expected - 1 for name, each in sessions}
-        yield _gauge("fix_last_received", "The last MsgSeqNum received.", received, "session")
+        yield gauge("fix_last_received", "The last MsgSeqNum received.", received, "session")
         sent = {name: each.outbox.last_sequence for name, each in sessions}
-        yield _gauge("fix_last_sent", "The last MsgSeqNum sent.", sent, "session")
+        yield gauge("fix_last_sent", "The last MsgSeqNum sent.", sent, "session")
 
 
 @get("/metrics", media_type="text/plain")
@@ -47,23 +51,11 @@ async def read_metrics(host: Host) -> Response[str]:
     return Response(generate_latest(registry).decode(), media_type="text/plain; version=0.0.4")
 
 
-def _counter(name: str, meaning: str, value: int | Mapping[str, int], label: str = "") -> "Metric":
-    return _metric("counter", name, "_total", meaning, value, label)
-
-
-def _gauge(name: str, meaning: str, value: int | Mapping[str, int], label: str = "") -> "Metric":
-    return _metric("gauge", name, "", meaning, value, label)
-
-
-def _metric(
-    kind: str, name: str, suffix: str, meaning: str, value: int | Mapping[str, int], label: str
-) -> "Metric":
+def _metric(kind: str, name: str, meaning: str, value: _Value, label: str = "") -> "Metric":
     from prometheus_client import Metric
 
     metric = Metric(f"boxsim_{name}", meaning, kind)
+    suffix = "_total" if kind == "counter" else ""
     for key, number in value.items() if isinstance(value, Mapping) else [("", value)]:
         metric.add_sample(metric.name + suffix, {label: key} if label else {}, number)
     return metric
-
-
-ROUTES = [read_metrics]

@@ -64,6 +64,3 @@ async def set_lock(exchange: Exchange, data: Lock) -> Lock:
     """Lock a participant out, which cancels its orders; or let it trade again."""
     submit(exchange, SetLock(data.participant, data.locked))
     return data
-
-
-ROUTES = [operator_cancel, bust_trade, list_series, set_drill_through, set_lock]

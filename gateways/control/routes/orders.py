@@ -207,6 +207,3 @@ def _changeable(exchange: Exchange, order_id: int) -> OpenOrder:
 async def _accepted(exchange: Exchange, events: list[Event]) -> list[views.Order]:
     orders = (await projection(exchange)).orders
     return [orders[each.order.order_id] for each in events if isinstance(each, OrderAccepted)]
-
-
-ROUTES = [enter_order, replace_order, cancel_order, set_quote, cross_orders, define_strategy]

@@ -36,6 +36,3 @@ async def read_report_page(
     reports = exchange.reports
     report = reports.pilot() if name == "pilot" else reports.surveillance(threshold)
     return Response(reports.as_html(report), headers={"Content-Security-Policy": _PAGE_POLICY})
-
-
-ROUTES = [read_pilot_report, read_surveillance_report, read_report_page]

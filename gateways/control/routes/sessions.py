@@ -64,6 +64,3 @@ def session_view(exchange: Exchange, session: Session) -> views.Session:
         session.inbox.expected,
         session.outbox.last_sequence + 1,
     )
-
-
-ROUTES = [read_sessions, read_fix_messages, read_feed_lines]

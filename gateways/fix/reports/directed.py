@@ -1,6 +1,7 @@
 """Notifies a market maker of a Directed Order, by an anonymous Indication of Interest."""
 
-from boxsim.gateways.fix.reports.writer import SIDE_CODES, ReportWriter, series_fields
+from boxsim.gateways.fix.reports.fix_order import SIDE_CODES
+from boxsim.gateways.fix.reports.writer import ReportWriter, series_fields
 from boxsim.model.events import DirectionEnded, OrderDirected
 from boxsim.model.prices import dollars
 from boxsim.wire.fix.timestamps import format_timestamp

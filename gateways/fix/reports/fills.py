@@ -10,14 +10,17 @@ from typing import Final
 from msgspec.structs import replace
 
 from boxsim.gateways.fix.reports.echo import echoed_leg
-from boxsim.gateways.fix.reports.fix_order import FillProgress, FixOrder
-from boxsim.gateways.fix.reports.order_store import OrderStore
-from boxsim.gateways.fix.reports.writer import (
+from boxsim.gateways.fix.reports.fix_order import (
     CANCELLED,
     FILLED,
     NEW,
     PARTIAL,
     WORKING,
+    FillProgress,
+    FixOrder,
+)
+from boxsim.gateways.fix.reports.order_store import OrderStore
+from boxsim.gateways.fix.reports.writer import (
     ReportWriter,
     auction_field,
     last_fields,

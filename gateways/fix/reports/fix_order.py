@@ -1,9 +1,23 @@
 """An order as its FIX client knows it: its ClOrdID, status, fills and echoed fields."""
 
+from typing import Final
+
 from mypy_extensions import mypyc_attr
 
 from boxsim.gateways.fix.reports.rows import EchoedFields, SavedFixOrder
 from boxsim.model.instruments import Instrument
+from boxsim.model.terms import Side
+
+# The values of OrdStatus(39).
+NEW: Final = "0"
+PARTIAL: Final = "1"
+FILLED: Final = "2"
+CANCELLED: Final = "4"
+REPLACED: Final = "5"
+REJECTED: Final = "8"
+EXPIRED: Final = "C"
+WORKING: Final = frozenset({NEW, PARTIAL, REPLACED})
+SIDE_CODES: Final = {Side.BUY: "1", Side.SELL: "2"}
 
 
 @mypyc_attr(acyclic=True)
@@ -28,20 +42,8 @@ class FillProgress:
 @mypyc_attr(acyclic=True)
 class FixOrder:
     __slots__ = (
-        "auction",
-        "comp_id",
-        "echoed",
-        "factor",
-        "instrument",
-        "is_quote",
-        "leg_progress",
-        "order_id",
-        "price_cents",
-        "progress",
-        "quantity",
-        "status",
-        "symbol",
-        "template",
+        "auction", "comp_id", "echoed", "factor", "instrument", "is_quote", "leg_progress",
+        "order_id", "price_cents", "progress", "quantity", "status", "symbol", "template",
     )  # fmt: skip
 
     def __init__(
@@ -54,7 +56,7 @@ class FixOrder:
         self.order_id = 0
         self.symbol = ""
         self.auction: int | None = None
-        self.status = "0"
+        self.status = NEW
         # The quantity, the price and the progress are in the terms of the order's book.
         self.factor, self.quantity = 1, 0
         self.price_cents: int | None = None

@@ -46,7 +46,7 @@ class OrderStore:
         self.pending: dict[str, FixOrder] = {}
         """By ClOrdID, the orders of the one request that is with the engine."""
         self.is_quoting = False
-        """That request is of quotes. What comes by another way in is neither stored nor reported."""
+        """That request is of quotes. What comes in another way is neither stored nor reported."""
         self._client_ids: dict[str, _ClientIds] = {}
         for ids in map(self._ids_of, comp_ids):
             ids.order_ids = storage.read(ids.table)

@@ -5,22 +5,20 @@ from typing import Any
 
 from boxsim.gateways.fix.reports.directed import Notices
 from boxsim.gateways.fix.reports.fills import Fills
-from boxsim.gateways.fix.reports.fix_order import FixOrder
-from boxsim.gateways.fix.reports.order_store import OrderStore
-from boxsim.gateways.fix.reports.rows import EchoedFields
-from boxsim.gateways.fix.reports.writer import (
+from boxsim.gateways.fix.reports.fix_order import (
     CANCELLED,
     EXPIRED,
     NEW,
     PARTIAL,
     REPLACED,
     SIDE_CODES,
-    ReportWriter,
-    quotient,
-    reason_field,
-    series_fields,
+    FixOrder,
 )
+from boxsim.gateways.fix.reports.order_store import OrderStore
+from boxsim.gateways.fix.reports.rows import EchoedFields
+from boxsim.gateways.fix.reports.writer import ReportWriter, quotient, reason_field, series_fields
 from boxsim.gateways.fix.roster import Roster
+from boxsim.model.commands import Step
 from boxsim.model.events import (
     AuctionStarted,
     DayStarted,
@@ -42,7 +40,6 @@ from boxsim.model.events import (
 )
 from boxsim.model.prices import dollars
 from boxsim.model.reasons import Reason
-from boxsim.model.steps import Step
 from boxsim.wire.fix.framing import text_field
 
 _EXPOSED, _DIRECTED = "P", "Q"

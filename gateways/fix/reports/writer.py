@@ -7,14 +7,13 @@ from typing import Final
 import structlog
 
 from boxsim.gateways.fix.reports.echo import echo
-from boxsim.gateways.fix.reports.fix_order import FillProgress, FixOrder
+from boxsim.gateways.fix.reports.fix_order import REJECTED, WORKING, FillProgress, FixOrder
 from boxsim.gateways.fix.reports.rows import EchoedFields
 from boxsim.gateways.fix.roster import Roster
 from boxsim.model.instruments import Series
 from boxsim.model.memo import Numerals
 from boxsim.model.prices import dollars
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.model.terms import Side
 from boxsim.wire.fix.dictionary import meanings
 from boxsim.wire.fix.framing import SOH, text_field
 from boxsim.wire.fix.parsing import Fields
@@ -23,16 +22,7 @@ from boxsim.wire.fix.timestamps import Stamper
 
 log = structlog.get_logger()
 
-NEW: Final = "0"
-PARTIAL: Final = "1"
-FILLED: Final = "2"
-CANCELLED: Final = "4"
-REPLACED: Final = "5"
-REJECTED: Final = "8"
-EXPIRED: Final = "C"
-WORKING: Final = frozenset({NEW, PARTIAL, REPLACED})
 
-SIDE_CODES: Final = {Side.BUY: "1", Side.SELL: "2"}
 _WHOLE: Final = Numerals(str)
 _NO_FILL: Final = "32=0\x0131=0\x01"
 

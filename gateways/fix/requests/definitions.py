@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import chain, repeat
 
-from boxsim.core.sequencer import Sequencer
 from boxsim.gateways.fix.reports.echo import echo
-from boxsim.gateways.fix.reports.order_store import OrderStore
-from boxsim.gateways.fix.reports.writer import SIDE_CODES, ReportWriter, quotient, series_fields
+from boxsim.gateways.fix.reports.fix_order import SIDE_CODES
+from boxsim.gateways.fix.reports.writer import quotient, series_fields
+from boxsim.gateways.fix.requests.handler import Handler
 from boxsim.gateways.fix.requests.instruments import related_legs
 from boxsim.gateways.fix.requests.values import bad_field
 from boxsim.gateways.fix.session.session import Session
@@ -21,12 +21,7 @@ _AS_ASKED, _REVISED = 1, 2
 """SecurityResponseType(323)."""
 
 
-class Definitions:
-    def __init__(self, sequencer: Sequencer, store: OrderStore, writer: ReportWriter) -> None:
-        self._sequencer = sequencer
-        self._store = store
-        self._writer = writer
-
+class Definitions(Handler):
     def handle(self, session: Session, message: Message) -> None:
         if message.fields[Tag.SecurityRequestType] == _DEFINE:
             self._define(session.comp_id, message)

@@ -69,13 +69,8 @@ def _leg(entry: Fields) -> Leg:
     kind = entry[Tag.LegCFICode][:2]
     if kind not in ("OC", "OP"):
         raise _bad_leg("LegCFICode(608) should start OC or OP")
-    symbol = _series(
-        entry[Tag.LegSymbol],
-        entry[Tag.LegMaturityDate],
-        kind == "OC",
-        entry[Tag.LegStrikePrice],
-        Reason.INVALID_STRATEGY,
-    )
+    expiry, strike = entry[Tag.LegMaturityDate], entry[Tag.LegStrikePrice]
+    symbol = _series(entry[Tag.LegSymbol], expiry, kind == "OC", strike, Reason.INVALID_STRATEGY)
     return Leg(symbol, SIDES[entry[Tag.LegSide]] * _ratio(entry, Tag.LegRatioQty))
 
 

@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 
-from boxsim.core.sequencer import Sequencer
 from boxsim.gateways.fix.reports.echo import echo
-from boxsim.gateways.fix.reports.order_store import OrderStore
-from boxsim.gateways.fix.reports.writer import ReportWriter
+from boxsim.gateways.fix.requests.handler import Handler
 from boxsim.gateways.fix.requests.instruments import lone_series, named_legs
 from boxsim.gateways.fix.requests.values import bad_field
 from boxsim.gateways.fix.session.session import Session
@@ -20,12 +18,7 @@ from boxsim.wire.fix.tags import Tag
 _LOCK_OUT = "L"
 
 
-class MassRequests:
-    def __init__(self, sequencer: Sequencer, store: OrderStore, writer: ReportWriter) -> None:
-        self._sequencer = sequencer
-        self._store = store
-        self._writer = writer
-
+class MassRequests(Handler):
     def report_status(self, session: Session, message: Message) -> None:
         request_id = echo(message.fields, (Tag.MassStatusReqID,))
         session.answer_in_pieces(self._statuses(session.comp_id, request_id))

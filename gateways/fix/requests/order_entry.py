@@ -3,21 +3,13 @@
 What is accepted is answered by the reporter, from the engine's events.
 """
 
-from boxsim.core.sequencer import Sequencer
 from boxsim.gateways.fix.reports.echo import echoed_fields
-from boxsim.gateways.fix.reports.fix_order import FixOrder
-from boxsim.gateways.fix.reports.order_store import OrderStore
+from boxsim.gateways.fix.reports.fix_order import EXPIRED, FILLED, REJECTED, WORKING, FixOrder
 from boxsim.gateways.fix.reports.rows import EchoedFields
-from boxsim.gateways.fix.reports.writer import (
-    EXPIRED,
-    FILLED,
-    REJECTED,
-    WORKING,
-    ReportWriter,
-    refusal_field,
-)
+from boxsim.gateways.fix.reports.writer import refusal_field
 from boxsim.gateways.fix.requests import instruments
 from boxsim.gateways.fix.requests import translation as translate
+from boxsim.gateways.fix.requests.handler import Handler
 from boxsim.gateways.fix.requests.values import unsupported
 from boxsim.gateways.fix.session.session import Session
 from boxsim.model.commands import CancelOrder, Command, ImprovePrimary, ReleaseOrder, ReplaceOrder
@@ -45,12 +37,7 @@ _ORD_REJ_REASONS = {
 _FATES = {FILLED: "filled", EXPIRED: "expired"}
 
 
-class OrderEntry:
-    def __init__(self, sequencer: Sequencer, store: OrderStore, writer: ReportWriter) -> None:
-        self._sequencer = sequencer
-        self._store = store
-        self._writer = writer
-
+class OrderEntry(Handler):
     def enter(self, session: Session, message: Message) -> None:
         comp_id, strategies = session.comp_id, self._store.strategies
         if message.msg_type != "PI":

@@ -1,9 +1,8 @@
 """Handles quotes (S, i), their cancels (Z) and requests for them (R)."""
 
-from boxsim.core.sequencer import Sequencer
 from boxsim.gateways.fix.reports.echo import echo
-from boxsim.gateways.fix.reports.order_store import OrderStore
-from boxsim.gateways.fix.reports.writer import ReportWriter, refusal_field
+from boxsim.gateways.fix.reports.writer import refusal_field
+from boxsim.gateways.fix.requests.handler import Handler
 from boxsim.gateways.fix.requests.instruments import lone_series
 from boxsim.gateways.fix.requests.translation import check_admission, check_logged_on
 from boxsim.gateways.fix.requests.values import bad_field, cents, whole
@@ -28,12 +27,7 @@ _FOR_SYMBOLS, _FOR_UNDERLYINGS = "1", "3"
 """QuoteCancelType(298). The other two, by security type and all, both mean every quote."""
 
 
-class Quotes:
-    def __init__(self, sequencer: Sequencer, store: OrderStore, writer: ReportWriter) -> None:
-        self._sequencer = sequencer
-        self._store = store
-        self._writer = writer
-
+class Quotes(Handler):
     def handle(self, session: Session, message: Message) -> None:
         """The reporter acknowledges quotes that are taken, ahead of their fills."""
         comp_id, msg_type = session.comp_id, message.msg_type

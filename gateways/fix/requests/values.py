@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Final
 
-from boxsim.gateways.fix.reports.writer import SIDE_CODES
+from boxsim.gateways.fix.reports.fix_order import SIDE_CODES
 from boxsim.model.memo import Memo
 from boxsim.model.prices import scaled
 from boxsim.model.reasons import Reason, RefusedError

@@ -4,9 +4,3 @@ They share the matching loop, and a console may stay open all through a load tes
 bounded amount of work, however much is listed or has happened. Only auctions come from the
 projection, which is dear to read: `pacer` decides when the loop can spare the time.
 """
-
-from boxsim.gateways.control.routes.console import auctions, chain, files, status, ticket, traffic
-
-ROUTES = [
-    route for module in (files, status, chain, auctions, traffic, ticket) for route in module.ROUTES
-]

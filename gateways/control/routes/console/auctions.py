@@ -43,6 +43,3 @@ def _may_have_news(exchange: Exchange) -> bool:
     known = exchange.projection.auctions
     latest = islice(reversed(known.values()), PAGE_ROWS)
     return started > next(reversed(known), 0) or any(not each.ended for each in latest)
-
-
-ROUTES = [read_latest_auctions]

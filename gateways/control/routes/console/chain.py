@@ -137,6 +137,3 @@ def _best(side: SideState) -> Best:
         derived_size,
         views.optional_price(side.national_cents),
     )
-
-
-ROUTES = [read_classes, read_chain, read_strategies]

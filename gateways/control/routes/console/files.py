@@ -49,6 +49,3 @@ def _files() -> dict[str, Traversable]:
 
 def _suffix(name: str) -> str:
     return name.rpartition(".")[2]
-
-
-ROUTES = [read_console_file]

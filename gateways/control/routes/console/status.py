@@ -65,6 +65,3 @@ async def read_status(exchange: Exchange) -> Status:
         metrics.trades,
         tape,
     )
-
-
-ROUTES = [read_status]

@@ -66,6 +66,3 @@ def _receipt(exchange: Exchange, order: OrderState, cancelled: str | None) -> Re
         exchange.sequencer.queries.leaves(order.order_id),
         cancelled,
     )
-
-
-ROUTES = [send_order, send_auction, read_leaves]

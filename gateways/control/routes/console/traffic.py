@@ -116,6 +116,3 @@ def _row(message: views.FixMessage) -> MessageRow:
         text,
         len(message.text) - len(text),
     )
-
-
-ROUTES = [read_session_page, read_message_rows, explain_message]
