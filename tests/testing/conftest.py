@@ -1,5 +1,5 @@
 from boxsim.feeds.hsvf.retransmission.session import Session
-from tests.feeds.conftest import drained
+from tests.feeds.hsvf.conftest import drained
 from tests.support.host import LOGIN, framed
 
 

@@ -8,8 +8,8 @@ from decimal import Decimal
 import pytest
 
 from boxsim.testing import Book, BookLevel, BookTop, FeedClient, FeedError, FeedTimeoutError
-from tests.feeds.test_retransmission import rt
-from tests.host.test_udp_lines import lines
+from tests.feeds.hsvf.test_retransmission import rt
+from tests.feeds.hsvf.test_udp_lines import lines
 from tests.support.host import LOGIN, Host, Subscriber, framed, run
 from tests.support.market import A, B
 

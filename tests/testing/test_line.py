@@ -3,8 +3,8 @@
 import pytest
 
 from boxsim.testing._feed.line import LineRecovery
-from tests.feeds.conftest import Exchange
-from tests.feeds.test_retransmission import lines, rx
+from tests.feeds.hsvf.conftest import Exchange
+from tests.feeds.hsvf.test_retransmission import lines, rx
 from tests.support.market import A
 from tests.testing.conftest import settle
 

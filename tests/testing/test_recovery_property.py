@@ -24,7 +24,7 @@ from boxsim.testing import Book, BookLevel, BookTop
 from boxsim.testing._feed.line import LineRecovery
 from boxsim.testing._feed.stream import StreamRecovery
 from boxsim.wire.hsvf.codec import Splitter, decode
-from tests.feeds.conftest import drained
+from tests.feeds.hsvf.conftest import drained
 from tests.support.desk import TODAY
 from tests.support.market import config
 from tests.support.strategy_session import CENTRES, Session

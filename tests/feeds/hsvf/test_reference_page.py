@@ -7,12 +7,12 @@ import pytest
 from boxsim.feeds.hsvf.retransmission.session import Session
 from boxsim.wire.hsvf.fields import Repeat
 from boxsim.wire.hsvf.layouts import LAYOUTS
-from tests.feeds.conftest import Exchange, Requester
-from tests.feeds.test_retransmission import lines
+from tests.feeds.hsvf.conftest import Exchange, Requester
+from tests.feeds.hsvf.test_retransmission import lines
 from tests.support.docs import blocks
 from tests.support.host import REPOSITORY, Host
 from tests.support.market import A
-from tests.wire.test_hsvf_codec import LENGTHS, REAL
+from tests.wire.hsvf.test_codec import LENGTHS, REAL
 
 PAGE = "docs/hsvf.md"
 

@@ -6,8 +6,8 @@ from boxsim.feeds.hsvf.retransmission.session import Session
 from boxsim.model.commands import ListSeries
 from boxsim.model.instruments import Series
 from boxsim.wire.hsvf.codec import Splitter, decode
-from tests.feeds.conftest import Exchange, Requester, drained
-from tests.feeds.test_records import SERIES_A, STRATEGY, squeezed
+from tests.feeds.hsvf.conftest import Exchange, Requester, drained
+from tests.feeds.hsvf.test_records import SERIES_A, STRATEGY, squeezed
 from tests.support.desk import A_PLUS_B
 from tests.support.host import LOGIN, framed
 from tests.support.market import A

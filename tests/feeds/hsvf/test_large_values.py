@@ -1,7 +1,7 @@
 """Values that outgrow their fields, from the order to the record."""
 
 from boxsim.model.instruments import Leg
-from tests.feeds.test_records import SERIES_A, STRATEGY, squeezed
+from tests.feeds.hsvf.test_records import SERIES_A, STRATEGY, squeezed
 from tests.support.desk import A_PLUS_B
 from tests.support.market import A, B
 

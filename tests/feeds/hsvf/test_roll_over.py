@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.feeds.conftest import Exchange
-from tests.feeds.test_retransmission import lines, rt, rx
+from tests.feeds.hsvf.conftest import Exchange
+from tests.feeds.hsvf.test_retransmission import lines, rt, rx
 
 DAY = [*range(999_999_990, 1_000_000_000), *range(18)]
 

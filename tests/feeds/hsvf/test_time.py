@@ -7,7 +7,7 @@ from unittest.mock import Mock
 import pytest
 
 from boxsim.config.sections import HsvfLine
-from tests.feeds.conftest import Exchange
+from tests.feeds.hsvf.conftest import Exchange
 from tests.support.market import A
 
 

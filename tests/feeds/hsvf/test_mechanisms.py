@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.feeds.test_records import SERIES_A, STRATEGY, squeezed
+from tests.feeds.hsvf.test_records import SERIES_A, STRATEGY, squeezed
 from tests.support.desk import A_PLUS_B
 from tests.support.market import A, B
 

@@ -1,7 +1,7 @@
 import pytest
 
 from boxsim.wire.hsvf.codec import HsvfError
-from tests.feeds.conftest import Exchange
+from tests.feeds.hsvf.conftest import Exchange
 from tests.support.desk import A_PLUS_B
 from tests.support.market import NICKEL, A, B
 

@@ -6,7 +6,7 @@ import pytest
 
 from boxsim.model.commands import ListSeries
 from boxsim.model.instruments import Series
-from tests.feeds.test_records import SERIES_A, STRATEGY, squeezed
+from tests.feeds.hsvf.test_records import SERIES_A, STRATEGY, squeezed
 from tests.support.desk import A_PLUS_B
 from tests.support.market import A, B
 
