@@ -24,7 +24,7 @@ example: $(VENV)/.run ## Trade on a running exchange with the example client
 test: $(VENV)/.dev ## Run the tests
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
-test-slow: $(VENV)/.dev ## Trade from QuickFIX (needs libquickfix-dev); drive the console (chromium); install from a wheel and git
+test-slow: $(VENV)/.dev ## Trade from QuickFIX (needs libquickfix-dev); drive the console (chromium); install in each way
 	$(BIN)/python -m pytest -m slow $(ARGS)
 
 test-compiled: compiled ## Run the same tests on a compiled install (needs a C compiler)
@@ -74,7 +74,7 @@ $(BIN)/check-jsonschema: | $(VENV)/.dev
 # The tests are copied to where no sources lie beside them, so that they import the install.
 compiled: $(COMPILED)/.built
 	@rm -rf $(COMPILED)/tree && mkdir $(COMPILED)/tree
-	@cp -R README.md pyproject.toml config docker docs tests $(COMPILED)/tree
+	@cp -R README.md CONTRIBUTING.md pyproject.toml config docker docs tests $(COMPILED)/tree
 
 $(COMPILED)/.built: $(PINS) $(SOURCES)
 	test -x $(COMPILED)/bin/pip || $(PYTHON) -m venv $(COMPILED)

@@ -6,6 +6,7 @@ import shutil
 import sys
 import tomllib
 from datetime import date
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -18,7 +19,7 @@ from tests.support.docs import blocks
 from tests.support.fix import MemoryClient, Venue
 from tests.support.host import ENVIRONMENT, REPOSITORY, Host, run
 
-PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
+PAGES = [*sorted(REPOSITORY.glob("*.md")), *sorted((REPOSITORY / "docs").glob("*.md"))]
 
 
 def test_the_example_client_prints_what_the_readme_shows(tmp_path):
@@ -124,3 +125,11 @@ def test_links_lead_somewhere(page):
         headings = re.findall("^#+ (.*)", text, re.M)
         anchors = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
         assert anchor in ["", *anchors], (path, anchor)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_modules_and_folders_that_a_page_names_exist(page):
+    for path in re.findall(
+        r"`(?:boxsim/|(?=gateways/|feeds/))([\w/]+)(?:\.py)?`", page.read_text()
+    ):
+        assert find_spec("boxsim." + path.strip("/").replace("/", ".")), path
