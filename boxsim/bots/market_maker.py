@@ -1,4 +1,4 @@
-"""The bot that quotes both sides of each series, around the away market or else the fair value.
+"""The bot that quotes each series in the bots' universe, around the away market or fair value.
 
 Each side stands a tick inside the away price, at it, or behind it. So a client's marketable order
 sometimes trades on BOX, and is sometimes exposed and routed. The bid stays below the fair value and

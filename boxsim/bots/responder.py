@@ -1,6 +1,6 @@
-"""The bot that responds to each auction, in one of five ways, a third of the way through it.
+"""The bot that responds to auctions in the bots' universe, a third of the way through each.
 
-The ways come in a shuffled order, and the clients' auctions have an order of their own. So a
+Its five ways of responding are shuffled, for the clients' auctions apart from the bots'. So a
 client that runs five auctions meets all five, as far as the market leaves room for them.
 """
 

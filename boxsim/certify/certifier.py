@@ -13,7 +13,7 @@ _LOOPBACKS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 class Certifier:
-    """Its methods may block on the host's API, so they must not run on the host's loop."""
+    """Holds the latest run. Its methods may block on the host's API: keep them off its loop."""
 
     def __init__(self, address: str, port: int, token: str) -> None:
         self._api = ApiClient(port, host=_LOOPBACKS.get(address, address), token=token)

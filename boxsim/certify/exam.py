@@ -1,6 +1,6 @@
 """The steps that a case's script is made of: log on, send an order, cancel it, prove a position.
 
-What the client sends shows only that it can spell. That it has understood a fill, a bust or a
+A request shows only that the client can encode it. That it has understood a fill, a bust or a
 reject is shown by `prove`: it must send an order whose size or price is a figure from its own
 books, which the step names and does not give.
 """

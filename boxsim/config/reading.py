@@ -1,4 +1,4 @@
-"""Reads the config: its file, BOXSIM_ variables, the instruments file, then the built-in rest."""
+"""Reads the config: its file, BOXSIM_ variables, the instruments file, then built-in values."""
 
 import re
 import tomllib

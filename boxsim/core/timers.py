@@ -10,7 +10,7 @@ _CATCH_UP_NS = 60 * SECOND_NS
 
 
 class Timers:
-    """Calls run in the order of their times, and then of their asking, between commands."""
+    """Timed calls. They run between commands, in order of time and then of being set."""
 
     def __init__(self, now_ns: Callable[[], int]) -> None:
         self.horizon_ns = 0

@@ -34,7 +34,7 @@ from boxsim.model.terms import Condition, Duration, Handling, OrderType, Phase, 
 
 
 class Ledger(ChangedMarkets):
-    """A dict whose values are None is an ordered set."""
+    """Holds the open orders, and this command's events. A dict of Nones is an ordered set."""
 
     def __init__(self, most_open: int, is_saved: bool) -> None:
         super().__init__(is_saved)
@@ -273,7 +273,7 @@ class Ledger(ChangedMarkets):
         self.index(order)
 
     def _note(self, order: Order) -> None:
-        """Every change to an order comes after it is opened, lifted or shrunk in that command."""
+        """An order changes only after it is opened, taken off or shrunk in that command."""
         if self.is_saved:
             self.unsaved_orders[order.order_id] = order
 

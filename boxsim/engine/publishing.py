@@ -1,4 +1,4 @@
-"""Emits a `BookChanged` event for each book that a command changed."""
+"""Emits `BookChanged` for each book that a command changed, with Legging and Implied Orders."""
 
 from boxsim.engine.books.markets import Market, SeriesMarket, StrategyMarket
 from boxsim.engine.ledger import Ledger

@@ -42,7 +42,7 @@ from boxsim.wire.hsvf.fields import ErrorCode
 log = structlog.get_logger()
 
 _QUIET_ORDERS = 3_000
-"""Between two looks of the collector's. The bots enter fewer."""
+"""Orders between two of the garbage collector's checks for quiet. The bots enter fewer."""
 
 
 class _NewConnection(asyncio.Protocol):
@@ -78,7 +78,7 @@ class _Refusal(asyncio.Protocol):
 
 
 class Host:
-    """What outlasts a reset: the start-up config, the folder, OPRA and a certification."""
+    """Holds what outlasts a reset: the start-up config, the folder, OPRA and a certification."""
 
     http_address: tuple[str, int]
 

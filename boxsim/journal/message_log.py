@@ -1,4 +1,4 @@
-"""An append-only list of messages that lives in a file, so that history costs no memory.
+"""An append-only list of messages that lives in a file, so that old ones cost no memory.
 
 Messages are filed in parts, each of which says where the log's part before it lies. So many logs
 can share a file, and the index need name only one part in every few hundred messages. The newest

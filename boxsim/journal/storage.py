@@ -14,7 +14,7 @@ log = structlog.get_logger()
 
 
 class Storage:
-    """A `Journal` is the other kind."""
+    """Storage that keeps nothing for a restart. Its subclass `Journal` does."""
 
     def __init__(self) -> None:
         self.is_lasting = False
@@ -49,7 +49,7 @@ class Storage:
 
 
 class TemporaryLog(MessageLog):
-    """Its file has no name, and vanishes with it. While that cannot be written, messages wait."""
+    """A message log in a temporary file. While that cannot be written, messages wait in memory."""
 
     def __init__(self) -> None:
         super().__init__(Index(), file_after=2 * KEPT_IN_MEMORY)

@@ -1,4 +1,4 @@
-"""Adds a trade to an instrument's daily volume and prices. It stands apart to be compiled."""
+"""Adds a trade to an instrument's daily volume and prices. Unlike `Tally`, it can be compiled."""
 
 from boxsim.model.events import Tally
 

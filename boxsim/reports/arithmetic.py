@@ -1,4 +1,4 @@
-"""Percentages and weighted averages for the reports. Either of nothing is None, not zero."""
+"""Percentages and weighted averages for the reports. With no data, each is None and not zero."""
 
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Decimal

@@ -1,4 +1,4 @@
-"""Collects the trading day's COPIPs and trades as they happen, and makes the reports from them."""
+"""Collects the day's COPIPs and trades from the projection, and makes the reports from them."""
 
 from collections import Counter, deque
 from datetime import date

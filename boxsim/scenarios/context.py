@@ -18,7 +18,7 @@ T = TypeVar("T")
 Call = Callable[[str, str, object], Any]
 """Takes a method, a path and a body, and returns the answer's JSON.
 
-It raises a RefusedError for a failure that has a reason code, and a StepError for one that has not.
+It raises a RefusedError for a failure that has a reason code, and otherwise a StatementError.
 """
 
 

@@ -1,6 +1,6 @@
 """The feed: turns each step into records, for TCP subscribers, UDP lines and retransmission.
 
-Every record in the history comes from a sequenced step, Z included: it goes before the first step
+Every record in the store comes from a sequenced step, Z included: it goes before the first step
 of each second. So the same steps always give the same bytes.
 """
 

@@ -17,7 +17,7 @@ _ONLY_TIME = re.compile(rb"\x02\d{9}Z \d{9}\x03")
 
 
 class IdleTimer:
-    """Silence is measured in real time, whichever clock the market is on."""
+    """Times a line's silence, in real time whichever clock the market is on."""
 
     def __init__(
         self, silence_s: float, cursor: Cursor, clock: Clock, send: Callable[[bytes], None]

@@ -2,7 +2,7 @@
 
 A reader takes some kinds of record, and numbers them with no gaps. So a record's number depends on
 who reads it, and is not stored: a cursor counts as it goes. To let a cursor start in the middle,
-the history notes how many of each kind came before every 256th record. Numbers here never roll
+the store notes how many of each kind came before every 256th record. Numbers here never roll
 over: only a header's nine digits do.
 
 Each day has its own records and numbers. A cursor finishes one day before it starts the next, and a

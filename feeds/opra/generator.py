@@ -118,7 +118,7 @@ def value_cents(
 
 
 class _Quoter:
-    """Prices are plain cents here, and a bid of 0 is none."""
+    """Makes the exchanges' quotes. Prices are plain cents here, and a bid of 0 is none."""
 
     def __init__(self, terms: GeneratorSettings, random: Random) -> None:
         self._terms = terms

@@ -53,7 +53,7 @@ class Failure(Struct, omit_defaults=True):
 
 
 class Call(AnyRequest):
-    """Reads a body without floats, and so that a mistake in it is explained as one in a config."""
+    """An HTTP request. Its JSON is read without floats, and mistakes are worded as a config's."""
 
     async def body(self) -> bytes:
         return await super().body() or b"{}"

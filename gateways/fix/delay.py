@@ -9,7 +9,7 @@ from boxsim.schema.faults import FaultKind
 
 
 class Delay:
-    """The first message waits the whole time, and those that come behind it leave with it."""
+    """Held output. The first message waits the whole time, and those behind it leave with it."""
 
     def __init__(self, timers: Timers, flush: Callable[[], None]) -> None:
         self._timers = timers

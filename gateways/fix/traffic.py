@@ -1,4 +1,4 @@
-"""A session's FIX message log: the latest in memory, and on request all of them in a file."""
+"""A FIX session's traffic, both ways: the latest in memory, and on request all in a text file."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ def make_folder(folder: str) -> None:
 
 
 class Traffic:
-    """Lines wait for the end of their batch. A file that cannot be written stops nothing."""
+    """One session's traffic. Its file is written after each batch, and a failure stops nothing."""
 
     def __init__(self, comp_id: str, folder: str) -> None:
         self._comp_id = comp_id

@@ -1,4 +1,4 @@
-"""Cases for the HSVF feed. Only others trade, so the client can learn of it in no other way."""
+"""Cases for the HSVF feed. The client has no part in the trading, so only the feed shows it."""
 
 from boxsim.certify.case import MAKERS, NOBODY, Topic
 from boxsim.certify.errors import ClientError, StagingError

@@ -1,1 +1,1 @@
-"""The reference client, which passes every case from each step's terms, FIX and the feed."""
+"""The reference client, which passes every case. It reads only steps' terms, FIX and the feed."""

@@ -5,7 +5,7 @@ from boxsim.model.terms import Side
 
 
 class AwayQuotes:
-    """Those on one side, in the order in which they came."""
+    """The away quotes on one side of a series, in the order in which they came."""
 
     __slots__ = ("_excluded", "_sign", "best_cents", "quotes")
 

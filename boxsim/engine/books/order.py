@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Order:
-    """Its side, quantities and price are in the terms of its market's book."""
+    """An open order. Its side, quantities and price are in the terms of its market's book."""
 
     __slots__ = (
         "account", "ahead", "auction", "behind", "bound_cents", "client_id", "duration", "expires",

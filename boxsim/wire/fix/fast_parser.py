@@ -75,7 +75,7 @@ class _Watch:
 
 
 class Parser:
-    """One connection's. It gives what `parse` gives."""
+    """One connection's parser. Its results are the same as those of `parse`."""
 
     def __init__(self, strict: bool) -> None:
         self._strict = strict

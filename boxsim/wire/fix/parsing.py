@@ -1,6 +1,6 @@
 """Reads a frame into fields and repeating groups, and checks them against the dictionary.
 
-A message that breaks the dictionary still comes back, with its first fault and its header, because
+A message that breaks the dictionary still comes back, with its first error and its header, because
 the session must count it and answer it. One that cannot even be cut into fields is garbled, like a
 frame with a bad checksum: it is neither counted nor answered.
 """

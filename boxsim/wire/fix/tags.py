@@ -4,7 +4,7 @@ from typing import Final
 
 
 class Tag:
-    """Plain numbers: on Python 3.11, finding an enum's member takes as long as reading a field."""
+    """Tags as plain ints: on Python 3.11, an enum lookup is as slow as reading a field."""
 
     Account: Final = 1
     AvgPx: Final = 6

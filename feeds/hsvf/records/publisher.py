@@ -56,7 +56,7 @@ class Publisher:
         """By root. An empty book is not published again when its class changes phase."""
         self.time_ns = 0
         self.is_muted = False
-        """While a restart says again what the history has already."""
+        """While a restart says again what the store has already."""
 
     def publish(self, topic: Topic, series_type: str, symbol: str, /, **values: object) -> None:
         if self.is_muted:

@@ -1,7 +1,7 @@
 """Answers a retransmission request: a range of a line, the dictionary or a snapshot.
 
 An answer is fixed when it is asked for, and made a bounded piece at a time as it is taken. A line's
-records are read from the history through that line's own view, which gives the same bytes again.
+records are read from the store through that line's own view, which gives the same bytes again.
 
 The service's own records have no place on any line. Their headers count the trading days instead,
 from 1, since nothing else tells a client that missed the U that its numbers are yesterday's.

@@ -25,7 +25,7 @@ def check_header(message: Message, sender: str, target: str, now_ns: int) -> int
     _check_comp_id(fields, Tag.TargetCompID, target)
     sent_ns = parse_timestamp(fields.get(Tag.SendingTime, ""))
     if sent_ns is None:
-        return sequence  # The parser has found the fault.
+        return sequence  # The parser has found the error.
     if abs(sent_ns - now_ns) > SENDING_TIME_TOLERANCE_S * SECOND_NS:
         text = f"SendingTime(52) should be UTC, within {SENDING_TIME_TOLERANCE_S} s of now"
         error = FieldError(RejectReason.SENDING_TIME, Tag.SendingTime, text)

@@ -18,7 +18,7 @@ class SilentLogonError(LogonError):
 
 
 class FatalError(Exception):
-    """Ends the connection with a Logout, after a Reject if there is a fault to name."""
+    """Ends the connection with a Logout, after a Reject if there is a `FieldError` to name."""
 
     def __init__(
         self, text: str, error: FieldError | None = None, remedy: str = "correct the client's Logon"

@@ -53,7 +53,7 @@ class Outbox:
         self.owed.append(_Span(first, last, resend=True))
 
     def repeat_last(self, poss_dup: bool) -> None:
-        """Without PossDupFlag this is a fault: the same bytes, under a number already used."""
+        """Without PossDupFlag this is an injected fault: the same bytes, under a used number."""
         self.owed.append(_Span(self._last_transmitted, self._last_transmitted, resend=poss_dup))
 
     def pieces_owed(self) -> int:

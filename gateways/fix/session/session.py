@@ -7,7 +7,7 @@ calls `work` while it `has_work`, and hangs up when it `is_finished`.
     DISCONNECTED --Logon--> ACTIVE --we send Logout--> LOGGING_OUT
           ^                   |                             |
           |          their Logout, a fatal          their Logout, or
-          |            fault, or silence                time runs out
+          |            error, or silence                time runs out
           |                   v                             |
           +--disconnect-- CLOSING <-------------------------+
 

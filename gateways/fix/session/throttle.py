@@ -1,4 +1,4 @@
-"""A FIX session's rate limit: so many application messages a second, and as many at once."""
+"""A FIX session's rate limit: application messages a second, with a burst of as many."""
 
 from boxsim.model.times import SECOND_NS
 

@@ -35,7 +35,7 @@ class Catalogue:
 
 
 class ConsoleCache:
-    """It must not refer to its exchange, or a reset could not free that."""
+    """One exchange's cache. It must not refer to that exchange, or a reset could not free it."""
 
     def __init__(self, exchange: Exchange) -> None:
         self.run = token_hex(8)

@@ -12,7 +12,7 @@ _LONGEST_TURN_S = 0.04
 
 
 class Pacer:
-    """A busy host spares nothing, and a quiet one a small share of its time."""
+    """The consoles' time budget: none on a busy host, and a small share on a quiet one."""
 
     def __init__(self, commands: int, now_s: Callable[[], float] = time.monotonic) -> None:
         self.is_busy = False
