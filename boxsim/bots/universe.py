@@ -35,7 +35,7 @@ _LEAST_SHARE = 8
 
 
 class Universe:
-    """The bots' instruments and the auctions running in them. A sequencer listener."""
+    """The bots' instruments, and every running auction. A sequencer listener."""
 
     def __init__(self, sequencer: Sequencer, settings: Bots, model: Model) -> None:
         self.day = date.min
