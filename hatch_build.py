@@ -16,13 +16,14 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from fnmatch import fnmatch
 from pathlib import Path
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 SUBPACKAGES = ("gateways", "feeds")
 LIBRARY = "boxsim._native"  # Inside the package, so that no second name is installed.
-JUNK = ("__pycache__", ".*")
+LEFT_OUT = (*SUBPACKAGES, ".*", "*.py[cdo]", "__pycache__", "build", "dist")
 # An editable install. The usual .pth file would make every top-level folder importable.
 REDIRECT = """import importlib.util, sys
 
@@ -107,10 +108,18 @@ class Build(BuildHookInterface):
 
 
 def gather(root, package):
-    """Copy the three source folders into one package. It does not rely on the links."""
-    shutil.copytree(root / "boxsim", package, ignore=shutil.ignore_patterns(*SUBPACKAGES, *JUNK))
-    for name in SUBPACKAGES:
-        shutil.copytree(root / name, package / name, ignore=shutil.ignore_patterns(*JUNK))
+    """Copy the three source folders into one package: without links, and without file modes."""
+    for name, target in {"boxsim": package, **{its: package / its for its in SUBPACKAGES}}.items():
+        for folder, subfolders, files in os.walk(root / name):
+            subfolders[:] = _wanted(subfolders)
+            copy = target / Path(folder).relative_to(root / name)
+            copy.mkdir()
+            for file in _wanted(files):
+                shutil.copyfile(Path(folder, file), copy / file)
+
+
+def _wanted(names):
+    return [name for name in names if not any(fnmatch(name, each) for each in LEFT_OUT)]
 
 
 def compile_in(folder, library, sources):

@@ -6,11 +6,13 @@ tests a compiled one, and with BOXSIM_COMPILE=1 each of these is compiled too.
 
 import os
 import shutil
+import stat
 import sys
 from zipfile import ZipFile
 
 import pytest
 
+from tests.slow.hook import build_hook
 from tests.support.host import ENVIRONMENT, REPOSITORY, Host, run
 from tests.support.own_packages import IMPORT_BOTH, write_project
 
@@ -90,6 +92,17 @@ def test_the_wheel_has_every_source_file_under_one_name(wheel):
         names = {each for each in archive.namelist() if ".dist-info/" not in each}
     assert {each for each in names if not each.endswith(".so")} == sources
     assert {each.partition("/")[0] for each in names} == {"boxsim"}
+
+
+def test_a_read_only_clone_with_leftovers_is_copied_clean(tmp_path, clone_without_links):
+    """Root may write anywhere, so the modes are checked on what the hook has copied."""
+    for name in ("stale.pyc", ".stale"):
+        (clone_without_links / "boxsim" / name).touch()
+    succeed("chmod", "-R", "a-w", clone_without_links / "boxsim")
+    build_hook()["gather"](clone_without_links, tmp_path / "boxsim")
+    copied = list((tmp_path / "boxsim").rglob("*"))
+    assert all(each.stat().st_mode & stat.S_IWUSR for each in [tmp_path / "boxsim", *copied])
+    assert not [each for each in copied if "stale" in each.name]
 
 
 def test_the_example_test_passes_under_xdist_beside_a_users_own_packages(tmp_path, wheel):

@@ -1,15 +1,14 @@
 """Code that is compiled with hatch_shortcuts.h does what Python does, in the unusual cases too."""
 
-import runpy
 import sys
 from itertools import product
 from types import SimpleNamespace
-from unittest.mock import MagicMock, patch
+from unittest.mock import patch
 
 import pytest
 from msgspec import Struct
 
-from tests.support.host import REPOSITORY
+from tests.slow.hook import build_hook
 
 pytestmark = pytest.mark.slow
 
@@ -40,10 +39,7 @@ def compiled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("shortcuts")
     (folder / "sample.py").write_text(SOURCE)
     (folder / "other.py").touch()  # mypyc lays out a lone module differently.
-    hatchling = {"hatchling.builders.hooks.plugin.interface": MagicMock(BuildHookInterface=object)}
-    with patch.dict(sys.modules, hatchling):
-        hook = runpy.run_path(str(REPOSITORY / "hatch_build.py"))
-    assert hook["compile_in"](folder, "library", ["sample.py", "other.py"])
+    assert build_hook()["compile_in"](folder, "library", ["sample.py", "other.py"])
     with patch.dict(sys.modules), patch.object(sys, "path", [str(folder / "built"), *sys.path]):
         yield __import__("sample")
 
