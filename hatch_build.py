@@ -111,14 +111,14 @@ def gather(root, package):
     """Copy the three source folders into one package: without links, and without file modes."""
     for name, target in {"boxsim": package, **{its: package / its for its in SUBPACKAGES}}.items():
         for folder, subfolders, files in os.walk(root / name):
-            subfolders[:] = _wanted(subfolders)
+            subfolders[:] = _kept(subfolders)
             copy = target / Path(folder).relative_to(root / name)
             copy.mkdir()
-            for file in _wanted(files):
+            for file in _kept(files):
                 shutil.copyfile(Path(folder, file), copy / file)
 
 
-def _wanted(names):
+def _kept(names):
     return [name for name in names if not any(fnmatch(name, each) for each in LEFT_OUT)]
 
 

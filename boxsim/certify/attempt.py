@@ -18,7 +18,7 @@ _MESSAGES_SHOWN = 30
 _LONGEST_TEXT = 2_000
 
 
-class Examiner:
+class CaseRunner:
     def __init__(
         self, api: ApiClient, plan: Plan, participants: Participants, tester: Tester
     ) -> None:

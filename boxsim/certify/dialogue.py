@@ -12,7 +12,7 @@ from typing import Protocol, TypeVar
 from boxsim.certify import expectations as expect
 from boxsim.certify.errors import ClientError
 from boxsim.certify.instructions import Instruction
-from boxsim.certify.transcript import Line, Transcript
+from boxsim.certify.transcript import Entry, Transcript
 from boxsim.schema.certification import Difference, Plan
 from boxsim.testing import FixMessage
 from boxsim.testing._fix.fields import is_equal
@@ -98,7 +98,7 @@ class Dialogue:
             _ANSWER_S,
         )
 
-    def next(self, is_wanted: Callable[[Line], bool], missing: str, within_s: float) -> FixMessage:
+    def next(self, is_wanted: Callable[[Entry], bool], missing: str, within_s: float) -> FixMessage:
         return self.until(lambda: self.look(is_wanted), missing, within_s).message
 
     def until(self, find: Callable[[], T | None], missing: str, within_s: float) -> T:
@@ -112,14 +112,14 @@ class Dialogue:
             self._tester.pause(pause_s)
             pause_s = min(1.5 * pause_s, _LONGEST_PAUSE_S)
 
-    def look(self, is_wanted: Callable[[Line], bool]) -> Line | None:
+    def look(self, is_wanted: Callable[[Entry], bool]) -> Entry | None:
         """Return the next wanted message, if it has come."""
         if line := self._scan(is_wanted):
             return line
         self.transcript.read()
         return self._scan(is_wanted)
 
-    def _scan(self, is_wanted: Callable[[Line], bool]) -> Line | None:
+    def _scan(self, is_wanted: Callable[[Entry], bool]) -> Entry | None:
         for line in self.transcript.lines[self._seen :]:
             self._seen += 1
             if is_wanted(line):
@@ -128,7 +128,7 @@ class Dialogue:
         return None
 
 
-def _object_to(line: Line) -> None:
+def _object_to(line: Entry) -> None:
     who = "Your client" if line.is_clients else "The exchange"
     text = line.message.get(Tag.Text, "it gave no reason")
     if line.type == "3":
@@ -141,15 +141,15 @@ def _object_to(line: Line) -> None:
         raise ClientError("Your client sent a request that was not asked for.", [difference])
 
 
-def _is_request(line: Line) -> bool:
+def _is_request(line: Entry) -> bool:
     return line.is_clients and line.type not in SESSION_MESSAGES and not line.is_resent
 
 
-def _is_unasked(line: Line) -> bool:
+def _is_unasked(line: Entry) -> bool:
     return _is_request(line) and line.type not in _ENQUIRIES
 
 
-def _answers(line: Line, request: FixMessage) -> bool:
+def _answers(line: Entry, request: FixMessage) -> bool:
     if line.type in ("3", "j"):
         return is_equal(Tag.RefSeqNum, line.message.get(Tag.RefSeqNum), request.get(Tag.MsgSeqNum))
     if line.type in SESSION_MESSAGES or line.is_resent:

@@ -11,7 +11,7 @@ from threading import Event, RLock, Thread
 import structlog
 from msgspec.structs import replace
 
-from boxsim.certify.attempt import Examiner
+from boxsim.certify.attempt import CaseRunner
 from boxsim.certify.case import Case
 from boxsim.certify.cases import cases_for, first_results
 from boxsim.certify.errors import InterruptError
@@ -45,7 +45,7 @@ class Run:
         self._heading = Certification(
             profile=plan.profile, session=participants.session, started=datetime.now(UTC)
         )
-        self._examiner = Examiner(api, plan, participants, self)
+        self._runner = CaseRunner(api, plan, participants, self)
         self._step_numbers = step_numbers
         self._lock = RLock()
         self._interrupted = Event()
@@ -139,7 +139,7 @@ class Run:
         while taken := self._take_next():
             case, result = taken
             try:
-                result = self._examiner.attempt(case, result)
+                result = self._runner.attempt(case, result)
             except InterruptError:
                 continue
             except Exception as error:  # The run must still come to an end, and not as passed.

@@ -11,7 +11,7 @@ _LIMITS = (8, 200, 10_000)
 """Mostly little is new, so little is asked for first."""
 
 
-class Line(NamedTuple):
+class Entry(NamedTuple):
     is_clients: bool
     message: FixMessage
     text: str
@@ -34,7 +34,7 @@ class Transcript:
         self._api = api
         self._session = session
         self._last: views.FixMessage | None = None
-        self.lines: list[Line] = []
+        self.lines: list[Entry] = []
         """Those of the present case."""
         self.heartbeat_s: int | None = None
         """Of the latest Logon that was accepted, if the host still has it."""
@@ -46,7 +46,7 @@ class Transcript:
     def read(self) -> None:
         for each in self._news():
             message = message_of(each.text.encode("latin-1"))
-            line = Line(each.direction == "received", message, each.text)
+            line = Entry(each.direction == "received", message, each.text)
             if line.type == "A" and not line.is_clients:
                 self.heartbeat_s = int(message[Tag.HeartBtInt])
             self.lines.append(line)

@@ -29,7 +29,7 @@ from boxsim.model.events import (
     Traded,
 )
 from boxsim.model.reasons import Reason, RefusedError
-from boxsim.model.tally import plus
+from boxsim.model.tally import add_trade
 from boxsim.model.terms import Condition, Duration, Handling, OrderType, Phase, Role, Side
 
 
@@ -230,7 +230,7 @@ class Ledger(ChangedMarkets):
         allocation: Allocation | None,
     ) -> None:
         market = taker.market
-        market.tally = plus(market.tally, price_cents, quantity)
+        market.tally = add_trade(market.tally, price_cents, quantity)
         condition = _condition(taker) if allocation is None else Condition(allocation.kind)
         self.last_trade_id += 1
         self.events.append(
@@ -296,7 +296,7 @@ class Ledger(ChangedMarkets):
 def _print_leg(
     leg: SeriesMarket, price_cents: int, contracts: int, resting: Order | None
 ) -> LegTrade:
-    leg.tally = plus(leg.tally, price_cents, contracts)
+    leg.tally = add_trade(leg.tally, price_cents, contracts)
     party = resting.party() if resting else None
     return LegTrade(leg.symbol, price_cents, contracts, party, leg.is_crossed())
 

@@ -10,7 +10,7 @@ from boxsim.model.commands import BustTrade, Step
 from boxsim.model.events import NO_TRADES, DayStarted, TradeBusted, Traded
 from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.tables import ONLY, Changes, Table
-from boxsim.model.tally import plus
+from boxsim.model.tally import add_trade
 
 _encode: Final = msgpack.Encoder().encode
 _DECODER = msgpack.Decoder(tuple[Traded, int])
@@ -68,7 +68,7 @@ class Tape:
             if other.trade_id != trade_id and other.trade_id not in self._busted:
                 for symbol, price_cents, quantity in other.prints():
                     if symbol in tallies:
-                        tallies[symbol] = plus(tallies[symbol], price_cents, quantity)
+                        tallies[symbol] = add_trade(tallies[symbol], price_cents, quantity)
         return BustTrade(trade, traded_ns, tallies)
 
     def _mentioning(self, symbols: list[bytes]) -> Iterator[Traded]:

@@ -23,7 +23,7 @@ from boxsim.host.exchange import Exchange
 from boxsim.host.garbage_collection import building, collect_when_quiet, exempt_code
 from boxsim.host.ports import BACKLOG, allow_descriptors, ipv4_interface, listen, listen_both
 from boxsim.journal.contents import unpacking
-from boxsim.journal.fail_stop import HaltedError
+from boxsim.journal.fail_stop import FailStopError
 from boxsim.journal.folder import Folder
 from boxsim.journal.host_starts import (
     HostStart,
@@ -89,13 +89,13 @@ class Host:
         run_settings: RunSettings,
         folder: Folder | None,
         multicast_interface: str,
-        on_halt: Callable[[], None],
+        on_fail_stop: Callable[[], None],
     ) -> None:
         self._config = config
         self._first_day = run_settings.first_day
         self._folder = folder
         self._multicast_interface = multicast_interface
-        self._on_halt = on_halt
+        self._on_fail_stop = on_fail_stop
         self._orders_seen = 0
         if folder and folder.last_start:
             self._resume(folder, folder.last_start, clock)
@@ -158,10 +158,10 @@ class Host:
         try:
             with blaming(folder.journal_path):
                 config = amended(self._config, run_settings.changes, run_settings.day)
-                check_agrees(earlier, with_bot_participants(config), isinstance(clock, ManualClock))
                 storage = folder.resume(config.journal)
-                if people := storage.read(PARTICIPANTS).get(ONLY):
-                    check_admitted(people.admitted, config)
+                people = storage.read(PARTICIPANTS).get(ONLY)
+                check_agrees(earlier, with_bot_participants(config), isinstance(clock, ManualClock))
+                check_admitted(people.admitted if people else {}, config)
                 with unpacking("its state"):
                     self.exchange = self._build(config, clock, run_settings, storage)
         finally:
@@ -175,7 +175,7 @@ class Host:
 
         def halt() -> None:
             exchange.abandon()
-            self._on_halt()
+            self._on_fail_stop()
 
         storage.fail_stop.on_trip = halt
         return exchange
@@ -187,14 +187,14 @@ async def running_host(
     clock: Clock,
     run_settings: RunSettings,
     folder: Folder | None,
-    on_halt: Callable[[], None],
+    on_fail_stop: Callable[[], None],
 ) -> AsyncIterator[dict[str, int]]:
     """Run the exchange, and give its ports once all listen. Leaving logs the clients out.
 
-    If the exchange halts, `on_halt` is called, and leaving raises `HaltedError`.
+    If the exchange halts, `on_fail_stop` is called, and leaving raises `FailStopError`.
     """
     loop = asyncio.get_running_loop()
-    loop.set_exception_handler(_unless_halted)
+    loop.set_exception_handler(_unless_fail_stop)
     allow_descriptors()
     async with AsyncExitStack() as stack:
         sockets = {
@@ -210,7 +210,7 @@ async def running_host(
         exempt_code()
         with building():
             host = Host(
-                config, clock, run_settings, folder, ipv4_interface(sockets["hsvf"]), on_halt
+                config, clock, run_settings, folder, ipv4_interface(sockets["hsvf"]), on_fail_stop
             )
         collect_when_quiet(host.is_quiet)
         host.http_address = sockets["http"].getsockname()[:2]
@@ -225,7 +225,7 @@ async def running_host(
         yield ports
 
 
-def _unless_halted(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+def _unless_fail_stop(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
     """A halt unwinds whatever was running, and is reported once, as the host stops."""
-    if not isinstance(context.get("exception"), HaltedError):
+    if not isinstance(context.get("exception"), FailStopError):
         loop.default_exception_handler(context)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 
-class HaltedError(Exception):
+class FailStopError(Exception):
     """The exchange has stopped."""
 
     def __init__(self, cause: BaseException) -> None:
@@ -20,14 +20,14 @@ class FailStop:
 
     def check(self) -> None:
         if self.cause is not None:
-            raise HaltedError(self.cause)
+            raise FailStopError(self.cause)
 
-    def trip(self, cause: BaseException) -> HaltedError:
+    def trip(self, cause: BaseException) -> FailStopError:
         """Return what to raise."""
         if self.cause is None:
             self.cause = cause
             self.on_trip()
-        return HaltedError(self.cause)
+        return FailStopError(self.cause)
 
     def __enter__(self) -> None:
         self.check()

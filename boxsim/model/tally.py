@@ -3,7 +3,7 @@
 from boxsim.model.events import Tally
 
 
-def plus(tally: Tally, price_cents: int, quantity: int) -> Tally:
+def add_trade(tally: Tally, price_cents: int, quantity: int) -> Tally:
     if not (volume := tally.volume):
         return Tally(quantity, price_cents, price_cents, price_cents, price_cents)
     return Tally(

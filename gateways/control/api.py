@@ -39,7 +39,7 @@ from boxsim.gateways.control.routes import (
 )
 from boxsim.gateways.control.routes.console import auctions as console_auctions
 from boxsim.gateways.control.routes.console import chain, files, status, ticket, traffic
-from boxsim.journal.fail_stop import HaltedError
+from boxsim.journal.fail_stop import FailStopError
 from boxsim.model.errors import InputError
 from boxsim.model.reasons import RefusedError
 
@@ -89,7 +89,7 @@ def create_app(host: Host, is_loopback: bool) -> Litestar:
         before_request=check_query,
         after_request=wait_for_sockets,
         exception_handlers=dict.fromkeys(
-            (InputError, RefusedError, HaltedError, HTTPException), answer_failure
+            (InputError, RefusedError, FailStopError, HTTPException), answer_failure
         ),
         request_max_body_size=host.exchange.config.limits.request_bytes,
         openapi_config=OpenAPIConfig(

@@ -12,7 +12,7 @@ from msgspec import DecodeError, Struct, json
 from boxsim.config.conversion import convert
 from boxsim.gateways.control import interfaces
 from boxsim.history.projection import KEPT, Projection
-from boxsim.journal.fail_stop import HaltedError
+from boxsim.journal.fail_stop import FailStopError
 from boxsim.model.commands import Command
 from boxsim.model.errors import InputError, quoted, suggestion
 from boxsim.model.events import Event
@@ -139,7 +139,7 @@ def answer_failure(_: AnyRequest, error: Exception) -> Response[Failure]:
     elif isinstance(error, ValidationException) and isinstance(error.extra, list):
         detail = "; ".join(f"{each['key']}: {each['message']}" for each in error.extra)
         failure = Failure(400, detail, Reason.INVALID_FIELD)
-    elif isinstance(error, HaltedError):
+    elif isinstance(error, FailStopError):
         failure = Failure(503, "the exchange has stopped: its log says why")
     elif isinstance(error, HTTPException):
         failure = Failure(error.status_code, error.detail)

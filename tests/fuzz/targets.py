@@ -18,7 +18,7 @@ from boxsim.feeds.opra.source import Source
 from boxsim.host.exchange import Exchange
 from boxsim.journal import records
 from boxsim.journal.contents import unpacking
-from boxsim.journal.fail_stop import HaltedError
+from boxsim.journal.fail_stop import FailStopError
 from boxsim.journal.host_starts import RunSettings
 from boxsim.model.errors import InputError
 from boxsim.wire.fix.framing import frame
@@ -123,7 +123,9 @@ def journal(data):
         storage, terms = disk.journal(), RunSettings(TODAY, TODAY)
         with unpacking("its state"):
             running = Exchange(config(), ManualClock(TODAY), "", storage, terms)
-        with suppress(HaltedError):  # Sound checksums over nonsense: it stops, and writes nothing.
+        with suppress(
+            FailStopError
+        ):  # Sound checksums over nonsense: it stops, and writes nothing.
             running.open()
 
 

@@ -8,7 +8,7 @@ from structlog.testing import capture_logs
 
 from boxsim.core.clock import ManualClock
 from boxsim.host.exchange import Exchange
-from boxsim.journal.fail_stop import HaltedError
+from boxsim.journal.fail_stop import FailStopError
 from boxsim.journal.host_starts import RunSettings
 from boxsim.journal.writer import WriteError
 from boxsim.model import commands
@@ -84,7 +84,7 @@ class Simulation(ExitStack):
             act()
         except Killed:
             pass
-        except HaltedError:
+        except FailStopError:
             if not isinstance(self.sequencer.fail_stop.cause, WriteError):
                 raise
         else:

@@ -18,7 +18,7 @@ from boxsim.core.clock import ManualClock, RealClock
 from boxsim.host.event_loop import run_until_stopped
 from boxsim.host.host import running_host
 from boxsim.host.ports import announce_ports
-from boxsim.journal.fail_stop import HaltedError
+from boxsim.journal.fail_stop import FailStopError
 from boxsim.journal.folder import Folder, held_folder
 from boxsim.journal.host_starts import RunSettings
 from boxsim.journal.writer import WriteError
@@ -63,7 +63,7 @@ def serve(
 
         try:
             run_until_stopped(run)
-        except HaltedError as halt:
+        except FailStopError as halt:
             _explain(halt.cause, data_dir)
         finally:
             gc.freeze()  # Or Python would take a large book apart before it exits.

@@ -11,7 +11,7 @@ ONE_DAY = timedelta(days=1)
 _SATURDAY = 5
 
 
-class Bell(NamedTuple):
+class ScheduledPhase(NamedTuple):
     time_ns: int
     root: str
     phase: Phase
@@ -29,12 +29,12 @@ def midnight_ns(day: date) -> int:
     return eastern_ns(day, time())
 
 
-def bells(day: date, config: Config) -> list[Bell]:
+def bells(day: date, config: Config) -> list[ScheduledPhase]:
     """List a day's changes of phase in order. There are none without a schedule."""
     if (schedule := config.schedule) is None:
         return []
     day_bells = [
-        Bell(eastern_ns(day, time_of_day), each.root, phase)
+        ScheduledPhase(eastern_ns(day, time_of_day), each.root, phase)
         for each in config.classes
         for time_of_day, phase in (
             (schedule.pre_opening, Phase.PRE_OPENING),

@@ -12,7 +12,7 @@ from boxsim.engine.books.listings import Listings
 from boxsim.engine.books.markets import TradedClass
 from boxsim.engine.day import schedule
 from boxsim.engine.day.phases import Phases
-from boxsim.engine.day.schedule import ONE_DAY, Bell
+from boxsim.engine.day.schedule import ONE_DAY, ScheduledPhase
 from boxsim.engine.ledger import Ledger
 from boxsim.engine.orders.drill_through import DrillThrough
 from boxsim.engine.publishing import publish_books
@@ -23,7 +23,7 @@ from boxsim.model.reasons import Reason, RefusedError
 from boxsim.model.terms import Phase
 from boxsim.model.times import eastern, eastern_ns
 
-_BELL_HEARD_IN = {
+_ENTERED_ONLY_FROM = {
     Phase.PRE_OPENING: {Phase.CLOSED},
     Phase.TRADING: {Phase.PRE_OPENING},
     Phase.CLOSED: set(Phase),
@@ -48,7 +48,7 @@ class TradingDay:
         self.has_begun = False
         self.asked_for: dict[str, Phase] = {}
         """Today's last word from the operator on each class."""
-        self.bells: deque[Bell] = deque()
+        self.bells: deque[ScheduledPhase] = deque()
         self.next_day_ns: int | None = start_ns
 
     def next_deadline(self) -> int | None:
@@ -59,7 +59,10 @@ class TradingDay:
         if self.bells:
             _, root, phase = self.bells.popleft()
             traded = self._listings.traded_class(root)
-            if traded.phase in _BELL_HEARD_IN[phase] and self.asked_for.get(root) != Phase.CLOSED:
+            if (
+                traded.phase in _ENTERED_ONLY_FROM[phase]
+                and self.asked_for.get(root) != Phase.CLOSED
+            ):
                 self._change(traded, phase)
         elif self.has_begun:
             self._roll(self._following_day())

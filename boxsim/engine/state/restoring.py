@@ -9,7 +9,7 @@ from boxsim.engine.auctions.auction import Auction, CustomerPip
 from boxsim.engine.books.bands import Band
 from boxsim.engine.books.markets import Market, SeriesMarket
 from boxsim.engine.books.order import LeggingOrder, Order
-from boxsim.engine.day.schedule import Bell
+from boxsim.engine.day.schedule import ScheduledPhase
 from boxsim.engine.publishing import publish_books
 from boxsim.engine.state import rows as saved
 from boxsim.engine.state.saving import EngineState
@@ -54,7 +54,10 @@ def _restore_settings(state: EngineState, tables: Tables) -> None:
         traded.phase = day.phases[root]
         traded.excluded_exchanges.update(day.excluded_exchanges[root])
     state.day.has_begun, state.day.asked_for = True, day.asked_for
-    state.day.bells, state.day.next_day_ns = deque(map(Bell._make, day.bells)), day.next_day_ns
+    state.day.bells, state.day.next_day_ns = (
+        deque(map(ScheduledPhase._make, day.bells)),
+        day.next_day_ns,
+    )
     state.drill_through.restore(dict(day.ticks_today), dict(day.ticks_tomorrow))
     for comp_id, firm in people.admitted.items():
         state.listings.participants.add(comp_id, firm)

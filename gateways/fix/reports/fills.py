@@ -178,7 +178,7 @@ class Fills:
 
     def _put_away(self, order: FixOrder) -> None:
         if order.status in WORKING:
-            self._store.note(order)
+            self._store.mark_unsaved(order)
         else:
             self._store.close(order)
 

@@ -77,7 +77,7 @@ class OrderStore:
         self._archive = self._storage.new_log(_ARCHIVE)
         for order_id in self.open_ids():
             if (order := self.open(order_id)) is not None:
-                self.file(order)
+                self.add(order)
 
     def open_ids(self) -> list[int]:
         return sorted([*self._dormant, *self._open])
@@ -94,14 +94,14 @@ class OrderStore:
         self._name(ids, client_id, _NO_ORDER)
         return True
 
-    def file(self, order: FixOrder) -> None:
+    def add(self, order: FixOrder) -> None:
         """Make an open order findable under its present ClOrdID."""
         self._open[order.order_id] = order
-        self.note(order)
+        self.mark_unsaved(order)
         if not order.is_quote:
             self._name(self._ids_of(order.comp_id), order.echoed.client_id, order.order_id)
 
-    def note(self, order: FixOrder) -> None:
+    def mark_unsaved(self, order: FixOrder) -> None:
         """Hear that an open order has changed."""
         if self._is_saved:
             self._unsaved_orders[order.order_id] = order

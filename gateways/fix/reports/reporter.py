@@ -164,14 +164,14 @@ class Reporter:
     def _on_auction_started(self, event: AuctionStarted) -> None:
         if order := self._store.open(event.agency.order_id):  # It may have been directed.
             order.auction, order.template = event.auction, ""
-            self._store.file(order)
+            self._store.add(order)
 
     def _take_terms(self, order: FixOrder, state: OrderState) -> None:
         order.quantity, order.price_cents = state.quantity, state.price_cents
         order.echoed.client_id, order.template = state.client_id, ""
         if order.echoed.legs:
             order.echoed.instrument_fields = f"167=MLEG\x0155={state.symbol}\x01"
-        self._store.file(order)
+        self._store.add(order)
 
 
 def _quote_order(state: OrderState) -> FixOrder:

@@ -9,7 +9,7 @@ from boxsim.gateways.control.interfaces import Exchange
 from boxsim.gateways.control.routes.console.pacer import Pacer
 from boxsim.model.events import SeriesListed
 
-Line = tuple[date, int]
+ExpiryStrike = tuple[date, int]
 """An expiry and a strike in mills, which a call and a put share."""
 
 
@@ -19,8 +19,8 @@ class Catalogue:
     def __init__(self) -> None:
         self.count = 0
         self.expiries: list[date] = []
-        self.lines: list[Line] = []
-        self.symbols: dict[Line, dict[bool, str]] = {}
+        self.lines: list[ExpiryStrike] = []
+        self.symbols: dict[ExpiryStrike, dict[bool, str]] = {}
         """A line's series, by whether each is the call."""
 
     def add(self, listed: SeriesListed) -> None:
