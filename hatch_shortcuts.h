@@ -1,6 +1,9 @@
 /* Quicker ways to four things that mypyc's code does all the time. Each takes only the usual case,
  * leaves any other to mypyc's own routine, and gives the same result. The two that remember a
  * look-up trust it on the same version tags as CPython's interpreter does.
+ *
+ * They save about a sixth of the instructions for an order or a quote: docs/performance.md has the
+ * counts. If a new mypy or Python breaks them, empty this file, and the build is only slower.
  */
 #if !defined(BOXSIM_SHORTCUTS) && defined(__GNUC__) && !defined(Py_GIL_DISABLED)
 #define BOXSIM_SHORTCUTS
