@@ -5,7 +5,7 @@ import sys
 
 import structlog
 
-from boxsim.cli.build import build_name
+from boxsim.cli import is_compiled
 from tests.bench import auctions, orders, scaling, sizes
 
 BENCHMARKS = {
@@ -20,7 +20,7 @@ names = list(BENCHMARKS) if sys.argv[1:] == ["all"] else sys.argv[1:] or ["order
 if unknown := set(names) - set(BENCHMARKS):
     sys.exit(f"no benchmark {', '.join(unknown)}: choose all, or from {', '.join(BENCHMARKS)}")
 structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.WARNING))
-print(f"boxsim is {build_name()}", flush=True)
+print(f"boxsim is {'compiled' if is_compiled() else 'plain Python'}", flush=True)
 for name in names:
     for line in BENCHMARKS[name]():
         print(line, flush=True)

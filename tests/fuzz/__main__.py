@@ -8,7 +8,7 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["boxsim", "gateways", "feeds"]):
+with atheris.instrument_imports(include=["boxsim"]):
     from tests.fuzz.targets import TARGETS, seeds
 
 name, seconds = sys.argv[1:]
