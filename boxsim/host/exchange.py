@@ -47,11 +47,9 @@ class Exchange:
             start = HostStart(run_settings, is_manual, start_ns, stored_config(self.config))
             storage.put(HOST_START, ONLY, start)
         self.fix = FixGateway(self.config, self.sequencer, real_time_ns)
-        self.tape, self.metrics, self.projection = (
-            Tape(storage),
-            Metrics(),
-            Projection(StepLog(storage)),
-        )
+        self.tape = Tape(storage)
+        self.metrics = Metrics()
+        self.projection = Projection(StepLog(storage))
         self.timelines = Timelines()
         firms = Firms(lambda comp_id: self.sequencer.queries.participant(comp_id).firm)
         firms.affiliate(config.participants)

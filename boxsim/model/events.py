@@ -24,7 +24,7 @@ class Event(Struct, frozen=True, tag=True, array_like=True, gc=False):
 
 
 class Tally(Struct, frozen=True, array_like=True, gc=False):
-    """Its prices mean nothing until there is volume."""
+    """One instrument's trades of the day, summed. Prices mean nothing until there is volume."""
 
     volume: int = 0
     open_cents: int = 0

@@ -21,9 +21,7 @@ def play_all(scenarios: list[Scenario], call: Call, quiet: bool) -> bool:
         console.width = _FILE_WIDTH
 
     def announce(statement: Statement) -> None:
-        console.print(
-            Text(printable(f"line {statement.line}: {statement.text}", console.encoding), "dim")
-        )
+        console.print(_plain(console, f"line {statement.line}: {statement.text}", "dim"))
 
     failed = 0
     for scenario in scenarios:
@@ -39,7 +37,7 @@ def play_all(scenarios: list[Scenario], call: Call, quiet: bool) -> bool:
 def _heading(console: Console, outcome: Outcome) -> Text:
     verdict = ("PASS", "bold green") if outcome.passed else ("FAIL", "bold red")
     names = ": ".join(filter(None, (outcome.scenario.name, outcome.scenario.title)))
-    return Text.assemble(verdict, " ", (printable(names, console.encoding), "bold"))
+    return Text.assemble(verdict, " ", _plain(console, names, "bold"))
 
 
 def _table(console: Console, outcome: Outcome) -> Table:
@@ -49,6 +47,11 @@ def _table(console: Console, outcome: Outcome) -> Table:
         table.add_column(header, overflow="fold")
     for row in outcome.rows:
         cells = str(row.line or ""), row.expected, row.actual, "ok" if row.is_met else "WRONG"
-        style = "" if row.is_met else "red"  # As Text, what a user wrote is never read as markup.
-        table.add_row(*(Text(printable(cell, console.encoding), style) for cell in cells))
+        style = "" if row.is_met else "red"
+        table.add_row(*(_plain(console, cell, style) for cell in cells))
     return table
+
+
+def _plain(console: Console, text: str, style: str) -> Text:
+    """What a user or a client wrote is never markup, and never drives the terminal."""
+    return Text(printable(text, console.encoding), style)

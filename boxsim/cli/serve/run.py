@@ -27,8 +27,14 @@ from boxsim.model.times import eastern
 
 log = structlog.get_logger()
 
-_OPTIONS = ("CONFIG", "CLOCK", "DATA_DIR", "DEMO", "PORTS_FILE", "LOG_")
-_OPTION_VARIABLES = tuple(f"BOXSIM_{each}" for each in _OPTIONS)
+_OPTION_VARIABLES = (
+    "BOXSIM_CONFIG",
+    "BOXSIM_CLOCK",
+    "BOXSIM_DATA_DIR",
+    "BOXSIM_DEMO",
+    "BOXSIM_PORTS_FILE",
+    "BOXSIM_LOG_",
+)
 _NAMES_SHOWN = 8
 _PLAIN = "  This is plain Python. For load tests, pip install . with a C compiler: it is faster"
 

@@ -54,10 +54,8 @@ def _restore_settings(state: EngineState, tables: Tables) -> None:
         traded.phase = day.phases[root]
         traded.excluded_exchanges.update(day.excluded_exchanges[root])
     state.day.has_begun, state.day.asked_for = True, day.asked_for
-    state.day.bells, state.day.next_day_ns = (
-        deque(map(ScheduledPhase._make, day.bells)),
-        day.next_day_ns,
-    )
+    state.day.bells = deque(map(ScheduledPhase._make, day.bells))
+    state.day.next_day_ns = day.next_day_ns
     state.drill_through.restore(dict(day.ticks_today), dict(day.ticks_tomorrow))
     for comp_id, firm in people.admitted.items():
         state.listings.participants.add(comp_id, firm)

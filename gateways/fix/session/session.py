@@ -188,8 +188,7 @@ class Session:
     def disconnect(self, now_ns: int) -> None:
         self.state = State.DISCONNECTED
         self.outbox.owed.clear()
-        self.inbox.forget_gap()
-        self._answer = None
+        self._forget_gap()
         self._start_next_day(now_ns)
         self._on_presence(False)
 
@@ -340,5 +339,8 @@ class Session:
     def _reset(self) -> None:
         self.outbox.reset()
         self.inbox.expected = 1
+        self._forget_gap()
+
+    def _forget_gap(self) -> None:
         self.inbox.forget_gap()
         self._answer = None
